@@ -1,0 +1,164 @@
+// Package textenc turns text in the encodings that people's files come in into UTF-8.
+package textenc
+
+import (
+	"bufio"
+	"bytes"
+	"fmt"
+	"io"
+	"regexp"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/ianaindex"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/transform"
+)
+
+// NewReader returns r's text as UTF-8 with no byte order mark.
+//
+// A mark, or the zero bytes of UTF-16, settle the encoding. Otherwise it is the one
+// that label names (see Lookup). With no label the text is UTF-8, in which any bytes
+// that are not are read as Windows-1252; guessed, if not nil, is called at the first.
+// Past the first four bytes it never waits for more input than it needs.
+func NewReader(r io.Reader, label string, guessed func()) (io.Reader, error) {
+	var decoder transform.Transformer = &repairer{guessed: guessed}
+	if label != "" {
+		named, err := Lookup(label)
+		if err != nil {
+			return nil, err
+		}
+		decoder = named.NewDecoder()
+	}
+	buffered := bufio.NewReader(r)
+	switch marked := sniff(buffered); marked {
+	case nil:
+	case unicode.UTF8:
+		decoder = &repairer{guessed: guessed}
+	default:
+		decoder = marked.NewDecoder()
+	}
+	return transform.NewReader(buffered, decoder), nil
+}
+
+// Unwrap drops a byte order mark and converts UTF-16 and UTF-32 to UTF-8. Other
+// bytes pass unchecked and at no cost: the result is then r itself.
+func Unwrap(r *bufio.Reader) *bufio.Reader {
+	if marked := sniff(r); marked != nil && marked != unicode.UTF8 {
+		return bufio.NewReaderSize(marked.NewDecoder().Reader(r), r.Size())
+	}
+	return r
+}
+
+// sniff consumes a byte order mark and returns the encoding that the text's start
+// shows, or nil. A read error is met again by the next read.
+func sniff(r *bufio.Reader) encoding.Encoding {
+	head, _ := r.Peek(4)
+	little := unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	big := unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	for _, known := range []struct {
+		mark     string
+		encoding encoding.Encoding
+	}{
+		{"\xef\xbb\xbf", unicode.UTF8},
+		{"\xff\xfe\x00\x00", utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)},
+		{"\x00\x00\xfe\xff", utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)},
+		{"\xff\xfe", little},
+		{"\xfe\xff", big},
+	} {
+		if bytes.HasPrefix(head, []byte(known.mark)) {
+			r.Discard(len(known.mark))
+			return known.encoding
+		}
+	}
+	switch {
+	case len(head) < 4:
+	case head[0] != 0 && head[1] == 0 && head[2] != 0 && head[3] == 0:
+		return little
+	case head[0] == 0 && head[1] != 0 && head[2] == 0 && head[3] != 0:
+		return big
+	}
+	return nil
+}
+
+var (
+	isoLabel      = regexp.MustCompile(`^(?:iso)?[-_ ]?8859[-_ ]?(\d+)$`)
+	codePageLabel = regexp.MustCompile(`^(?:cp|ansi|oem|ibm|ms|windows|win)?[-_ ]?(\d+)$`)
+
+	// codePages names the Windows code pages whose number is not part of their name.
+	codePages = map[string]string{
+		"65001": "utf-8", "1200": "utf-16le", "1201": "utf-16be", "20127": "ascii", "858": "ibm00858",
+		"932": "shift_jis", "936": "gbk", "949": "euc-kr", "950": "big5", "54936": "gb18030", "20932": "euc-jp",
+		"10000": "macintosh", "10007": "x-mac-cyrillic", "20866": "koi8-r", "21866": "koi8-u",
+		"28591": "iso-8859-1", "28592": "iso-8859-2", "28595": "iso-8859-5", "28597": "iso-8859-7", "28605": "iso-8859-15",
+	}
+)
+
+// Lookup returns the encoding with a standard name (windows-1251, latin1, shift_jis),
+// a code page number (1252, cp850, ANSI 1250) or a shapefile's spelling (88591).
+func Lookup(label string) (encoding.Encoding, error) {
+	name := strings.ToLower(strings.TrimSpace(strings.TrimPrefix(label, "\ufeff")))
+	names := []string{name}
+	if part := isoLabel.FindStringSubmatch(name); part != nil {
+		names = []string{"iso-8859-" + part[1]}
+	} else if page := codePageLabel.FindStringSubmatch(name); page != nil {
+		names = []string{codePages[page[1]], "windows-" + page[1], "ibm" + page[1]}
+	}
+	for _, name := range names {
+		if found, err := htmlindex.Get(name); err == nil && found != encoding.Replacement {
+			return found, nil
+		}
+		if found, err := ianaindex.IANA.Encoding(name); err == nil && found != nil {
+			return found, nil
+		}
+	}
+	return nil, fmt.Errorf("unknown text encoding %q (try a name such as utf-8, windows-1252 or shift_jis)", strings.TrimSpace(label))
+}
+
+// AppendRepaired appends text, reading any bytes that are not UTF-8 as Windows-1252.
+func AppendRepaired(dst, text []byte) []byte {
+	for len(text) > 0 {
+		r, size, _ := decodeRune(text)
+		dst, text = utf8.AppendRune(dst, r), text[size:]
+	}
+	return dst
+}
+
+func decodeRune(text []byte) (r rune, size int, guessed bool) {
+	if r, size = utf8.DecodeRune(text); r != utf8.RuneError || size > 1 {
+		return r, size, false
+	}
+	return charmap.Windows1252.DecodeByte(text[0]), 1, true
+}
+
+// A repairer is AppendRepaired as a stream.
+type repairer struct {
+	transform.NopResetter
+	guessed func()
+}
+
+func (t *repairer) Transform(dst, src []byte, atEOF bool) (written, read int, err error) {
+	if len(src) <= len(dst) && utf8.Valid(src) {
+		return copy(dst, src), len(src), nil
+	}
+	for read < len(src) {
+		if !atEOF && !utf8.FullRune(src[read:]) {
+			return written, read, transform.ErrShortSrc
+		}
+		if len(dst)-written < utf8.UTFMax {
+			return written, read, transform.ErrShortDst
+		}
+		r, size, guessed := decodeRune(src[read:])
+		if guessed && t.guessed != nil {
+			t.guessed()
+			t.guessed = nil
+		}
+		written += utf8.EncodeRune(dst[written:], r)
+		read += size
+	}
+	return written, read, nil
+}

@@ -1,0 +1,47 @@
+package textenc
+
+import (
+	"io"
+	"strings"
+	"testing"
+	"testing/iotest"
+)
+
+func TestNewReader(t *testing.T) {
+	for _, c := range []struct {
+		in, label, want string
+		guesses         int
+	}{
+		{"", "", "", 0},
+		{"Zürich €", "", "Zürich €", 0},
+		{"\xef\xbb\xbfZü", "1251", "Zü", 0},
+		{"\xff\xfeZ\x00\xfc\x00", "", "Zü", 0},
+		{"\xfe\xff\x00Z\x00\xfc", "", "Zü", 0},
+		{"Z\x00\xfc\x00", "", "Zü", 0},
+		{"\x00Z\x00\xfc", "", "Zü", 0},
+		{"\xff\xfe\x00\x00Z\x00\x00\x00", "", "Z", 0},
+		{"Z\xfcrich \x80 caf\xe9", "", "Zürich € café", 1},
+		{strings.Repeat("\x80", 9000), "", strings.Repeat("€", 9000), 1},
+		{"\xcc\xe8\xf0", "ANSI 1251\r\n", "Мир", 0},
+		{"\x81", "cp850", "ü", 0},
+		{"\xa4", "885915", "€", 0},
+		{"\x93\x8c", "932", "東", 0},
+	} {
+		for _, in := range []io.Reader{strings.NewReader(c.in), iotest.OneByteReader(strings.NewReader(c.in))} {
+			guesses := 0
+			r, err := NewReader(in, c.label, func() { guesses++ })
+			if err != nil {
+				t.Fatal(err)
+			}
+			if got, err := io.ReadAll(r); err != nil || string(got) != c.want || guesses != c.guesses {
+				t.Errorf("%.20q as %q: got %.20q, %v after %d guesses; want %.20q", c.in, c.label, got, err, guesses, c.want)
+			}
+		}
+	}
+}
+
+func TestUnknownLabelIsNamed(t *testing.T) {
+	if _, err := Lookup("klingon"); err == nil || !strings.Contains(err.Error(), `"klingon"`) {
+		t.Errorf("got %v", err)
+	}
+}
