@@ -1,0 +1,92 @@
+// Package source holds what the readers of all map formats share: the form in
+// which they deliver features, their limits, and builders of geometry and JSON.
+package source
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/crs"
+)
+
+// A Sink receives one map from a format's reader.
+type Sink struct {
+	// Layer and Encoding are the user's choices, or empty.
+	Layer, Encoding string
+	// Warn tells the user of something that was read in a way they may not expect.
+	Warn func(message string)
+	// Feature takes ownership of the next feature. Its ID is the one that the format
+	// itself gives, if any. The reader stops at an error and returns it, wrapped or not.
+	Feature func(plumb.Feature) error
+	// Progress is called by readers that do not go through their file in order.
+	Progress func(done, total int64)
+
+	// CRS is set by the reader as soon as it is known, in the form of package crs.
+	CRS string
+	// Key is set by a reader whose ids come from a table's key: the column's name.
+	Key string
+
+	warned map[string]bool
+}
+
+// SetCRS records a coordinate system that one feature states, and refuses a second.
+func (s *Sink) SetCRS(stated string) error {
+	if s.CRS == "" {
+		s.CRS = stated
+	} else if stated != "" && !crs.Same(s.CRS, stated) {
+		return fmt.Errorf("the file mixes two coordinate systems, %s and %s", crs.Name(s.CRS), crs.Name(stated))
+	}
+	return nil
+}
+
+// WarnOnce warns unless it has already done so with the same format.
+func (s *Sink) WarnOnce(format string, args ...any) {
+	if s.Warn == nil || s.warned[format] {
+		return
+	}
+	if s.warned == nil {
+		s.warned = map[string]bool{}
+	}
+	s.warned[format] = true
+	s.Warn(fmt.Sprintf(format, args...))
+}
+
+// Errors for the limits on one feature, and for faults that any format can have.
+var (
+	ErrVertices   = fmt.Errorf("the geometry has more than %d vertices and parts, the limit for one feature", plumb.MaxVertices)
+	ErrNesting    = fmt.Errorf("nesting is deeper than the limit of %d levels", plumb.MaxNesting)
+	ErrProperties = fmt.Errorf("the properties are larger than the limit of %d MiB", plumb.MaxProperties>>20)
+	ErrNotFinite  = errors.New("a coordinate is not a finite number")
+	ErrCurve      = errors.New("curves are not supported; make them straight first, as with ogr2ogr -nlt CONVERT_TO_LINEAR")
+)
+
+// InFeature says in which feature, counted from 0, err was met.
+func InFeature(position int64, err error) error {
+	return fmt.Errorf("feature %d: %w", position, err)
+}
+
+// ChooseLayer returns the index of the layer called wanted, or of the only layer if
+// wanted is empty. An exact name beats one that differs in case.
+func ChooseLayer(names []string, wanted string) (int, error) {
+	if wanted == "" {
+		if len(names) == 1 {
+			return 0, nil
+		}
+		return 0, fmt.Errorf("there are %d layers; choose one with --layer: %s", len(names), strings.Join(names, ", "))
+	}
+	found := -1
+	for i, name := range names {
+		if name == wanted {
+			return i, nil
+		}
+		if found < 0 && strings.EqualFold(name, wanted) {
+			found = i
+		}
+	}
+	if found < 0 {
+		return 0, fmt.Errorf("there is no layer %q; the layers are: %s", wanted, strings.Join(names, ", "))
+	}
+	return found, nil
+}

@@ -1,0 +1,178 @@
+// Package geofile reads and writes the map files that people have: GeoJSON and its
+// sequences, Shapefile, GeoPackage, GeoParquet, and CSV with WKT or WKB.
+//
+// [OpenMap] streams a file's features in the form that plumb.Build takes, and
+// [WriteMap] writes features back. docs/formats.md says what each format may hold.
+package geofile
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"os"
+
+	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/geofile/internal/source"
+	"github.com/plumb/plumb/internal/crs"
+)
+
+// ErrNotMap is wrapped by the error for a file that is empty or in no known map format.
+var ErrNotMap = errors.New("not a map file")
+
+// MapOptions tunes the reading of a map. The zero value suits most files.
+type MapOptions struct {
+	// IDField names the property that holds the ids. It overrides IDs.
+	IDField string
+	// IDs says where ids come from: [Positions], or what [Map.IDs] said of an earlier map.
+	IDs IDSource
+	// Layer chooses among the layers of a GeoPackage, the maps in a zip archive or a
+	// folder, or the geometry columns of a table.
+	Layer string
+	// Encoding names the code page of text that is not Unicode, such as "windows-1251".
+	// It overrides what a shapefile says of itself.
+	Encoding string
+	// CutAntimeridian reads an edge that spans more than 180° of longitude as going the
+	// short way, across longitude 180, and cuts the geometry there.
+	CutAntimeridian bool
+	// TempDir is where a format that needs a real file is copied to, if it comes from
+	// a pipe or an archive. The default is the system's.
+	TempDir string
+	// Warn, if not nil, is told of all that is read in a way the user may not expect.
+	// A message starts with the file's name.
+	Warn func(message string)
+	// Context, if not nil, stops the reading, and any such copying, when it is done.
+	Context context.Context
+}
+
+// A Map is an open map file. Only its Progress method may be called concurrently.
+type Map struct {
+	name     string
+	options  MapOptions
+	input    input
+	read     func(*source.Sink) error
+	sink     source.Sink
+	ids      idChooser
+	meridian meridianGuard
+	// impliesWGS84 is set for a format whose standard says so of files that say nothing.
+	impliesWGS84 bool
+	started      bool
+}
+
+// OpenMap opens a map file, a zip archive or folder that holds one, or standard input
+// if path is "-". The format is known by the content. options may be nil.
+func OpenMap(path string, options *MapOptions) (*Map, error) {
+	if path == "-" {
+		return ReadMap(os.Stdin, "standard input", options)
+	}
+	m := newMap(path, options)
+	return m.opened(m.openPath(path))
+}
+
+// ReadMap is OpenMap for a stream, which name stands for in messages. It does not close r.
+func ReadMap(r io.Reader, name string, options *MapOptions) (*Map, error) {
+	m := newMap(name, options)
+	return m.opened(m.openStream(m.input.count(r), "", 0))
+}
+
+func newMap(name string, options *MapOptions) *Map {
+	m := &Map{name: name}
+	if options != nil {
+		m.options = *options
+	}
+	if m.options.Context == nil {
+		m.options.Context = context.Background()
+	}
+	m.input.ctx, m.input.tempDir = m.options.Context, m.options.TempDir
+	m.sink = source.Sink{Layer: m.options.Layer, Encoding: m.options.Encoding, Progress: m.input.setProgress}
+	if warn := m.options.Warn; warn != nil {
+		m.sink.Warn = func(message string) { warn(name + ": " + message) }
+	}
+	m.ids = idChooser{sink: &m.sink, source: m.options.IDs}
+	if m.options.IDField != "" {
+		m.ids.source, m.ids.demanded = fieldPrefix+IDSource(m.options.IDField), true
+	}
+	m.meridian = meridianGuard{sink: &m.sink, cut: m.options.CutAntimeridian}
+	return m
+}
+
+func (m *Map) opened(err error) (*Map, error) {
+	if err != nil {
+		m.Close()
+		return nil, fmt.Errorf("%s: %w", m.name, err)
+	}
+	return m, nil
+}
+
+var errStopped = errors.New("the receiver wants no more features")
+
+// Features yields the features in the file's order, once, and then any error, which
+// names the file, the feature and the cause. Each feature is the receiver's to keep.
+// Its properties are a compact JSON object, or empty. It holds one feature at a time.
+func (m *Map) Features() iter.Seq2[plumb.Feature, error] {
+	return func(yield func(plumb.Feature, error) bool) {
+		stopped := false
+		err := m.each(func(f plumb.Feature) error {
+			if stopped = !yield(f, nil); stopped {
+				return errStopped
+			}
+			return nil
+		})
+		if err != nil && !stopped {
+			yield(plumb.Feature{}, fmt.Errorf("%s: %w", m.name, err))
+		}
+	}
+}
+
+func (m *Map) each(deliver func(plumb.Feature) error) error {
+	if m.started {
+		return errors.New("the features of an open map can be read only once")
+	}
+	m.started = true
+	m.ids.deliver = deliver
+	var position int64
+	done := m.options.Context.Done()
+	m.sink.Feature = func(f plumb.Feature) (err error) {
+		select {
+		case <-done:
+			return m.options.Context.Err()
+		default:
+		}
+		if f.Geometry, err = m.meridian.pass(f.Geometry, position); err != nil {
+			return source.InFeature(position, err)
+		}
+		position++
+		return m.ids.pass(f)
+	}
+	if err := m.read(&m.sink); err != nil {
+		return err
+	}
+	m.meridian.finish()
+	m.input.finish()
+	return m.ids.finish()
+}
+
+// CRS returns the map's coordinate system as a code such as EPSG:4326, as WKT or as
+// PROJJSON, or "" if it is unknown. GeoJSON that states none is taken for EPSG:4326
+// while all its coordinates could be degrees; stated is then false.
+//
+// The answer is good once the first feature has been yielded, and final after the last.
+func (m *Map) CRS() (system string, stated bool) {
+	if m.sink.CRS == "" && m.impliesWGS84 && m.meridian.couldBeDegrees() {
+		return crs.WGS84, false
+	}
+	return m.sink.CRS, m.sink.CRS != ""
+}
+
+// IDs says where the ids came from. It is final after the last feature.
+func (m *Map) IDs() IDSource { return m.ids.used() }
+
+// Progress returns how many bytes of the file have been dealt with, and its size, or 0 if that is unknown.
+func (m *Map) Progress() (done, total int64) { return m.input.done.Load(), m.input.total.Load() }
+
+// Close releases the file and removes any scratch copy.
+func (m *Map) Close() error {
+	m.started = true
+	return m.input.close()
+}

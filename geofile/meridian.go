@@ -1,0 +1,65 @@
+package geofile
+
+import (
+	"fmt"
+
+	"github.com/paulmach/orb"
+
+	"github.com/plumb/plumb/geofile/internal/antimeridian"
+	"github.com/plumb/plumb/geofile/internal/source"
+	"github.com/plumb/plumb/internal/crs"
+)
+
+// A meridianGuard finds the features that jump across longitude 180, and cuts or counts them.
+type meridianGuard struct {
+	sink *source.Sink
+	cut  bool
+
+	system          string // the sink's CRS when projected was worked out
+	projected       bool
+	inRange, beyond bool // whether any feature's coordinates could, and could not, be degrees
+	jumps, first    int64
+}
+
+func (g *meridianGuard) pass(geometry orb.Geometry, position int64) (orb.Geometry, error) {
+	if g.sink.CRS != g.system {
+		g.system, g.projected = g.sink.CRS, crs.MetresPerUnit(g.sink.CRS) > 0
+	}
+	if g.projected && g.cut {
+		return nil, fmt.Errorf("--cut-antimeridian needs a map in degrees, and this one is in %s", crs.Name(g.system))
+	}
+	if geometry == nil || g.projected || g.beyond && !g.cut {
+		return geometry, nil
+	}
+	switch antimeridian.Survey(geometry) {
+	case antimeridian.NotDegrees:
+		if g.beyond = true; g.cut {
+			return nil, fmt.Errorf("--cut-antimeridian needs a map in degrees, and these coordinates reach from %v to %v",
+				geometry.Bound().Min, geometry.Bound().Max)
+		}
+	case antimeridian.Jumps:
+		if g.inRange = true; g.cut {
+			return antimeridian.Cut(geometry), nil
+		}
+		if g.jumps++; g.jumps == 1 {
+			g.first = position
+		}
+	default:
+		g.inRange = true
+	}
+	return geometry, nil
+}
+
+func (g *meridianGuard) couldBeDegrees() bool { return g.inRange && !g.beyond }
+
+func (g *meridianGuard) finish() {
+	if g.jumps == 0 || g.beyond || g.projected {
+		return
+	}
+	which := fmt.Sprintf("feature %d jumps", g.first)
+	if g.jumps > 1 {
+		which = fmt.Sprintf("%d features, the first of them feature %d, jump", g.jumps, g.first)
+	}
+	g.sink.WarnOnce("%s by more than 180° of longitude, which is read as going the long way round; "+
+		"--cut-antimeridian reads it as crossing longitude 180", which)
+}

@@ -1,0 +1,194 @@
+// Package crs makes sense of what map files say about their coordinate system.
+//
+// A system is kept as one string: a code such as EPSG:25832 where the file gives no
+// more, or else its whole definition as WKT, PROJJSON or a PROJ string. The empty
+// string means unknown. Whatever the axis order of a system, x is east and y is north.
+package crs
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// WGS84 is longitude and latitude in degrees, however a file spells it.
+const WGS84 = "EPSG:4326"
+
+// A system is what we understand of the horizontal part of a definition.
+type system struct {
+	code, name string
+	degrees    bool
+	metres     float64 // per unit; 0 if the unit is an angle or unknown
+
+	// For systems with no code: the start of the method's name, the ellipsoid's major
+	// axis, and the parameters other than 0 and 1, which dialects differ in leaving out.
+	method  string
+	numbers []float64
+}
+
+var codeForms = regexp.MustCompile(`(?i)^(?:(\d+)|(?:urn:(?:x-)?ogc:def:crs:)?([a-z][\w]*):(?:[\d.]*:)?(\w+)|` +
+	`https?://www\.opengis\.net/def/crs/(\w+)/[\d.]+/(\w+)|https?://www\.opengis\.net/gml/srs/(epsg)\.xml#(\d+))$`)
+
+// codeAliases holds other codes for the same x and y.
+var codeAliases = map[string]string{
+	"OGC:CRS84": WGS84, "OGC:CRS84H": WGS84, "CRS:84": WGS84, "EPSG:4979": WGS84,
+	"OGC:CRS83": "EPSG:4269", "OGC:CRS27": "EPSG:4267",
+	"EPSG:900913": "EPSG:3857", "EPSG:102100": "EPSG:3857", "ESRI:102100": "EPSG:3857", "EPSG:0": "",
+}
+
+// parseCode returns AUTHORITY:CODE for any spelling of a code.
+func parseCode(text string) (string, bool) {
+	part := codeForms.FindStringSubmatch(text)
+	if part == nil {
+		return "", false
+	}
+	authority := strings.ToUpper(part[2] + part[4] + part[6])
+	if authority == "" || authority == "SRID" {
+		authority = "EPSG"
+	}
+	code := authority + ":" + strings.ToUpper(part[1]+part[3]+part[5]+part[7])
+	if alias, ok := codeAliases[code]; ok {
+		return alias, true
+	}
+	return code, true
+}
+
+// Normalize returns the string to keep for a code (4326, EPSG:4326, srid:4326, a URN
+// or a URL), WKT of either edition, PROJJSON or a PROJ string. It returns "" for
+// text that is none of these, or that says that the system is undefined.
+func Normalize(text string) string {
+	text = strings.Trim(text, "\ufeff \t\r\n\x00")
+	if code, ok := parseCode(text); ok {
+		return code
+	}
+	var compact bytes.Buffer
+	if json.Compact(&compact, []byte(text)) == nil {
+		text = compact.String()
+	} else {
+		text = strings.Join(strings.Fields(text), " ")
+	}
+	switch s, ok := describe(text); {
+	case !ok:
+		return ""
+	case s.code == WGS84:
+		return WGS84
+	}
+	return text
+}
+
+// FromGeoJSON returns the string to keep for the value of a GeoJSON crs member.
+func FromGeoJSON(member []byte) string {
+	var name string
+	if json.Unmarshal(member, &name) == nil {
+		return Normalize(name)
+	}
+	var object struct {
+		Properties struct {
+			Name, Href, URN string
+			Code            json.Number
+		}
+	}
+	if json.Unmarshal(member, &object) != nil {
+		return ""
+	}
+	p := object.Properties
+	return Normalize(cmp.Or(p.Name, p.Href, p.URN, p.Code.String()))
+}
+
+// ToGeoJSON returns the value of a crs member, or nil if GeoJSON needs none.
+func ToGeoJSON(crs string) []byte {
+	if crs == "" || crs == WGS84 {
+		return nil
+	}
+	if authority, code, ok := strings.Cut(Code(crs), ":"); ok {
+		crs = "urn:ogc:def:crs:" + authority + "::" + code
+	}
+	name, _ := json.Marshal(crs) // a string always can be
+	return []byte(`{"type":"name","properties":{"name":` + string(name) + `}}`)
+}
+
+func describe(crs string) (s system, ok bool) {
+	if code, isCode := parseCode(crs); isCode {
+		if s, ok = lookUpCode(code); !ok {
+			s.code = code
+		}
+		return s, true
+	}
+	switch {
+	case strings.HasPrefix(crs, "{"):
+		s, ok = describeJSON(crs)
+	case strings.HasPrefix(crs, "+"):
+		s, ok = describeProjString(crs)
+	default:
+		s, ok = describeWKT(crs)
+	}
+	s.code, _ = parseCode(s.code)
+	if s.code == "" && s.degrees && (s.name == "GCS_WGS_1984" || s.name == "WGS 84" || s.name == "WGS84") {
+		s.code = WGS84
+	} else if s.code == "" {
+		if known, found := lookUpName(s.name); found && known.degrees == s.degrees && near(known.metres, s.metres) {
+			s.code, s.name = known.code, known.name
+		}
+	}
+	s.numbers = slices.DeleteFunc(s.numbers, func(n float64) bool { return n == 0 || n == 1 })
+	slices.Sort(s.numbers)
+	s.method = strings.ToLower(s.method[:min(len(s.method), 5)])
+	return s, ok
+}
+
+func near(a, b float64) bool { return math.Abs(a-b) <= 1e-9*math.Abs(a) }
+
+// Same reports whether two known systems give a place the same x and y. If both have
+// a code, that decides; otherwise their ellipsoids, units, methods and parameters do.
+func Same(a, b string) bool {
+	if a == b {
+		return true
+	}
+	s, _ := describe(a)
+	t, _ := describe(b)
+	if s.code != "" && t.code != "" {
+		return s.code == t.code
+	}
+	return len(s.numbers) > 0 && s.degrees == t.degrees && near(s.metres, t.metres) &&
+		s.method == t.method && slices.EqualFunc(s.numbers, t.numbers, near)
+}
+
+// Code returns a code such as EPSG:25832 for the system's horizontal part, or "" if none is known.
+func Code(crs string) string {
+	s, _ := describe(crs)
+	return s.code
+}
+
+// Name returns a short name, such as "EPSG:25832 (ETRS89 / UTM zone 32N)".
+func Name(crs string) string {
+	s, _ := describe(crs)
+	if s.code != "" && s.name != "" {
+		return s.code + " (" + s.name + ")"
+	}
+	return cmp.Or(s.code, s.name, "unknown")
+}
+
+// Degrees reports whether x and y are known to be longitude and latitude in degrees.
+func Degrees(crs string) bool {
+	s, _ := describe(crs)
+	return s.degrees
+}
+
+// MetresPerUnit returns the length of a projected system's unit, or 0 if it is not known to have one.
+func MetresPerUnit(crs string) float64 {
+	s, _ := describe(crs)
+	return s.metres
+}
+
+// ForPROJ returns the system as one argument that cs2cs accepts. PROJ uses the axis
+// order of the definition, which for EPSG:4326 and many others is north first.
+func ForPROJ(crs string) string {
+	if strings.HasPrefix(crs, "+") && !strings.Contains(crs, "+type=crs") {
+		return crs + " +type=crs"
+	}
+	return crs
+}
