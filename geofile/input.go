@@ -15,7 +15,8 @@ type input struct {
 	ctx         context.Context
 	tempDir     string
 	closers     []func() error
-	done, total atomic.Int64
+	done, total atomic.Int64 // progress
+	packed      atomic.Int64 // bytes of the outermost file that are known to exist
 }
 
 func (in *input) onClose(close func() error) { in.closers = append(in.closers, close) }
@@ -35,8 +36,17 @@ func (in *input) setProgress(done, total int64) {
 
 func (in *input) finish() { in.done.Store(max(in.done.Load(), in.total.Load())) }
 
-// count returns r, made to report its progress and to stop when the context does.
+// count is track for the outermost file.
 func (in *input) count(r io.Reader) io.Reader {
+	return in.track(readerFunc(func(p []byte) (int, error) {
+		n, err := r.Read(p)
+		in.packed.Add(int64(n))
+		return n, err
+	}))
+}
+
+// track returns r, made to report its progress and to stop when the context does.
+func (in *input) track(r io.Reader) io.Reader {
 	return readerFunc(func(p []byte) (int, error) {
 		if err := in.ctx.Err(); err != nil {
 			return 0, err
@@ -62,12 +72,7 @@ func (in *input) spool(r io.Reader, keepName bool) (*os.File, int64, error) {
 		in.onClose(func() error { return os.Remove(file.Name()) })
 	}
 	in.onClose(file.Close)
-	size, err := io.Copy(file, readerFunc(func(p []byte) (int, error) {
-		if err := in.ctx.Err(); err != nil {
-			return 0, err
-		}
-		return r.Read(p)
-	}))
+	size, err := io.Copy(file, r)
 	if err != nil {
 		return nil, 0, fmt.Errorf("making a scratch copy: %w", err)
 	}

@@ -51,7 +51,7 @@ type Map struct {
 	name     string
 	options  MapOptions
 	input    input
-	read     func(*source.Sink) error
+	read     func() error
 	sink     source.Sink
 	ids      idChooser
 	meridian meridianGuard
@@ -73,7 +73,7 @@ func OpenMap(path string, options *MapOptions) (*Map, error) {
 // ReadMap is OpenMap for a stream, which name stands for in messages. It does not close r.
 func ReadMap(r io.Reader, name string, options *MapOptions) (*Map, error) {
 	m := newMap(name, options)
-	return m.opened(m.openStream(m.input.count(r), "", 0))
+	return m.opened(m.open(content{Reader: m.input.count(r)}))
 }
 
 func newMap(name string, options *MapOptions) *Map {
@@ -145,7 +145,7 @@ func (m *Map) each(deliver func(plumb.Feature) error) error {
 		position++
 		return m.ids.pass(f)
 	}
-	if err := m.read(&m.sink); err != nil {
+	if err := m.read(); err != nil {
 		return err
 	}
 	m.meridian.finish()

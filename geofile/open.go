@@ -2,29 +2,287 @@ package geofile
 
 import (
 	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
 	"io"
+	"io/fs"
 	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 
+	"github.com/plumb/plumb/geofile/internal/csvmap"
 	"github.com/plumb/plumb/geofile/internal/geojson"
-	"github.com/plumb/plumb/geofile/internal/source"
+	"github.com/plumb/plumb/geofile/internal/geopackage"
+	"github.com/plumb/plumb/geofile/internal/geoparquet"
+	"github.com/plumb/plumb/geofile/internal/shapefile"
+	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/textenc"
 )
 
+// content is the bytes of a map, or of an archive that holds one.
+type content struct {
+	io.Reader
+	file  *os.File // if they are those of a regular file
+	size  int64    // of that file
+	depth int      // of archives round them
+	// beside opens the file of the same name with another extension, or returns nil. It may be nil.
+	beside func(extension string) (io.Reader, error)
+}
+
 func (m *Map) openPath(path string) error {
+	if slices.Contains([]string{".dbf", ".shx", ".prj", ".cpg"}, strings.ToLower(filepath.Ext(path))) {
+		shapes := besidePath(path, ".shp")
+		if shapes == "" {
+			if _, err := os.Stat(path); err != nil {
+				return withoutPath(err)
+			}
+			return fmt.Errorf("%w: it is one part of a shapefile, and there is no .shp file beside it", ErrNotMap)
+		}
+		path = shapes
+	}
 	file, err := os.Open(path)
+	if err != nil {
+		return withoutPath(err)
+	}
+	m.input.onClose(file.Close)
+	info, err := file.Stat()
 	if err != nil {
 		return err
 	}
-	m.input.onClose(file.Close)
-	return m.openStream(m.input.count(file), path, 0)
+	if info.IsDir() {
+		return m.openFolder(path)
+	}
+	c := content{Reader: m.input.count(file)}
+	if info.Mode().IsRegular() {
+		c.file, c.size = file, info.Size()
+		m.input.total.Store(c.size)
+	}
+	c.beside = func(extension string) (io.Reader, error) {
+		name := besidePath(path, extension)
+		if name == "" {
+			return nil, nil
+		}
+		file, err := os.Open(name)
+		if err != nil {
+			return nil, err
+		}
+		m.input.onClose(file.Close)
+		return file, nil
+	}
+	return m.open(c)
 }
 
-func (m *Map) openStream(r io.Reader, _ string, _ int) error {
-	text := textenc.Unwrap(bufio.NewReader(r))
-	if _, err := text.Peek(1); err != nil {
-		return ErrNotMap
+// withoutPath drops the file's name from an error, since the map's name goes before it.
+func withoutPath(err error) error {
+	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
+		return pathError.Err
 	}
-	m.impliesWGS84 = true
-	m.read = func(sink *source.Sink) error { return geojson.Read(text, sink) }
+	return err
+}
+
+// besidePath returns the path of the file that has another extension, in either case, or "".
+func besidePath(path, extension string) string {
+	for _, spelling := range []string{extension, strings.ToUpper(extension)} {
+		other := strings.TrimSuffix(path, filepath.Ext(path)) + spelling
+		if _, err := os.Stat(other); !errors.Is(err, fs.ErrNotExist) {
+			return other
+		}
+	}
+	return ""
+}
+
+// unsupported names the formats that people may try, by their first bytes.
+var unsupported = map[string]string{
+	"fgb\x03":          "FlatGeobuf; ogr2ogr converts it",
+	"ARROW1":           "an Arrow file; ogr2ogr converts it",
+	"PMTiles":          "vector tiles, whose shapes are cut and simplified; use the map they were made from",
+	"PARE":             "encrypted Parquet",
+	"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
+	"\xfd7zXZ":         "packed with xz; unpack it first",
+	"\x28\xb5\x2f\xfd": "packed with zstd; unpack it first",
+	"7z\xbc\xaf":       "a 7-Zip archive; unpack it first",
+	"Rar!\x1a":         "a RAR archive; unpack it first",
+	"BZh9":             "packed with bzip2; unpack it first",
+}
+
+// open knows a format by its first bytes, and prepares m.read.
+func (m *Map) open(c content) error {
+	in := bufio.NewReader(c.Reader)
+	head, err := in.Peek(len(geopackage.Magic))
+	if err != nil && err != io.EOF {
+		return err
+	}
+	c.Reader = in
+	starts := func(magic string) bool { return bytes.HasPrefix(head, []byte(magic)) }
+	switch {
+	case len(head) == 0:
+		return fmt.Errorf("%w: it is empty", ErrNotMap)
+	case starts("\x1f\x8b"):
+		return m.openGzip(c)
+	case starts("PK\x03\x04"), starts("PK\x05\x06"):
+		return m.openZip(c)
+	case starts(shapefile.Magic):
+		return m.openShapefile(c)
+	case starts(geopackage.Magic):
+		return m.openGeoPackage(c)
+	case starts(geoparquet.Magic):
+		return m.openParquet(c)
+	}
+	for magic, what := range unsupported {
+		if starts(magic) && (magic != "PARE" || len(head) > 4 && head[4] < ' ') { // PARENT_ID may start a table
+			return fmt.Errorf("%w that plumb reads: it is %s", ErrNotMap, what)
+		}
+	}
+	return m.openText(c, in)
+}
+
+func (m *Map) openText(c content, in *bufio.Reader) error {
+	if m.options.Encoding != "" {
+		decoded, err := textenc.NewReader(in, m.options.Encoding, nil)
+		if err != nil {
+			return err
+		}
+		in = bufio.NewReader(decoded)
+	}
+	in = textenc.Unwrap(in)
+	start, err := textStart(in)
+	switch {
+	case err != nil:
+		return err
+	case len(start) == 0:
+		return fmt.Errorf("%w: it has nothing but white space", ErrNotMap)
+	case start[0] == '<':
+		return fmt.Errorf("%w that plumb reads: it is XML or HTML; ogr2ogr converts KML and GML", ErrNotMap)
+	case start[0] == '{', start[0] == '\x1e', start[0] == '[' && (len(start) == 1 || start[1] == '{' || start[1] == ']'):
+		m.ignoreLayer()
+		m.impliesWGS84 = true
+		m.read = func() error { return geojson.Read(in, &m.sink) }
+		return nil
+	}
+	text, err := textenc.NewReader(in, "", func() {
+		m.sink.WarnOnce("text that is not UTF-8 is read as Windows-1252; --encoding names another")
+	})
+	if err != nil {
+		return err
+	}
+	table, err := csvmap.Open(text, &m.sink)
+	if errors.Is(err, csvmap.ErrNoGeometry) {
+		return fmt.Errorf("%w: it is not GeoJSON, a Shapefile, a GeoPackage, GeoParquet, or CSV with a column of WKT or WKB", ErrNotMap)
+	} else if err != nil {
+		return err
+	}
+	m.read = func() error { return table.Read(&m.sink) }
+	return m.readPRJ(c)
+}
+
+// textStart returns the first two bytes that are not white space, and leaves them to be read.
+func textStart(in *bufio.Reader) (start []byte, err error) {
+	for seen := 0; len(start) < 2; seen++ {
+		if seen == in.Size() && len(start) > 0 {
+			break
+		} else if seen == in.Size() {
+			in.Discard(seen)
+			seen = 0
+		}
+		head, err := in.Peek(seen + 1)
+		if err == io.EOF {
+			break
+		} else if err != nil {
+			return nil, err
+		}
+		if c := head[seen]; c != ' ' && c != '\t' && c != '\r' && c != '\n' {
+			start = append(start, c)
+		}
+	}
+	return start, nil
+}
+
+func (m *Map) ignoreLayer() {
+	if m.sink.Layer != "" {
+		m.sink.WarnOnce("--layer is ignored, since this format has only one")
+	}
+}
+
+// seekable makes c a file, by way of a scratch copy if it is none.
+func (m *Map) seekable(c *content, needsName bool) (err error) {
+	if c.file == nil {
+		c.file, c.size, err = m.input.spool(c.Reader, needsName)
+	}
+	return err
+}
+
+// readBeside returns the start of a small side file, or "".
+func (c content) readBeside(extension string) (string, error) {
+	if c.beside == nil {
+		return "", nil
+	}
+	file, err := c.beside(extension)
+	if file == nil {
+		return "", err
+	}
+	text, err := io.ReadAll(io.LimitReader(file, 1<<20))
+	return string(textenc.AppendRepaired(nil, text)), err
+}
+
+func (m *Map) readPRJ(c content) error {
+	text, err := c.readBeside(".prj")
+	if m.sink.CRS = crs.Normalize(text); m.sink.CRS == "" && strings.TrimSpace(text) != "" {
+		m.sink.WarnOnce("the .prj file is not understood, so the coordinate system is unknown")
+	}
+	return err
+}
+
+func (m *Map) openShapefile(c content) (err error) {
+	if m.options.Encoding != "" {
+		if _, err := textenc.Lookup(m.options.Encoding); err != nil {
+			return err
+		}
+	}
+	m.ignoreLayer()
+	if err := m.seekable(&c, false); err != nil {
+		return err
+	}
+	files := shapefile.Files{SHP: c.file, Size: c.size}
+	if c.beside != nil {
+		if files.SHX, err = c.beside(".shx"); err != nil {
+			return err
+		}
+		if files.DBF, err = c.beside(".dbf"); err != nil {
+			return err
+		}
+	}
+	if files.CPG, err = c.readBeside(".cpg"); err != nil {
+		return err
+	}
+	m.read = func() error { return shapefile.Read(files, &m.sink) }
+	return m.readPRJ(c)
+}
+
+func (m *Map) openGeoPackage(c content) error {
+	if err := m.seekable(&c, true); err != nil {
+		return err
+	}
+	layer, err := geopackage.Open(m.options.Context, c.file.Name(), &m.sink)
+	if err != nil {
+		return err
+	}
+	m.input.onClose(layer.Close)
+	m.read = func() error { return layer.Read(&m.sink) }
+	return nil
+}
+
+func (m *Map) openParquet(c content) error {
+	if err := m.seekable(&c, false); err != nil {
+		return err
+	}
+	file, err := geoparquet.Open(c.file, c.size, &m.sink)
+	if errors.Is(err, geoparquet.ErrNoGeometry) {
+		return fmt.Errorf("%w: %w", ErrNotMap, err)
+	} else if err != nil {
+		return err
+	}
+	m.read = file.Read
 	return nil
 }

@@ -1,8 +1,12 @@
 package crs
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
+	"errors"
+	"fmt"
+	"os/exec"
 	"strconv"
 	"strings"
 )
@@ -102,4 +106,26 @@ func describeProjString(text string) (s system, ok bool) {
 		s.metres = cmp.Or(s.metres, units[settings["+units"]])
 	}
 	return s, true
+}
+
+// ToJSON returns the system as PROJJSON. Unless it is that already, this takes PROJ's projinfo program.
+func ToJSON(crs string) (json.RawMessage, error) {
+	if strings.HasPrefix(crs, "{") {
+		return json.RawMessage(crs), nil
+	}
+	if Normalize(crs) == "" {
+		return nil, fmt.Errorf("%.40q is not a coordinate system", crs)
+	}
+	var problem error
+	for _, definition := range []string{Code(crs), ForPROJ(crs)} {
+		if definition == "" || definition[0] == '-' {
+			continue
+		}
+		text, err := exec.Command("projinfo", "-q", "-o", "PROJJSON", definition).Output()
+		var compact bytes.Buffer
+		if problem = cmp.Or(err, json.Compact(&compact, text)); problem == nil {
+			return compact.Bytes(), nil
+		}
+	}
+	return nil, fmt.Errorf("projinfo: %w", cmp.Or(problem, errors.ErrUnsupported))
 }

@@ -90,3 +90,12 @@ func ChooseLayer(names []string, wanted string) (int, error) {
 	}
 	return found, nil
 }
+
+// IsGeometryName reports whether a table's column has one of the usual names for geometry.
+func IsGeometryName(name string) bool {
+	switch strings.ToLower(strings.TrimSpace(name)) {
+	case "wkt", "wkb", "geom", "geometry", "geography", "the_geom", "wkb_geometry", "wkt_geom", "geometry_wkt", "geom_wkt":
+		return true
+	}
+	return false
+}

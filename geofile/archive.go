@@ -1,0 +1,183 @@
+package geofile
+
+import (
+	"archive/zip"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/plumb/plumb/geofile/internal/source"
+)
+
+// An archive's member may unpack to freeBytes, and past that to maxRatio times its packed
+// size. Real maps reach a ratio of about 10, blank tables 200, and deflate at most 1032.
+const (
+	freeBytes       = 256 << 20
+	maxRatio        = 500
+	maxArchiveDepth = 2
+)
+
+var (
+	errUnpacksTooFar = fmt.Errorf("it unpacks to more than the limit of %d MiB and %d times its size; unpack it first if it is sound", freeBytes>>20, maxRatio)
+	errArchiveDepth  = fmt.Errorf("archives are nested deeper than the limit of %d", maxArchiveDepth)
+)
+
+// limitUnpacking fails once r has given too much for the bytes of the outermost file,
+// so that archives within archives cannot multiply their ratios.
+func (in *input) limitUnpacking(r io.Reader) io.Reader {
+	var unpacked int64
+	return readerFunc(func(p []byte) (int, error) {
+		n, err := r.Read(p)
+		if unpacked += int64(n); unpacked > freeBytes && unpacked/maxRatio > in.packed.Load() {
+			return 0, errUnpacksTooFar
+		}
+		if err == io.ErrUnexpectedEOF {
+			err = errors.New("the archive is cut off")
+		}
+		return n, err
+	})
+}
+
+func (m *Map) openGzip(c content) error {
+	if c.depth == maxArchiveDepth {
+		return errArchiveDepth
+	}
+	unpacked, err := gzip.NewReader(c.Reader)
+	if err != nil {
+		return fmt.Errorf("the gzip file is damaged: %w", err)
+	}
+	return m.open(content{Reader: m.input.limitUnpacking(unpacked), depth: c.depth + 1})
+}
+
+func (m *Map) openZip(c content) error {
+	if c.depth == maxArchiveDepth {
+		return errArchiveDepth
+	}
+	if err := m.seekable(&c, false); err != nil {
+		return err
+	}
+	if c.depth == 0 {
+		m.input.packed.Store(c.size)
+	}
+	archive, err := zip.NewReader(c.file, c.size)
+	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // no member's name is ever used as a path
+		return fmt.Errorf("the zip archive is damaged or cut off: %w", err)
+	}
+	names := make([]string, len(archive.File))
+	for i, member := range archive.File {
+		names[i] = strings.ReplaceAll(member.Name, `\`, "/")
+	}
+	openMember := func(i int) (io.Reader, error) {
+		const flagEncrypted = 1
+		member := archive.File[i]
+		var r io.ReadCloser
+		var err error
+		switch size := member.UncompressedSize64; {
+		case member.Flags&flagEncrypted != 0:
+			err = errors.New("it is encrypted; unpack it first")
+		case size > freeBytes && size/maxRatio > member.CompressedSize64:
+			err = errUnpacksTooFar
+		default:
+			if r, err = member.Open(); errors.Is(err, zip.ErrAlgorithm) {
+				err = fmt.Errorf("it is packed by method %d, not deflate; unpack it first", member.Method)
+			}
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", names[i], err)
+		}
+		m.input.onClose(r.Close)
+		return m.input.limitUnpacking(r), nil
+	}
+	chosen, err := m.chooseMember(names, "zip archive")
+	if err != nil {
+		return err
+	}
+	member, err := openMember(chosen)
+	if err != nil {
+		return err
+	}
+	m.input.setProgress(0, int64(archive.File[chosen].UncompressedSize64))
+	return m.open(content{Reader: m.input.track(member), depth: c.depth + 1, beside: func(extension string) (io.Reader, error) {
+		wanted := stem(names[chosen]) + extension
+		if i := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, wanted) }); i >= 0 {
+			return openMember(i)
+		}
+		return nil, nil
+	}})
+}
+
+func (m *Map) openFolder(folder string) error {
+	entries, err := os.ReadDir(folder)
+	if err != nil {
+		return withoutPath(err)
+	}
+	var names []string
+	for _, entry := range entries {
+		if info, err := os.Stat(filepath.Join(folder, entry.Name())); err == nil && info.Mode().IsRegular() {
+			names = append(names, entry.Name())
+		}
+	}
+	chosen, err := m.chooseMember(names, "folder")
+	if err != nil {
+		return err
+	}
+	return m.openPath(filepath.Join(folder, names[chosen]))
+}
+
+func stem(name string) string { return strings.TrimSuffix(name, path.Ext(name)) }
+
+// mapExtensions lists those that mean a map, then those that may.
+var mapExtensions = [][]string{
+	{".shp", ".gpkg", ".geojson", ".geojsonl", ".geojsons", ".geojsonseq", ".parquet", ".geoparquet"},
+	{".json", ".jsonl", ".ndjson", ".csv", ".tsv", ".wkt", ".zip"},
+}
+
+// chooseMember returns the index of the map among the files of an archive or a folder.
+// A layer is named as its file is, as briefly as tells it from the others.
+func (m *Map) chooseMember(names []string, container string) (int, error) {
+	var members []int
+	var firstClass int
+	for class, extensions := range mapExtensions {
+		for i, name := range names {
+			hidden := strings.HasPrefix(path.Base(name), ".") || strings.Contains("/"+name, "/__MACOSX/")
+			if !hidden && slices.Contains(extensions, path.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz"))) {
+				members = append(members, i)
+			}
+		}
+		if class == 0 {
+			firstClass = len(members)
+		}
+	}
+	if len(members) == 0 {
+		return 0, fmt.Errorf("%w: the %s holds no Shapefile, GeoPackage, GeoJSON, GeoParquet or CSV file", ErrNotMap, container)
+	}
+	wanted := m.sink.Layer
+	if i := slices.IndexFunc(members, func(i int) bool { return names[i] == wanted || path.Base(names[i]) == wanted }); i >= 0 {
+		m.sink.Layer = ""
+		return members[i], nil
+	}
+	if firstClass > 0 {
+		members = members[:firstClass]
+	}
+	layers := make([]string, len(members))
+	for i, member := range members {
+		layers[i] = stem(path.Base(names[member]))
+	}
+	if len(slices.Compact(slices.Sorted(slices.Values(layers)))) < len(layers) {
+		for i, member := range members {
+			layers[i] = names[member]
+		}
+	}
+	if len(members) == 1 && !strings.EqualFold(path.Ext(names[members[0]]), ".shp") {
+		return members[0], nil // the layer, if any, is one of its own
+	}
+	chosen, err := source.ChooseLayer(layers, wanted)
+	m.sink.Layer = ""
+	return members[chosen], err
+}

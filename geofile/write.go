@@ -1,0 +1,175 @@
+package geofile
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"iter"
+	"path/filepath"
+	"strings"
+
+	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/geofile/internal/csvmap"
+	"github.com/plumb/plumb/geofile/internal/geojson"
+	"github.com/plumb/plumb/geofile/internal/geoparquet"
+	"github.com/plumb/plumb/geofile/internal/source"
+	"github.com/plumb/plumb/internal/crs"
+	"github.com/plumb/plumb/internal/csvout"
+)
+
+// A MapFormat is a format that maps can be written in.
+type MapFormat string
+
+const (
+	GeoJSONLines MapFormat = "geojsonl" // one feature a line
+	GeoJSON      MapFormat = "geojson"  // one FeatureCollection
+	CSV          MapFormat = "csv"      // with the geometry as WKT
+	TSV          MapFormat = "tsv"      // the same, with tabs
+	GeoParquet   MapFormat = "parquet"  // with the geometry as WKB
+)
+
+// MapFormatOf returns the format that a file's extension, or a format's name, stands for.
+func MapFormatOf(name string) (MapFormat, error) {
+	switch strings.ToLower(cmp.Or(strings.TrimPrefix(filepath.Ext(name), "."), name)) {
+	case "geojsonl", "geojsons", "geojsonseq", "jsonl", "ndjson", "ndgeojson":
+		return GeoJSONLines, nil
+	case "geojson", "json":
+		return GeoJSON, nil
+	case "csv":
+		return CSV, nil
+	case "tsv":
+		return TSV, nil
+	case "parquet", "geoparquet":
+		return GeoParquet, nil
+	}
+	return "", fmt.Errorf("%s: a map can be written as .geojsonl, .geojson, .csv, .tsv or .parquet", name)
+}
+
+// WriteOptions tunes the writing of a map.
+type WriteOptions struct {
+	// Format is GeoJSONLines by default.
+	Format MapFormat
+	// CRS is the map's coordinate system, as [Map.CRS] gives it.
+	CRS string
+	// Raw turns off the guard that makes CSV cells that a spreadsheet would run plain text.
+	Raw bool
+	// Warn, if not nil, is told of what the format cannot keep as it is.
+	Warn func(message string)
+}
+
+// WriteMap writes features with their ids, properties and exact coordinates, which must be finite.
+// It holds one at a time. For a table it goes through them twice, first to learn the
+// columns, so features must then yield the same each time, as those of a snapshot do.
+// options may be nil.
+func WriteMap(w io.Writer, features iter.Seq2[plumb.Feature, error], options *WriteOptions) error {
+	m := mapWriter{WriteOptions: *cmp.Or(options, new(WriteOptions)), out: source.Output{To: w}, features: features}
+	if m.Warn == nil {
+		m.Warn = func(string) {}
+	}
+	switch m.Format {
+	case GeoJSONLines, "":
+		return m.writeLines()
+	case GeoJSON:
+		return m.writeCollection()
+	case CSV:
+		return m.writeTable(',')
+	case TSV:
+		return m.writeTable('\t')
+	case GeoParquet:
+		return m.writeParquet()
+	}
+	return fmt.Errorf("%q is not a format that maps can be written in", m.Format)
+}
+
+type mapWriter struct {
+	WriteOptions
+	out      source.Output
+	features iter.Seq2[plumb.Feature, error]
+}
+
+// each calls write for each feature, until reading or writing fails.
+func (m *mapWriter) each(write func(plumb.Feature)) error {
+	for f, err := range m.features {
+		if err != nil {
+			return err
+		}
+		if write(f); m.out.Err != nil {
+			return m.out.Err
+		}
+	}
+	return nil
+}
+
+// writeLines states the coordinate system on every line, since each must stand alone.
+func (m *mapWriter) writeLines() error {
+	member := crs.ToGeoJSON(m.CRS)
+	err := m.each(func(f plumb.Feature) {
+		geojson.WriteFeature(&m.out, f, member)
+		m.out.Add("\n")
+	})
+	return cmp.Or(err, m.out.Flush())
+}
+
+func (m *mapWriter) writeCollection() error {
+	m.out.Add(`{"type":"FeatureCollection",`)
+	if member := crs.ToGeoJSON(m.CRS); member != nil {
+		m.out.Add(`"crs":` + string(member) + ",")
+	}
+	m.out.Add(`"features":[`)
+	separator := "\n"
+	err := m.each(func(f plumb.Feature) {
+		m.out.Add(separator)
+		geojson.WriteFeature(&m.out, f, nil)
+		separator = ",\n"
+	})
+	if err != nil {
+		return err
+	}
+	m.out.Add("\n]}\n")
+	return m.out.Flush()
+}
+
+func (m *mapWriter) schema() (*source.Schema, error) {
+	schema := new(source.Schema)
+	return schema, m.each(schema.Add)
+}
+
+func (m *mapWriter) writeTable(delimiter byte) error {
+	schema, err := m.schema()
+	if err != nil {
+		return err
+	}
+	cells := csvout.Encoder{Comma: delimiter, Raw: m.Raw}
+	if err := m.each(csvmap.NewWriter(&m.out, schema, &cells).Write); err != nil {
+		return err
+	}
+	if cells.Guarded > 0 {
+		m.Warn(fmt.Sprintf("cells that a spreadsheet would run as a formula were given a leading apostrophe: %d; --raw turns that off", cells.Guarded))
+	}
+	if m.CRS != "" && m.CRS != crs.WGS84 {
+		m.Warn("CSV has no place for the coordinate system, which is " + crs.Name(m.CRS))
+	}
+	return m.out.Flush()
+}
+
+func (m *mapWriter) writeParquet() error {
+	schema, err := m.schema()
+	if err != nil {
+		return err
+	}
+	var system []byte
+	if m.CRS == "" {
+		system = []byte("null")
+	} else if m.CRS != crs.WGS84 {
+		if system, err = crs.ToJSON(m.CRS); err != nil {
+			system = source.AppendString(nil, []byte(m.CRS))
+			m.Warn(fmt.Sprintf("the coordinate system is written as text, which strict GeoParquet readers refuse; "+
+				"writing it as PROJJSON takes PROJ (Debian: proj-bin): %v", err))
+		}
+	}
+	file := geoparquet.NewWriter(m.out.To, schema, system)
+	if err := m.each(func(f plumb.Feature) { m.out.Err = file.Write(f) }); err != nil {
+		return err
+	}
+	return file.Close()
+}
