@@ -1,0 +1,176 @@
+package points
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+)
+
+// maxPreamble is how many lines of titles and remarks may stand above the header.
+const maxPreamble = 100
+
+var (
+	errEmpty  = errors.New("there is no header and there are no rows")
+	errBinary = errors.New("this is not text, nor any format of points that plumb reads")
+)
+
+// A heading is one line, read with one delimiter, as the names of columns.
+type heading struct {
+	delimiter byte
+	names     []string
+	coordinates
+	err error // why it does not say where the coordinates are
+}
+
+// findHeader passes everything up to the first row. The header is the first line that
+// names the coordinates under some delimiter, so no row is needed to find it, and
+// nothing waits on a pipe.
+func findHeader(l *lines, opts *Options) (heading, error) {
+	delimiters := []byte{',', ';', '\t', '|'}
+	if opts.Delimiter != 0 {
+		delimiters = []byte{opts.Delimiter}
+	}
+	var likeliest heading // for the message, if no line will do
+	for seen := 0; seen <= maxPreamble; seen++ {
+		line, err := firstLine(l)
+		if err == io.EOF {
+			break
+		} else if err != nil {
+			return heading{}, err
+		}
+		if bytes.IndexByte(line, 0) >= 0 {
+			return heading{}, errBinary
+		}
+		if named := bytes.Trim(line, `"`); len(named) == 5 && bytes.HasPrefix(named, []byte("sep=")) && opts.Delimiter == 0 {
+			delimiters = []byte{named[4]}
+		} else if len(bytes.Trim(line, " \t,;|")) > 0 {
+			h, err := bestHeading(l, delimiters, opts)
+			switch {
+			case err != nil:
+				return heading{}, err
+			case h.err == nil && opts.NoHeader:
+				return h, nil
+			case h.err == nil:
+				record, err := l.record(&Splitter{delimiter: h.delimiter})
+				l.pass(record)
+				return h, err
+			case h.err != errNoCoordinates:
+				return heading{}, fmt.Errorf("line %d: %w", l.number, h.err)
+			case opts.NoHeader:
+				return heading{}, noCoordinates(h.names, opts)
+			case allNumbers(h.names) && len(likeliest.names) > 1:
+				return heading{}, noCoordinates(likeliest.names, opts)
+			case allNumbers(h.names):
+				return heading{}, fmt.Errorf("line %d has numbers where the header should be; "+
+					"pass --no-header if they are x and y, and add --x 2 --y 1 if latitude comes first", l.number)
+			case len(h.names) > len(likeliest.names):
+				likeliest = h
+			}
+		}
+		l.skip(bytes.IndexAny(append(l.unread(), 0), "\r\n\x00")) // the 0 is there already
+	}
+	if likeliest.names == nil {
+		return heading{}, errEmpty
+	}
+	return heading{}, noCoordinates(likeliest.names, opts)
+}
+
+// firstLine returns the next line, whatever its quotes, without passing it.
+func firstLine(l *lines) ([]byte, error) {
+	for {
+		data := l.unread()
+		if end := bytes.IndexAny(data, "\r\n"); end >= 0 {
+			return data[:end], nil
+		}
+		if l.atEOF && len(data) == 0 {
+			return nil, io.EOF
+		} else if l.atEOF {
+			return data, nil
+		}
+		if err := l.fill(); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// bestHeading reads the next record with each delimiter. One that finds the coordinates
+// beats one that does not, and then more columns beat fewer.
+func bestHeading(l *lines, delimiters []byte, opts *Options) (heading, error) {
+	best := heading{err: errNoCoordinates}
+	for _, delimiter := range delimiters {
+		s := Splitter{delimiter: delimiter}
+		_, err := s.record(l.unread(), l.atEOF)
+		// Only a cell that spans lines is worth a wait, and not once a header is in hand.
+		for err == errShort && best.err != nil && len(l.unread()) < lineBuffer {
+			if err := l.fill(); err != nil {
+				return heading{}, err
+			}
+			_, err = s.record(l.unread(), l.atEOF)
+		}
+		if err == errColumns {
+			return heading{}, fmt.Errorf("line %d: %w", l.number, err)
+		} else if err != nil {
+			continue
+		}
+		h := headingOf(&s, opts)
+		if h.beats(best) {
+			best = h
+		}
+	}
+	return best, nil
+}
+
+func (h heading) beats(other heading) bool {
+	if found := h.err != errNoCoordinates; found != (other.err != errNoCoordinates) {
+		return found
+	}
+	// In 4,5;52,3 the commas are decimal marks.
+	if numeric := allNumbers(h.names); numeric != allNumbers(other.names) {
+		return numeric
+	}
+	return len(h.names) > len(other.names)
+}
+
+func headingOf(s *Splitter, opts *Options) heading {
+	h := heading{delimiter: s.delimiter, names: make([]string, len(s.cells))}
+	for i, cell := range s.cells {
+		h.names[i] = string(cell)
+	}
+	if !opts.NoHeader {
+		h.coordinates, h.err = findCoordinates(h.names, opts.X, opts.Y)
+		if h.err == nil && allNumbers([]string{h.names[h.x], h.names[h.y]}) {
+			h.err = errNoCoordinates // --x 1 --y 2 on a row of data
+		}
+		return h
+	}
+	x, y := opts.X, opts.Y
+	if x == "" && y == "" {
+		x, y = "1", "2"
+	}
+	cells := h.names
+	h.names = make([]string, len(cells))
+	for i := range h.names {
+		h.names[i] = "field_" + strconv.Itoa(i+1)
+	}
+	if h.coordinates, h.err = findCoordinates(h.names, x, y); h.err == nil && !h.isGeometry() {
+		h.names[h.x], h.names[h.y] = "x", "y"
+		if s.delimiter == ',' && bytes.ContainsAny([]byte(cells[h.x]+cells[h.y]), ";\t|") {
+			h.err = errNoCoordinates
+		}
+	}
+	return h
+}
+
+// allNumbers reports whether there are two cells or more, and all are numbers.
+func allNumbers(cells []string) bool {
+	n := numbers{degrees: true}
+	for _, cell := range cells {
+		if f, _ := n.parse([]byte(cell), 0); math.IsNaN(f) {
+			return false
+		}
+	}
+	return len(cells) >= 2
+}
