@@ -134,7 +134,7 @@ func cutPolygon(polygon orb.Polygon) orb.MultiPolygon {
 	if surveyPath(polygon[0], true) != Jumps {
 		return orb.MultiPolygon{append(rings, join(arcs)...)} // only holes were cut
 	}
-	return source.Nest(join(arcs), slices.DeleteFunc(rings, func(ring orb.Ring) bool { return len(ring) == 0 }))
+	return source.Nest(slices.DeleteFunc(append(join(arcs), rings...), func(ring orb.Ring) bool { return len(ring) == 0 }))
 }
 
 // nearerPole returns the latitude of the pole on the smaller side of a ring that circles the globe.

@@ -105,7 +105,7 @@ func layoutOf(rows [][]string, cut bool, column string) layout {
 		}
 		l := layout{geometry: columns[0], width: len(row), evidence: sawGeometry}
 		l.findHeader(rows[:i], named)
-		if len(l.header) == len(row) {
+		if len(l.header) == len(row) || cut && i == len(rows)-1 && len(l.header) > len(row) {
 			l.evidence += sameWidth
 		}
 		if at := slices.IndexFunc(l.header, named); at >= 0 && column != "" {

@@ -55,9 +55,9 @@ func (r *reader) readArray(level int) {
 	}
 	length, positions := 0, false
 	for ; r.next(length, ']'); length++ {
-		if c.level == level+1 {
+		if c.level == level+1 || c.level < 0 && level < deepestPosition {
 			if n := r.readPlainPositions(); n > 0 {
-				length, positions = length+n-1, true
+				c.level, length, positions = level+1, length+n-1, true
 				continue
 			}
 		}
@@ -157,7 +157,7 @@ func (r *reader) shape(kind objectType) (orb.Geometry, error) {
 	defer clear(c.runs) // so that the reader does not keep the feature alive
 	level := positionLevels[kind]
 	if c.level >= 0 && c.level != level {
-		return nil, fmt.Errorf("the coordinates of a %s must be %d arrays deep, and these are %d", kind, level+1, c.level+1)
+		return nil, fmt.Errorf("the coordinates of a %s must be nested %d deep, not %d", kind, level+1, c.level+1)
 	}
 	if empty := max(level, 1); len(c.lengths[empty]) > 0 {
 		return nil, fmt.Errorf("a %s has an empty position", kind)
@@ -174,7 +174,7 @@ func (r *reader) shape(kind objectType) (orb.Geometry, error) {
 		return run
 	}
 	nextPolygon := func(rings int) orb.Polygon {
-		polygon := r.rings.Make(rings)
+		polygon := make(orb.Polygon, rings)
 		for i := range polygon {
 			polygon[i] = nextRun()
 		}

@@ -28,7 +28,6 @@ type reader struct {
 
 	coordinates coordinates
 	vertices    source.Vertices
-	rings       source.Slab[orb.Ring]
 	properties  source.Slab[byte]
 	value       []byte // scratch for one JSON value
 	lastCRS     string // the crs member that was last understood
@@ -122,7 +121,7 @@ func (r *reader) readFeature(top bool) {
 		default:
 			r.readGeometryMember(&o, name, 0)
 		}
-		if o.kind == typeFeatureCollection && top {
+		if o.kind == typeFeatureCollection && top && !o.hasFeatures {
 			r.inFeature = false
 		}
 	}

@@ -91,7 +91,7 @@ func (s *scanner) skipSpace() byte {
 
 // take consumes c if it comes next.
 func (s *scanner) take(c byte) bool {
-	if s.peek() != c {
+	if (s.at == len(s.window) || s.window[s.at] != c) && s.skipSpace() != c {
 		return false
 	}
 	s.at++
@@ -127,6 +127,9 @@ func (s *scanner) next(i int, closer byte) bool {
 
 // nextMember moves to the value of member i of an object, and leaves its quoted name in s.name.
 func (s *scanner) nextMember(i int) bool {
+	if s.takePlainName(i) {
+		return true
+	}
 	if !s.next(i, '}') {
 		return false
 	}
@@ -140,6 +143,32 @@ func (s *scanner) nextMember(i int) bool {
 	}
 	return s.err == nil
 }
+
+// takePlainName is nextMember's short way for the usual member: an ASCII name with no
+// escapes and no space round it, wholly in the window.
+func (s *scanner) takePlainName(i int) bool {
+	text, start := s.window[s.at:], min(i, 1)
+	if len(text) < 2 || text[start] != '"' || i > 0 && text[0] != ',' {
+		return false
+	}
+	end := start + 1
+	for end < len(text) && plainInString[text[end]] {
+		end++
+	}
+	if end+1 >= len(text) || text[end] != '"' || text[end+1] != ':' {
+		return false
+	}
+	s.name = append(s.name[:0], text[start:end+1]...)
+	s.at += end + 2
+	return true
+}
+
+var plainInString = func() (plain [256]bool) {
+	for c := ' '; c < utf8.RuneSelf; c++ {
+		plain[c] = c != '"' && c != '\\'
+	}
+	return plain
+}()
 
 // readWord reads a number or a literal, unchecked. The result lasts until the next call.
 func (s *scanner) readWord() []byte {

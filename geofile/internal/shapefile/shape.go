@@ -43,7 +43,6 @@ type shapeReader struct {
 	err  error
 
 	points source.Slab[orb.Point]
-	rings  source.Slab[orb.Ring]
 }
 
 var zeros [boxSize]byte
@@ -166,7 +165,7 @@ func (r *shapeReader) parts(typed bool) (parts []orb.Ring, types []int) {
 	if r.err != nil {
 		return nil, nil
 	}
-	parts = r.rings.Make(count)[:0]
+	parts = make([]orb.Ring, 0, count)
 	for i, start := range starts {
 		end := length
 		if i+1 < count {
@@ -186,28 +185,13 @@ func (r *shapeReader) parts(typed bool) (parts []orb.Ring, types []int) {
 	return parts, types
 }
 
-// polygonsOf sorts rings, whose order means nothing, into shells and holes. Shells
-// should run clockwise, but some writers turn all rings round. The largest ring is a
-// shell either way, so the rings that run as it does are the shells.
+// polygonsOf sorts rings into shells and holes by where they lie. Their order means
+// nothing, and their direction, which should tell, is often wrong.
 func polygonsOf(rings []orb.Ring) orb.Geometry {
 	if len(rings) <= 1 {
 		return orb.Polygon(rings)
 	}
-	areas, largest := make([]float64, len(rings)), 0.0
-	for i, ring := range rings {
-		if areas[i] = source.Area(ring); math.Abs(areas[i]) > math.Abs(largest) {
-			largest = areas[i]
-		}
-	}
-	var shells, holes []orb.Ring
-	for i, ring := range rings {
-		if areas[i] < 0 && largest > 0 || areas[i] > 0 && largest < 0 {
-			holes = append(holes, ring)
-		} else {
-			shells = append(shells, ring)
-		}
-	}
-	polygons := source.Nest(shells, holes)
+	polygons := source.Nest(rings)
 	if len(polygons) == 1 {
 		return polygons[0]
 	}

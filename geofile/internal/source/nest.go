@@ -4,13 +4,69 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/paulmach/orb"
-	"github.com/paulmach/orb/planar"
 )
 
-// Area returns twice a ring's area, positive if it runs anticlockwise.
-func Area(ring orb.Ring) (area float64) {
+// A measuredRing is a ring with what Nest learns of it.
+type measuredRing struct {
+	orb.Ring
+	bound   orb.Bound
+	area    float64 // signed
+	parent  *measuredRing
+	isHole  bool
+	polygon int // the index of a shell's polygon
+	votes   [3]bool
+}
+
+// Nest sorts rings, in any order and running either way, into polygons: a ring that lies
+// in a shell is its hole, and any other is a shell. No ring may be empty.
+//
+// Each ring's edges are walked once, for all the smaller rings within its bound together,
+// so a continent among many islands costs O(n log n).
+func Nest(rings []orb.Ring) orb.MultiPolygon {
+	measured := make([]*measuredRing, len(rings))
+	for i, ring := range rings {
+		measured[i] = &measuredRing{Ring: ring, bound: ring.Bound(), area: signedArea(ring)}
+	}
+	bySize, byX := slices.Clone(measured), slices.Clone(measured)
+	slices.SortStableFunc(bySize, func(a, b *measuredRing) int { return cmp.Compare(math.Abs(b.area), math.Abs(a.area)) })
+	slices.SortFunc(byX, func(a, b *measuredRing) int { return cmp.Compare(a.bound.Center()[0], b.bound.Center()[0]) })
+
+	// Larger rings go first, so a ring's parent is final by its own turn, and is the smallest round it.
+	var within []*measuredRing
+	for _, outer := range bySize {
+		outer.isHole = outer.parent != nil && !outer.parent.isHole
+		within = within[:0]
+		first := sort.Search(len(byX), func(i int) bool { return byX[i].bound.Center()[0] >= outer.bound.Min[0] })
+		for _, inner := range byX[first:] {
+			if inner.bound.Center()[0] > outer.bound.Max[0] {
+				break
+			}
+			if outer.mayHold(inner) {
+				within = append(within, inner)
+			}
+		}
+		outer.adopt(within)
+	}
+
+	polygons := orb.MultiPolygon{}
+	for _, ring := range measured {
+		if !ring.isHole {
+			ring.polygon, polygons = len(polygons), append(polygons, orb.Polygon{ring.Ring})
+		}
+	}
+	for _, ring := range measured {
+		if ring.isHole {
+			polygons[ring.parent.polygon] = append(polygons[ring.parent.polygon], ring.Ring)
+		}
+	}
+	return polygons
+}
+
+// signedArea returns twice a ring's area, positive if it runs anticlockwise.
+func signedArea(ring orb.Ring) (area float64) {
 	for i := 2; i < len(ring); i++ {
 		o, a, b := ring[0], ring[i-1], ring[i]
 		area += (a[0]-o[0])*(b[1]-o[1]) - (b[0]-o[0])*(a[1]-o[1])
@@ -18,77 +74,58 @@ func Area(ring orb.Ring) (area float64) {
 	return area
 }
 
-// Nest makes a polygon of each shell and gives each hole to the smallest shell round
-// it. A hole that lies in no shell becomes a polygon. No ring may be empty.
-//
-// It sweeps over the shells' bounds, and looks at their edges only where the bounds of
-// several hold one hole. A ring given to a shell that it lies outside of is still filled.
-func Nest(shells, holes []orb.Ring) orb.MultiPolygon {
-	polygons := make(orb.MultiPolygon, len(shells))
-	for i, ring := range shells {
-		polygons[i] = orb.Polygon{ring}
-	}
-	if len(holes) == 0 {
-		return polygons
-	}
-	type measured struct {
-		index int
-		bound orb.Bound
-		area  float64
-	}
-	measure := func(rings []orb.Ring) []measured {
-		all := make([]measured, len(rings))
-		for i, ring := range rings {
-			all[i] = measured{i, ring.Bound(), math.Abs(Area(ring))}
-		}
-		return all
-	}
-	waiting, sweep := measure(shells), measure(holes)
-	slices.SortFunc(waiting, func(a, b measured) int { return cmp.Compare(a.bound.Min[0], b.bound.Min[0]) })
-	slices.SortFunc(sweep, func(a, b measured) int { return cmp.Compare(holes[a.index][0][0], holes[b.index][0][0]) })
+// opposes reports whether two rings run opposite ways, as a shell and its hole should.
+// Such a pair gets the benefit of the doubt where one ring pokes out of the other.
+func (r *measuredRing) opposes(inner *measuredRing) bool { return (r.area < 0) != (inner.area < 0) }
 
-	owner := make([]int, len(holes))
-	var active, around []measured
-	for _, hole := range sweep {
-		p := holes[hole.index][0]
-		for ; len(waiting) > 0 && waiting[0].bound.Min[0] <= p[0]; waiting = waiting[1:] {
-			active = append(active, waiting[0])
-		}
-		active = slices.DeleteFunc(active, func(shell measured) bool { return shell.bound.Max[0] < p[0] })
-		around = around[:0]
-		for _, shell := range active {
-			if shell.area >= hole.area && shell.bound.Contains(p) {
-				around = append(around, shell)
-			}
-		}
-		slices.SortStableFunc(around, func(a, b measured) int { return cmp.Compare(a.area, b.area) })
-		owner[hole.index] = -1
-		for i, shell := range around {
-			if i == len(around)-1 || encloses(shells[shell.index], holes[hole.index]) {
-				owner[hole.index] = shell.index
-				break
-			}
-		}
+func (r *measuredRing) mayHold(inner *measuredRing) bool {
+	if !(math.Abs(inner.area) < math.Abs(r.area)) {
+		return false
 	}
-	for i, ring := range holes {
-		if owner[i] < 0 {
-			polygons = append(polygons, orb.Polygon{ring})
-		} else {
-			polygons[owner[i]] = append(polygons[owner[i]], ring)
-		}
+	if r.opposes(inner) {
+		return r.bound.Contains(inner.bound.Center())
 	}
-	return polygons
+	return r.bound.Contains(inner.bound.Min) && r.bound.Contains(inner.bound.Max)
 }
 
-// encloses takes a vote of three edges' midpoints, since a hole may touch a shell.
-func encloses(shell, hole orb.Ring) bool {
-	inside := func(third int) bool {
-		i := third * (len(hole) - 1) / 3
-		a, b := hole[i], hole[(i+1)%len(hole)]
-		return planar.RingContains(shell, orb.Point{a[0]/2 + b[0]/2, a[1]/2 + b[1]/2})
+// adopt becomes the parent of those rings that lie in r, as judged by the midpoints
+// of three edges: a vertex would not do, since rings may touch there.
+func (r *measuredRing) adopt(rings []*measuredRing) {
+	if len(rings) == 0 {
+		return
 	}
-	if first := inside(0); first == inside(1) {
-		return first
+	type probe struct {
+		orb.Point
+		inside *bool
 	}
-	return inside(2)
+	probes := make([]probe, 0, 3*len(rings))
+	for _, inner := range rings {
+		inner.votes = [3]bool{}
+		for third := range inner.votes {
+			i := third * (len(inner.Ring) - 1) / 3
+			a, b := inner.Ring[i], inner.Ring[(i+1)%len(inner.Ring)]
+			probes = append(probes, probe{orb.Point{a[0]/2 + b[0]/2, a[1]/2 + b[1]/2}, &inner.votes[third]})
+		}
+	}
+	slices.SortFunc(probes, func(a, b probe) int { return cmp.Compare(a.Point[1], b.Point[1]) })
+	a := r.Ring[len(r.Ring)-1]
+	for _, b := range r.Ring {
+		low, high := min(a[1], b[1]), max(a[1], b[1])
+		first := sort.Search(len(probes), func(i int) bool { return probes[i].Point[1] >= low })
+		for _, p := range probes[first:] {
+			if p.Point[1] >= high {
+				break
+			}
+			if p.Point[0] < a[0]+(p.Point[1]-a[1])/(b[1]-a[1])*(b[0]-a[0]) {
+				*p.inside = !*p.inside
+			}
+		}
+		a = b
+	}
+	for _, inner := range rings {
+		v := inner.votes
+		if v[0] && v[1] && v[2] || r.opposes(inner) && (v[0] && v[1] || v[0] && v[2] || v[1] && v[2]) {
+			inner.parent = r
+		}
+	}
 }

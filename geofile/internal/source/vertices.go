@@ -7,7 +7,11 @@ import (
 )
 
 // A Slab hands out slices that are never reused, many small ones to an allocation.
-type Slab[T any] struct{ free []T }
+// It is not for elements with pointers: one live slice would keep all their targets alive.
+type Slab[T byte | orb.Point] struct {
+	free   []T
+	length int // of the last allocation; it starts small, for a reader of one feature
+}
 
 const slabLength = 2048
 
@@ -17,7 +21,8 @@ func (s *Slab[T]) Make(n int) []T {
 		if n > slabLength/8 || n == 0 {
 			return make([]T, n)
 		}
-		s.free = make([]T, slabLength)
+		s.length = min(max(2*s.length, n), slabLength)
+		s.free = make([]T, s.length)
 	}
 	made := s.free[:n:n]
 	s.free = s.free[n:]

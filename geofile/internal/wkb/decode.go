@@ -47,7 +47,6 @@ type Decoder struct {
 	err      error
 	vertices source.Vertices
 	points   source.Slab[orb.Point]
-	rings    source.Slab[orb.Ring]
 }
 
 // Decode returns the geometry, which shares no memory with data, and its SRID or 0.
@@ -181,7 +180,7 @@ func (d *Decoder) geometry(depth int) orb.Geometry {
 	case typeLineString:
 		return orb.LineString(d.path())
 	case typePolygon, typeTriangle:
-		polygon := orb.Polygon(d.rings.Make(d.count(4)))
+		polygon := make(orb.Polygon, d.count(4))
 		for i := range polygon {
 			polygon[i] = d.path()
 		}
