@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/go-json-experiment/json/jsontext"
+	"golang.org/x/text/transform"
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile/internal/source"
@@ -36,7 +37,7 @@ func (r *Reader) openJSON(text *bufio.Reader) error {
 	if geo {
 		return r.openLayer(whole, "")
 	}
-	r.read = func() error { return r.readJSON(whole) }
+	r.read = func() error { return r.readJSON(transform.NewReader(whole, new(nuller))) }
 	return nil
 }
 

@@ -16,7 +16,7 @@ import (
 type numbers struct {
 	mark    byte // the file's decimal mark, or 0 while that is unknown
 	stated  bool // the user gave the mark
-	degrees bool // no coordinate reaches 1000, so none has its thousands grouped
+	degrees bool // no coordinate reaches 1000, so a lone separator is a decimal mark
 
 	ascii, plain []byte // scratch
 }
@@ -66,7 +66,14 @@ func (n *numbers) parse(cell []byte, axis int) (float64, error) {
 	if angle {
 		return sign * parseAngle(text), nil
 	}
-	return n.parseGrouped(text)
+	// Accountants write -1.5 as (1.5) or as 1.5-.
+	if last := len(text) - 1; last > 1 && text[0] == '(' && text[last] == ')' && isDigit(text[1]) {
+		text, sign = text[1:last], -1
+	} else if text[last] == '-' && isDigit(text[0]) {
+		text, sign = text[:last], -1
+	}
+	f, err := n.parseGrouped(text)
+	return sign * f, err
 }
 
 // toASCII trims a cell and replaces its look-alike characters. A degree sign becomes '*'.
@@ -138,13 +145,14 @@ func (n *numbers) parseGrouped(text []byte) (float64, error) {
 		return math.NaN(), ambiguous(text)
 	}
 	n.plain = n.plain[:0]
-	whole := true
+	// Degrees that are all groups, as in 52.370.216, have lost their decimal mark in a spreadsheet.
+	whole, mangled := true, n.degrees && bytes.IndexByte(text, mark) < 0
 	for i, c := range text {
 		switch {
 		case c == mark:
 			n.plain, whole = append(n.plain, '.'), false
 		case c == '.' || c == ',' || c == ' ' || c == '\'':
-			if !whole || n.degrees || i == 0 || !isDigit(text[i-1]) || leadingDigits(text[i+1:]) != 3 {
+			if !whole || mangled || i == 0 || !isDigit(text[i-1]) || leadingDigits(text[i+1:]) != 3 {
 				return math.NaN(), nil
 			}
 		default:

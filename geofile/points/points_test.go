@@ -126,7 +126,7 @@ var textCases = []struct {
 	{name: "ambiguous point", text: "x;y\n1,5;2\n155.000;2\n", fail: "--decimal"},
 	{name: "stated comma", text: "x;y\n155.000;1,5\n1.5;2\n", opts: Options{Decimal: ','}, points: "155000 1.5; -", warning: "row 1"},
 	{name: "mangled degrees", text: "lon;lat\n4.895.168;52.370.216\n", points: "-", warning: "unreadable"},
-	{name: "spellings", text: "x,y\n−1.5,+２\n1E1, 2e-1 \n'-3,.5\n", points: "-1.5 2; 10 0.2; -3 0.5"},
+	{name: "spellings", text: "x,y\n−1.5,+２\n1E1, 2e-1 \n'-3,.5\n(1.5),2-\n", points: "-1.5 2; 10 0.2; -3 0.5; -1.5 -2"},
 	{name: "angles", text: "x,y\n4°30'W,52°22′30″N\nE 4.5,10.25 S\n4 N,5\n-4 W,5\n", points: "-4.5 52.375; 4.5 -10.25; -; -", warning: "2 rows"},
 	{name: "geometry", text: "WKT,n\nPOINT Z (1 2 3),a\n0101000000000000000000084000000000000010C0,b\nPOINT EMPTY,c\n", points: "1 2; 3 -4; -", warning: "not one point"},
 
@@ -145,6 +145,8 @@ var textCases = []struct {
 
 	{name: "json lines", text: `{"lat":2,"lon":1}` + "\r\n\n" + `{"lon":"3,5","lat":"4"} {"lon":null,"lat":1}`, points: "1 2; 3.5 4; -", warning: "row 2"},
 	{name: "json array", text: "[\n {\"x\": 1,\n  \"y\": 2},\n {\"x\":3,\"y\":4}]", points: "1 2; 3 4"},
+	{name: "json from Python", text: `{"x":NaN,"y":-Infinity}{"x":-1,"y":2,"n":"\"NaN\\","m":NaN}`, points: "-; -1 2", warning: "row 0",
+		rows: []string{`{"x":null,"y":null}`, `{"x":-1,"y":2,"n":"\"NaN\\","m":null}`}},
 	{name: "json empty array", text: "[]"},
 	{name: "json nested", text: `{"n":1}{"at":{"lat":2,"lng":1}}`, points: "-; 1 2", warning: "row 0"},
 	{name: "json geometry", text: `{"geom":{"type":"Point","coordinates":[1,2]}}{"geom":"POINT(3 4)"}`, points: "1 2; 3 4"},
