@@ -35,6 +35,7 @@ func TestCSVForms(t *testing.T) {
 	readText(t, "name,wkt\n\xcc\xe8\xf0,\n", MapOptions{Encoding: "1251"}).want(t, `- {"name":"Мир"} -`)
 	readText(t, "n,n,,wkt\n1,2,3,\n", MapOptions{}).want(t, `- {"n":"1","n_2":"2","field_3":"3"} -`)
 	readText(t, "id,wkt\n", MapOptions{}).want(t)
+	readText(t, plain, MapOptions{}).wantWarning(t, "rows with no geometry are kept, and contain nothing: 1, the first on line 3")
 }
 
 func TestCSVFromPostGIS(t *testing.T) {
@@ -70,14 +71,15 @@ func TestCSVCellsOfAnyLength(t *testing.T) {
 
 func TestCSVFaults(t *testing.T) {
 	for text, want := range map[string]string{
-		"id,wkt\n1,POINT (1 2)\n\n2,POINT (1)\n":              "map: feature 1: line 4: WKT, character 9: expected a number",
-		"id,wkt\n1,POLYGONE (1 2)\n2,POINT (1 2)\n":           "feature 0: line 2: WKT, character 1: expected a geometry type",
-		"id,wkt\n1," + line + "\n":                            "needs double quotes",
-		"id,wkt\n1,\"" + line:                                 "never closed",
-		"a,b,wkt\n1,2,POINT (1 2)\n3\n":                       "before its geometry",
-		"wkb\n" + pointHex + "\n" + pointHex[:31]:             "damaged or cut off",
-		"wkt\n" + pointHex + "\nSRID=3857;POINT (1 2)\n":      "mixes two coordinate systems",
-		"wkt,a\nPOINT (1 2),\"" + strings.Repeat("x", 67<<20): "is a quote left open?",
+		"id,wkt\n1,POINT (1 2)\n\n2,POINT (1)\n":                              "map: feature 1: line 4: WKT, character 9: expected a number",
+		"id,wkt\n1,POLYGONE (1 2)\n2,POINT (1 2)\n":                           "feature 0: line 2: WKT, character 1: expected a geometry type",
+		"id,wkt\n1," + line + "\n":                                            "needs double quotes",
+		"// note\n" + `{"type":"Feature","id":1,"geometry":` + onePoint + "}": "remove the text before it",
+		"id,wkt\n1,\"" + line:                                                 "never closed",
+		"a,b,wkt\n1,2,POINT (1 2)\n3\n":                                       "before its geometry",
+		"wkb\n" + pointHex + "\n" + pointHex[:31]:                             "damaged or cut off",
+		"wkt\n" + pointHex + "\nSRID=3857;POINT (1 2)\n":                      "mixes two coordinate systems",
+		"wkt,a\nPOINT (1 2),\"" + strings.Repeat("x", 67<<20):                 "is a quote left open?",
 	} {
 		readText(t, text, MapOptions{}).wantError(t, want)
 	}

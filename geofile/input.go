@@ -5,9 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"sync/atomic"
+
+	"github.com/plumb/plumb/internal/scratch"
 )
 
 // An input owns the files behind one map, and counts the bytes read from them.
@@ -61,20 +62,21 @@ type readerFunc func([]byte) (int, error)
 
 func (f readerFunc) Read(p []byte) (int, error) { return f(p) }
 
-// spool copies r to a scratch file that lasts until close. Unless the file must keep
-// its name, it loses it at once where the system allows, so not even a kill leaves it behind.
-func (in *input) spool(r io.Reader, keepName bool) (*os.File, int64, error) {
-	file, err := os.CreateTemp(in.tempDir, "plumb-map-*")
-	if err != nil {
-		return nil, 0, fmt.Errorf("making a scratch copy: %w", err)
+// spool copies r to a scratch file that lasts until close, and has a name only if it needs one.
+func (in *input) spool(r io.Reader, needsName bool) (file *scratch.File, size int64, err error) {
+	if needsName {
+		file, err = scratch.Copy(in.tempDir, r)
+	} else {
+		file, err = scratch.New(in.tempDir)
 	}
-	if keepName || os.Remove(file.Name()) != nil {
-		in.onClose(func() error { return os.Remove(file.Name()) })
+	if err != nil {
+		return nil, 0, err
 	}
 	in.onClose(file.Close)
-	size, err := io.Copy(file, r)
-	if err != nil {
-		return nil, 0, fmt.Errorf("making a scratch copy: %w", err)
+	if needsName {
+		size, err = file.Seek(0, io.SeekEnd)
+	} else if size, err = io.Copy(file, r); err != nil {
+		err = fmt.Errorf("making a scratch copy: %w", err)
 	}
-	return file, size, nil
+	return file, size, err
 }

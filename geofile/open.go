@@ -206,9 +206,13 @@ func (m *Map) ignoreLayer() {
 }
 
 // seekable makes c a file, by way of a scratch copy if it is none.
-func (m *Map) seekable(c *content, needsName bool) (err error) {
-	if c.file == nil {
-		c.file, c.size, err = m.input.spool(c.Reader, needsName)
+func (m *Map) seekable(c *content, needsName bool) error {
+	if c.file != nil {
+		return nil
+	}
+	file, size, err := m.input.spool(c.Reader, needsName)
+	if err == nil {
+		c.file, c.size = file.File, size
 	}
 	return err
 }

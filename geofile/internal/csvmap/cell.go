@@ -89,8 +89,8 @@ func (d *cellDecoder) decode(cell []byte) (geometry orb.Geometry, err error) {
 	case isNull(cell):
 	case cell[0] == '{':
 		inner := source.Sink{CRS: d.sink.CRS, Feature: func(f plumb.Feature) error {
-			if geometry != nil {
-				return errors.New("the cell holds more than one GeoJSON geometry")
+			if geometry != nil || !f.ID.IsZero() || len(f.Properties) > len("{}") {
+				return errors.New("the cell holds more than a GeoJSON geometry; if the file is GeoJSON, remove the text before it")
 			}
 			geometry = f.Geometry
 			return nil

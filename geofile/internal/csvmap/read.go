@@ -66,12 +66,16 @@ func (t *Table) Read(sink *source.Sink) error {
 	keys := source.Keys(names)
 
 	cells := cellDecoder{sink: sink}
+	var blank, firstBlank int
 	var object []byte
 	var properties source.Slab[byte]
 	for position := int64(0); ; position++ {
 		var f plumb.Feature
 		err := t.rows.next()
 		if err == io.EOF {
+			if blank > 0 { // perhaps a row of totals or units
+				sink.WarnOnce("rows with no geometry are kept, and contain nothing: %d, the first on line %d", blank, firstBlank)
+			}
 			return nil
 		}
 		if err == nil {
@@ -82,6 +86,11 @@ func (t *Table) Read(sink *source.Sink) error {
 		}
 		if err != nil {
 			return source.InFeature(position, fmt.Errorf("line %d: %w", t.rows.line, err))
+		}
+		if f.Geometry == nil {
+			if blank++; blank == 1 {
+				firstBlank = t.rows.line
+			}
 		}
 		object = append(object[:0], '{')
 		for i, key := range keys {
