@@ -1,0 +1,125 @@
+package pager
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"slices"
+)
+
+// An Audit accounts for every byte of one checkpoint, whose epoch must stay pinned.
+type Audit struct {
+	store  *Store
+	header header
+	blocks []Ref
+}
+
+// Audit starts on the last checkpoint. It must not overlap a call of Checkpoint.
+func (s *Store) Audit() *Audit {
+	return &Audit{store: s, header: s.header, blocks: []Ref{s.header.root, s.header.free}}
+}
+
+// Add notes a block in use, if ref names one.
+func (a *Audit) Add(ref Ref) {
+	if !ref.IsZero() {
+		a.blocks = append(a.blocks, ref)
+	}
+}
+
+// Blocks returns how many were added.
+func (a *Audit) Blocks() int64 { return int64(len(a.blocks)) }
+
+// Notes describes what is unusual but harmless.
+func (a *Audit) Notes() (notes []string) {
+	if a.header.log.len > 0 && a.store.file == nil {
+		notes = append(notes, "the index was not closed cleanly; its log is read, and is folded in at the next write")
+	}
+	for i, intact := range a.store.intact {
+		if !intact {
+			notes = append(notes, fmt.Sprintf("copy %d of the header is not whole; the other serves, and the next write mends it", i+1))
+		}
+	}
+	return notes
+}
+
+// Verify reads each block past the cache, and checks that every byte is in exactly one
+// block, or free.
+func (a *Audit) Verify(ctx context.Context) error {
+	all, err := a.store.readFree(&a.header)
+	if err != nil {
+		return err
+	}
+	if a.header.log.len > 0 {
+		all = append(all, a.header.log)
+	}
+	err = a.each(ctx, func(ref Ref, _ []byte) error {
+		all = append(all, ref.extent())
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	slices.SortFunc(all, func(a, b extent) int { return cmp.Compare(a.off, b.off) })
+	at := int64(headerSpace)
+	for _, e := range append(all, extent{off: a.header.end}) {
+		switch {
+		case e.off < at:
+			return Damaged(fmt.Sprintf("the bytes from %d on have two uses", e.off))
+		case e.off > at:
+			return Damaged(fmt.Sprintf("bytes %d to %d are neither used nor free", at, e.off))
+		}
+		at = e.end()
+	}
+	return nil
+}
+
+// each visits the blocks in the file's order.
+func (a *Audit) each(ctx context.Context, visit func(Ref, []byte) error) (err error) {
+	slices.SortFunc(a.blocks, func(a, b Ref) int { return cmp.Compare(a.Off, b.Off) })
+	var data []byte
+	for _, ref := range a.blocks {
+		if data, err = a.store.Read(ref, data); err != nil {
+			return err
+		}
+		if err := cmp.Or(ctx.Err(), visit(ref, data)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Copy writes the checkpoint as a file of its own, with each block verified and zeros for
+// free space. The copy of a writable store is sealed, so its log must hold nothing needed.
+func (a *Audit) Copy(ctx context.Context, w io.Writer) error {
+	h := a.header
+	if a.store.file != nil {
+		h.log = extent{}
+	} else if h.log.len > 0 {
+		log := make([]byte, h.log.len)
+		if err := a.store.readAt(log, h.log.off); err != nil {
+			return err
+		}
+		a.Add(Ref{h.log.off, uint32(len(log)), Checksum(log)})
+	}
+	at, zeros := int64(0), make([]byte, 64<<10)
+	writeAt := func(data []byte, off int64) error {
+		for ; at < off; at += min(off-at, int64(len(zeros))) {
+			if _, err := w.Write(zeros[:min(off-at, int64(len(zeros)))]); err != nil {
+				return err
+			}
+		}
+		at += int64(len(data))
+		_, err := w.Write(data)
+		return err
+	}
+	for slot := range int64(2) {
+		if err := writeAt(h.encode(), slot*slotSpacing); err != nil {
+			return err
+		}
+	}
+	if err := a.each(ctx, func(ref Ref, data []byte) error { return writeAt(data, ref.Off) }); err != nil {
+		return err
+	}
+	return writeAt(nil, h.end)
+}

@@ -1,0 +1,182 @@
+package pager
+
+import (
+	"io"
+	"math"
+	"math/rand/v2"
+	"slices"
+)
+
+// Create starts a store in an empty file. It is no index until its first Checkpoint.
+func Create(file File, cacheBytes int64) *Store {
+	s := &Store{source: file, file: file, epoch: new(Epoch), intact: [2]bool{true, true}}
+	s.cache.init(cacheBytes, cacheBytes)
+	s.space.begin(nil, headerSpace)
+	return s
+}
+
+// OpenReader opens a store that is never written, and returns its root.
+func OpenReader(source io.ReaderAt, size, cacheBytes int64) (*Store, []byte, error) {
+	s, root, _, err := open(source, size, cacheBytes)
+	return s, root, err
+}
+
+func open(source io.ReaderAt, size, cacheBytes int64) (s *Store, root []byte, newest int, err error) {
+	s = &Store{source: source, epoch: new(Epoch)}
+	if newest, err = s.readHeader(size); err != nil {
+		return nil, nil, 0, err
+	}
+	s.size.Store(s.header.end)
+	s.cache.init(cacheBytes, size)
+	root, err = s.Read(s.header.root, nil)
+	return s, root, newest, err
+}
+
+// Open opens a store for writing, and returns its root. If it has a log, the caller must
+// replay that and Checkpoint before it appends.
+func Open(file File, size, cacheBytes int64) (*Store, []byte, error) {
+	s, root, newest, err := open(file, size, cacheBytes)
+	if err != nil {
+		return nil, nil, err
+	}
+	s.file = file
+	free, err := s.readFree(&s.header)
+	if err != nil {
+		return nil, nil, err
+	}
+	s.space.begin(free, s.header.end)
+	// A killed writer may have left the newest header unsynced, and the other one older.
+	// Both must be this one, durably, before space that the older one uses is written.
+	if err := s.sync(); err != nil {
+		return nil, nil, err
+	}
+	if err := s.writeHeader(&s.header, 1-newest); err != nil {
+		return nil, nil, err
+	}
+	s.intact = [2]bool{true, true}
+	return s, root, nil
+}
+
+// readFree returns the free space of a checkpoint. The stored list cannot leave out its own
+// block, or the log's, which is chosen after it.
+func (s *Store) readFree(h *header) ([]extent, error) {
+	data, err := s.Read(h.free, nil)
+	if err != nil {
+		return nil, err
+	}
+	free, ok := decodeExtents(data)
+	if !ok {
+		return nil, h.free.Damaged("the list of free space is malformed")
+	}
+	for _, used := range [...]extent{h.free.extent(), h.log, {h.end, math.MaxInt64 - h.end}} {
+		free = without(free, used)
+	}
+	return free, nil
+}
+
+// Begin starts a transaction that may write and free blocks. Checkpoint or Rollback ends it.
+// No reader may still be able to pin an epoch before the current one.
+func (s *Store) Begin() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	usable := s.space.usable
+	for len(s.departed) > 0 && s.departed[0].idle() {
+		usable = append(usable, s.departed[0].retired...)
+		s.departed = s.departed[1:]
+	}
+	s.space.begin(coalesce(usable), s.space.baseEnd)
+}
+
+// Rollback forgets all that was written and freed since Begin.
+func (s *Store) Rollback() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.out = s.out[:0]
+	s.outEnd.Store(0)
+	s.space.begin(s.space.usable, s.space.baseEnd)
+	s.size.Store(s.space.end)
+}
+
+// Checkpoint makes root, and all blocks written so far, the state of the file, with an
+// empty log of logSize bytes. With no log the file is sealed: all of it is then covered by
+// checksums that the header leads to. After an error the caller must Rollback.
+func (s *Store) Checkpoint(root []byte, logSize int64) error {
+	next, err := s.writeRoot(root, aligned(logSize))
+	if err != nil {
+		return err
+	}
+	// A crash here leaves the old checkpoint and its log, which nothing has overwritten.
+	if err := s.sync(); err != nil {
+		return err
+	}
+	// A crash here leaves the first copy old, new or torn. If it is torn, the second is old.
+	if err := s.writeHeader(&next, 0); err != nil {
+		_ = s.writeAt(s.header.encode(), 0) // so that a change that failed is unlikely to appear
+		return err
+	}
+	// The change is durable. Once the second copy is too, damage to either cannot bring the
+	// old state back, and its blocks may be reused. A failure stops only later changes.
+	_ = s.writeHeader(&next, 1)
+
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.header = next
+	s.log.reset()
+	s.epoch.retired = s.space.retired
+	s.departed, s.epoch = append(s.departed, s.epoch), new(Epoch)
+	s.space.begin(s.space.free(), s.space.end)
+	return nil
+}
+
+// writeRoot writes all that a header names, and returns that header.
+func (s *Store) writeRoot(root []byte, logSize int64) (h header, err error) {
+	h = header{sequence: s.header.sequence + 1, log: s.header.log, salt: rand.Uint64()}
+	s.Free(s.header.root)
+	s.Free(s.header.free)
+	if h.root, err = s.Write(root); err != nil {
+		return h, err
+	}
+	if h.log.len != logSize {
+		s.space.retired, h.log = append(s.space.retired, h.log), extent{}
+		if logSize > 0 {
+			h.log = extent{s.space.allocate(logSize), logSize}
+		}
+	}
+	// After a restart there is no reader, so all that waits for one is free.
+	free := slices.Concat(s.space.free(), s.space.retired, []extent{h.log})
+	for _, e := range s.departed {
+		free = append(free, e.retired...)
+	}
+	if h.free, err = s.Write(encodeExtents(coalesce(free))); err != nil {
+		return h, err
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if err := s.drain(); err != nil {
+		return h, err
+	}
+	h.end = s.space.end
+	s.size.Store(h.end)
+	return h, s.file.Truncate(h.end)
+}
+
+// Trim cuts free space off the end of a sealed file that has no readers, if there is much.
+// The store must not be used afterwards.
+func (s *Store) Trim() error {
+	free, err := s.readFree(&s.header)
+	if err != nil || len(free) == 0 {
+		return err
+	}
+	tail := free[len(free)-1]
+	if tail.end() != s.header.end || tail.len < s.header.end/16 {
+		return nil
+	}
+	s.header.sequence++
+	s.header.end = tail.off
+	for slot := range 2 {
+		if err := s.writeHeader(&s.header, slot); err != nil {
+			return err
+		}
+	}
+	return s.file.Truncate(s.header.end)
+}

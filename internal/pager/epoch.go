@@ -1,0 +1,35 @@
+package pager
+
+import "sync/atomic"
+
+// Lanes is how many counters share the pins of an epoch, so that readers on different
+// cores do not write to one cache line.
+const Lanes = 16
+
+// An Epoch is the life of one checkpoint. While it is pinned, no block of that checkpoint
+// or a later one is overwritten.
+type Epoch struct {
+	pins [Lanes]struct {
+		atomic.Int64
+		_ [56]byte
+	}
+	retired []extent // blocks that the next checkpoint dropped
+}
+
+// Epoch returns the epoch of the last checkpoint. It is for the writer.
+func (s *Store) Epoch() *Epoch { return s.epoch }
+
+// Pin holds the epoch. It counts only if the epoch is found to be still current afterwards,
+// or was already pinned on the same lane.
+func (e *Epoch) Pin(lane int) { e.pins[lane].Add(1) }
+
+func (e *Epoch) Unpin(lane int) { e.pins[lane].Add(-1) }
+
+func (e *Epoch) idle() bool {
+	for i := range e.pins {
+		if e.pins[i].Load() != 0 {
+			return false
+		}
+	}
+	return true
+}
