@@ -1,0 +1,166 @@
+package interval
+
+import (
+	"math"
+
+	"github.com/plumb/plumb/internal/cell"
+	"github.com/plumb/plumb/internal/exact"
+	"github.com/plumb/plumb/internal/extsort"
+	"github.com/plumb/plumb/internal/run"
+)
+
+// A Builder makes a tree from cells in any order: an external sort by x, one pass to place
+// the walls, and one to write the nodes bottom-up. It must be closed.
+//
+// Memory: the environment's SortMemory, and eight bytes for each leaf.
+type Builder struct {
+	// Progress, if set, is told now and then how many cells have been placed.
+	Progress func(done int64)
+
+	env    *run.Env
+	sorter *extsort.Sorter
+
+	cursor *extsort.Cursor
+	more   bool // the cursor is on a cell that has not been placed
+	placed int64
+	walls  []float64
+	open   []openNode // from the root down
+	budget int64      // for each open node
+	arena  run.Arena
+	leaf   []run.Entry
+}
+
+// An openNode is one whose slab the build is in, and the edges of the child that it is in.
+type openNode struct {
+	*furnisher
+	from, to float64
+}
+
+func NewBuilder(env *run.Env) *Builder {
+	return &Builder{env: env, sorter: extsort.New(env.Scratch, env.SortMemory*2/3, extsort.ByBytes)}
+}
+
+// Add copies a cell in. Copies of one cell are kept once.
+func (b *Builder) Add(c cell.Cell) {
+	x0, _ := c.Range()
+	b.sorter.Add(exact.Ordered(x0), c)
+}
+
+// Err returns a failure of Add.
+func (b *Builder) Err() error { return b.sorter.Err() }
+
+func (b *Builder) Close() { b.sorter.Close() }
+
+// Finish returns the tree.
+func (b *Builder) Finish() Tree {
+	plan := newPlanner(b.env.Block)
+	b.env.Fail(b.sorter.Each(func(_ uint64, c []byte) error {
+		plan.add(c)
+		return nil
+	}))
+	b.walls = plan.walls
+	height := 0
+	for leaves := 1; leaves <= len(b.walls); leaves *= b.env.FanOut {
+		height++
+	}
+	b.budget = b.env.SortMemory / 3 / int64(max(height, 1))
+	b.cursor = b.sorter.Cursor()
+	b.more = b.cursor.Next()
+	root := b.subtree(height, 0, len(b.walls)+1)
+	b.env.Fail(b.cursor.Err())
+	return Tree{link: root}
+}
+
+// subtree builds the node over the leaves from first up to end. Leaf i ends at walls[i].
+func (b *Builder) subtree(height, first, end int) link {
+	if b.env.Failed() {
+		return link{}
+	}
+	if height == 0 {
+		return b.fillLeaf(first)
+	}
+	perChild := int(math.Pow(float64(b.env.FanOut), float64(height-1)))
+	count := (end - first + perChild - 1) / perChild
+	start := func(child int) int { return first + (end-first)*child/count }
+	walls := make([]float64, count-1)
+	for i := range walls {
+		walls[i] = b.walls[start(i+1)-1]
+	}
+	n := newNode(walls, make([]link, count))
+	f := newFurnisher(b.env, n, b.budget, nil)
+	defer f.close()
+	for i := range count {
+		b.open = append(b.open, openNode{f, n.edges[i], n.edges[i+1]})
+		n.slabs[i].child = b.subtree(height-1, start(i), start(i+1))
+		b.open = b.open[:len(b.open)-1]
+	}
+	return f.finish(height)
+}
+
+// fillLeaf places the cells that start in a leaf's slab or on its left wall. Each lives in
+// that leaf or in a node above it, and those are all open.
+func (b *Builder) fillLeaf(leaf int) link {
+	b.leaf = b.leaf[:0]
+cells:
+	for ; b.more && (leaf == len(b.walls) || b.cursor.Key < exact.Ordered(b.walls[leaf])); b.more = b.cursor.Next() {
+		c := cell.Cell(b.cursor.Record)
+		x0, x1 := c.Range()
+		b.placed++
+		for _, open := range b.open {
+			if x0 <= open.from || x1 >= open.to {
+				open.addAt(c, open.node.place(x0, x1))
+				continue cells
+			}
+		}
+		b.leaf = append(b.leaf, run.Entry{Cell: b.arena.Copy(c)})
+	}
+	if b.Progress != nil {
+		b.Progress(b.placed)
+	}
+	return writeLeaf(b.env, b.leaf)
+}
+
+// A planner places the walls between leaves, given cells in the order of their left ends.
+// It ends a leaf once the cells within it nearly fill a block, or once three blocks of cells
+// have started in it. So where cells are wide the leaves are too, and fewer cells cross.
+type planner struct {
+	block int64
+	walls []float64
+
+	last      float64 // the last wall
+	started   int64   // weight of the cells that start after it
+	contained int64   // of those, the ones known to have ended
+	running   []ending
+	nextCount int64 // the weight started at which to count again
+}
+
+type ending struct {
+	x1     float64
+	weight int64
+}
+
+func newPlanner(block int64) *planner {
+	return &planner{block: block, last: math.Inf(-1), nextCount: block * 3 / 4}
+}
+
+func (p *planner) add(c cell.Cell) {
+	x0, x1 := c.Range()
+	if p.started >= p.nextCount {
+		running := p.running[:0]
+		for _, e := range p.running {
+			if e.x1 < x0 {
+				p.contained += e.weight
+			} else {
+				running = append(running, e)
+			}
+		}
+		p.running, p.nextCount = running, p.started+p.block/8
+		if p.contained >= p.block*3/4 || p.started >= 3*p.block {
+			*p = planner{block: p.block, walls: append(p.walls, x0), last: x0, running: running[:0], nextCount: p.block * 3 / 4}
+		}
+	}
+	if x0 > p.last {
+		p.started += run.Weight(c)
+		p.running = append(p.running, ending{x1, run.Weight(c)})
+	}
+}

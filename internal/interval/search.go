@@ -1,0 +1,178 @@
+package interval
+
+import (
+	"math"
+
+	"github.com/plumb/plumb/internal/pager"
+	"github.com/plumb/plumb/internal/run"
+)
+
+func loadNode(r *run.Reader, ref pager.Ref) *node {
+	if n, ok := r.Cached(ref).(*node); ok {
+		return n
+	}
+	return run.Fetch[node](r, ref)
+}
+
+// Search shows the probe every run that may hold an answer.
+//
+// Cost for a point or a ray: one path of nodes, and in each its buffer and three structures.
+func (t *Tree) Search(p *run.Probe) {
+	if p.IsVertical() {
+		t.searchAt(p, p.Window.X0)
+	} else {
+		t.searchWindow(p)
+	}
+}
+
+func (l *link) searchAt(p *run.Probe, x float64) {
+	x0, x1 := math.Inf(-1), math.Inf(1) // l's slab, kept up for a trace only
+	for depth := 0; ; depth++ {
+		if p.Trace != nil {
+			p.Trace.Enter(run.Step{Part: [...]string{"node", "leaf"}[one(l.height == 0)], Depth: depth, X0: x0, X1: x1})
+		}
+		if l.height == 0 {
+			p.Search(p.Run(l.ref))
+			return
+		}
+		if len(l.buffer) > 0 {
+			p.Buffer(l.buffer)
+		}
+		n := loadNode(&p.Reader, l.ref)
+		if n == nil {
+			return
+		}
+		at := n.place(x, x)
+		if p.Trace != nil {
+			p.Trace.Steps[len(p.Trace.Steps)-1].Walls = n.walls()
+			x0, x1 = max(x0, n.edges[at.first-1]), min(x1, n.edges[at.last+1])
+		}
+		// On a wall, x is in the slabs on both sides, and in no child.
+		for i := at.first - 1; i <= at.last; i++ {
+			for k := range numKinds {
+				part := &n.slabs[i].parts[k]
+				if !part.Meets(&p.Window) {
+					continue
+				}
+				if p.Trace != nil {
+					p.Trace.Enter(run.Step{Part: kindNames[k], Depth: depth, X0: x0, X1: x1})
+				}
+				if p.Guided && k != upright {
+					part.SearchGuided(p, n.frame(i, k), 0)
+				} else {
+					part.Search(p, 0)
+				}
+			}
+			if 0 < i && i < len(n.slabs)-1 && !n.middle.IsEmpty() {
+				if p.Trace != nil {
+					p.Trace.Enter(run.Step{Part: kindNames[middle], Depth: depth, X0: x0, X1: x1})
+				}
+				n.middle.Search(p, n.walls(), i-1)
+			}
+		}
+		if at.touchesWall() {
+			return
+		}
+		l = &n.slabs[at.last].child
+	}
+}
+
+func (l *link) searchWindow(p *run.Probe) {
+	if l.height == 0 {
+		p.Search(p.Run(l.ref))
+		return
+	}
+	mark := p.Shadows()
+	p.Buffer(l.buffer)
+	if n := loadNode(&p.Reader, l.ref); n != nil {
+		p.StartNode()
+		for i := range n.slabs {
+			for k := range numKinds {
+				n.slabs[i].parts[k].Search(p, 0)
+			}
+		}
+		n.middle.SearchAll(p)
+		p.EndNode()
+		for i := range n.slabs {
+			if p.Window.X1 > n.edges[i] && p.Window.X0 < n.edges[i+1] {
+				n.slabs[i].child.searchWindow(p)
+			}
+		}
+	}
+	p.Unshadow(mark)
+}
+
+// Locate shows the batch every run that may hold one of the listed points, which lie
+// between x0 and x1. It meets each block once, or once a lane in a multislab structure.
+func (l *link) Locate(b *run.Batch, list []uint32, x0, x1 float64) {
+	if len(list) == 0 {
+		return
+	}
+	if l.height == 0 {
+		b.Leaf(l.ref, list)
+		return
+	}
+	mark := b.Mark()
+	b.Buffer(l.buffer, list)
+	if n := loadNode(&b.Reader, l.ref); n != nil {
+		n.locate(b, list, x0, x1)
+	}
+	b.Pop(mark)
+}
+
+func (n *node) locate(b *run.Batch, list []uint32, x0, x1 float64) {
+	at := n.place(x0, x1)
+	list, starts := n.deal(b, list, at)
+	piles := func(from, to int) []uint32 { return list[starts[from]:starts[to+1]] }
+	for i := at.first - 1; i <= at.last; i++ {
+		s, pile := &n.slabs[i], 2*(i-at.first+1)+1 // the slab's own, between those of its walls
+		from, to := max(x0, n.edges[i]), min(x1, n.edges[i+1])
+		s.parts[upright].Locate(b, 0, piles(pile-1, pile-1), from, to)
+		for k, list := range [...][]uint32{left: piles(pile, pile+1), right: piles(pile-1, pile)} {
+			if b.Guided {
+				s.parts[k].LocateGuided(b, n.frame(i, kind(k)), 0, list, from, to)
+			} else {
+				s.parts[k].Locate(b, 0, list, from, to)
+			}
+		}
+		if 0 < i && i < len(n.slabs)-1 {
+			n.middle.Locate(b, n.walls(), i-1, piles(pile-1, pile+1), from, to)
+		}
+		s.child.Locate(b, piles(pile, pile), from, to)
+	}
+}
+
+// deal orders points into piles, left to right: an empty one, then those in the first slab
+// that they reach, on the next wall, in the next slab, and so on; and an empty one. Pile i
+// is from starts[i] to starts[i+1].
+func (n *node) deal(b *run.Batch, list []uint32, at place) (dealt, starts []uint32) {
+	walls := n.edges[at.first : at.last+1]
+	starts = b.List(2*len(walls) + 5)
+	clear(starts)
+	if len(walls) == 0 {
+		starts[2], starts[3] = uint32(len(list)), uint32(len(list))
+		return list, starts
+	}
+	dealt = b.List(len(list))
+	mark := b.Mark()
+	piles, points := b.List(len(list)), b.Points
+	for i, place := range list {
+		x, slab := points[place][0], 0
+		for _, wall := range walls {
+			slab += one(wall <= x)
+		}
+		pile := 2*slab + one(n.edges[at.first-1+slab] != x || slab == 0)
+		piles[i] = uint32(pile)
+		starts[pile+2]++
+	}
+	for i := 1; i < len(starts); i++ {
+		starts[i] += starts[i-1]
+	}
+	for i, place := range list {
+		next := &starts[piles[i]+1]
+		dealt[*next] = place
+		*next++
+	}
+	b.Pop(mark)
+	return dealt, starts
+}

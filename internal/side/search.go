@@ -1,0 +1,174 @@
+package side
+
+import (
+	"slices"
+
+	"github.com/plumb/plumb/internal/cell"
+	"github.com/plumb/plumb/internal/pager"
+	"github.com/plumb/plumb/internal/run"
+)
+
+func loadNode(r *run.Reader, ref pager.Ref) *node {
+	if n, ok := r.Cached(ref).(*node); ok {
+		return n
+	}
+	return run.Fetch[node](r, ref)
+}
+
+// Meets reports whether the tree may have a cell in a window.
+func (l *link) Meets(window *cell.Bound) bool { return !l.IsEmpty() && l.bound.Meets(window) }
+
+// Search shows the probe every run whose bound in a lane meets its window. A negative lane
+// means all. It is right for any cells in any order.
+func (l *link) Search(p *run.Probe, lane int) {
+	if l.IsEmpty() || !l.laneBound(lane).Meets(&p.Window) {
+		return
+	}
+	if l.height == 0 {
+		p.Search(p.Run(l.ref))
+		return
+	}
+	mark := p.Shadows()
+	p.Buffer(l.buffer)
+	if n := loadNode(&p.Reader, l.ref); n != nil {
+		p.Search(p.Run(n.held))
+		for i := range n.children {
+			if p.Direction < 0 {
+				i = len(n.children) - 1 - i
+			}
+			n.children[i].Search(p, lane)
+		}
+	}
+	p.Unshadow(mark)
+}
+
+// A candidate is a child that a guided search may have to enter.
+type candidate struct {
+	*link
+	held     *run.Run
+	from, to int // its own cells in held
+}
+
+// SearchGuided is Search for a point or a ray among disjoint cells: the paper's two-pointer
+// rule. It goes level by level, and keeps only the children from the last that has a live
+// guide under the answer to the first that has one over it.
+//
+// Cost: three nodes a level, and more only for ties, or for each half quota of tombstones
+// that wait above a child's guides.
+func (l *link) SearchGuided(p *run.Probe, f Frame, lane int) {
+	if l.height == 0 {
+		l.Search(p, lane)
+		return
+	}
+	mark := p.Shadows()
+	var room [2][16]candidate
+	level, next := append(room[0][:0], candidate{link: l}), room[1][:0]
+	for len(level) > 0 {
+		// Tombstones pile up across the level, but each matches only in its own subtree.
+		for i := range level {
+			if p.Direction < 0 {
+				i = len(level) - 1 - i
+			}
+			if level[i].laneBound(lane).Meets(&p.Window) {
+				next = level[i].enter(p, lane, next)
+			}
+		}
+		if p.Direction < 0 {
+			slices.Reverse(next)
+		}
+		level, next = narrow(p, f, lane, next), level[:0]
+	}
+	p.Unshadow(mark)
+}
+
+// enter searches what lies at the top of a subtree, and appends its children in the
+// direction of the search.
+func (l *link) enter(p *run.Probe, lane int, next []candidate) []candidate {
+	if l.height == 0 {
+		p.Search(p.Run(l.ref))
+		return next
+	}
+	p.Buffer(l.buffer)
+	n := loadNode(&p.Reader, l.ref)
+	if n == nil {
+		return next
+	}
+	held := p.Run(n.held)
+	p.Search(held)
+	start, at := len(next), 0
+	for i := range n.children {
+		c := &n.children[i]
+		if c.laneBound(lane).Meets(&p.Window) {
+			next = append(next, candidate{&c.link, held, at, at + c.held})
+		}
+		at += c.held
+	}
+	if p.Direction < 0 {
+		slices.Reverse(next[start:])
+	}
+	return next
+}
+
+// narrow drops the candidates, given bottom to top, that their neighbours' guides rule out.
+func narrow(p *run.Probe, f Frame, lane int, candidates []candidate) []candidate {
+	if len(candidates) < 2 {
+		return candidates
+	}
+	from, to := 0, len(candidates)
+	for i := 0; i < to; i++ {
+		switch candidates[i].guide(p, f, lane) {
+		case -1:
+			from = i
+		case 1:
+			to = i + 1
+		}
+	}
+	return candidates[:copy(candidates, candidates[from:to])]
+}
+
+// guide returns what the first usable held cell rules out, or 0.
+func (c *candidate) guide(p *run.Probe, f Frame, lane int) int {
+	for i := c.from; c.held != nil && i < min(c.to, c.held.Live()); i++ {
+		guide := c.held.Cell(i)
+		if first, end := f.span(guide); first <= lane && lane < end {
+			if side, usable := p.Guide(guide); usable {
+				return side
+			}
+		}
+	}
+	return 0
+}
+
+// LocateGuided is Locate among disjoint cells. In a tree of more than one level of nodes it
+// takes the points one by one, so that each keeps to the cost of SearchGuided.
+func (l *link) LocateGuided(b *run.Batch, f Frame, lane int, list []uint32, x0, x1 float64) {
+	if l.height < 2 {
+		l.Locate(b, lane, list, x0, x1)
+		return
+	}
+	b.OneByOne(list, func(p *run.Probe) { l.SearchGuided(p, f, lane) })
+}
+
+// Locate shows the batch every run whose bound in a lane holds one of the listed points,
+// which lie between x0 and x1.
+func (l *link) Locate(b *run.Batch, lane int, list []uint32, x0, x1 float64) {
+	bound := l.laneBound(lane)
+	if len(list) == 0 || bound.X0 > x1 || bound.X1 < x0 {
+		return
+	}
+	mark := b.Mark()
+	switch list = b.Within(bound, list); {
+	case len(list) == 0:
+	case l.height == 0:
+		b.Leaf(l.ref, list)
+	default:
+		b.Buffer(l.buffer, list)
+		if n := loadNode(&b.Reader, l.ref); n != nil {
+			b.Leaf(n.held, list)
+			for i := range n.children {
+				n.children[i].Locate(b, lane, list, x0, x1)
+			}
+		}
+	}
+	b.Pop(mark)
+}
