@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 
 	"github.com/paulmach/orb"
+
+	"github.com/plumb/plumb/internal/cut"
 )
 
 // A Point is an x and a y: longitude, then latitude.
@@ -21,11 +23,11 @@ type Feature struct {
 	Properties json.RawMessage
 }
 
-// Limits on one feature. A feature past one is refused with ErrInvalid.
+// Limits on one feature. A feature past one is refused with a [FeatureError].
 const (
-	MaxIDLength     = 1024      // bytes of a text id
-	MaxProperties   = 64 << 20  // bytes of JSON
-	MaxVertices     = 1 << 27   // in all parts together
-	MaxNesting      = 64        // collections within collections
-	MaxSelfCrossing = 4_000_000 // places where one polygon crosses itself
+	MaxIDLength     = 1024             // bytes of a text id
+	MaxProperties   = 64 << 20         // bytes of JSON
+	MaxVertices     = cut.MaxVertices  // 67,108,864, in all parts together
+	MaxNesting      = cut.MaxNesting   // 64 collections within collections
+	MaxSelfCrossing = cut.MaxCrossings // 1,000,000 places where one polygon crosses itself
 )

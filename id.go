@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"encoding/json"
 	"strconv"
+
+	"github.com/plumb/plumb/internal/cell"
 )
 
 // An ID names a feature. It is an integer or a text, and two IDs are equal (==)
@@ -79,4 +81,18 @@ func (id *ID) UnmarshalJSON(data []byte) error {
 	}
 	*id = ParseID(text)
 	return nil
+}
+
+func (id ID) owner() cell.Owner {
+	if id.isInt {
+		return cell.Owner{Int: id.n}
+	}
+	return cell.Owner{Text: []byte(id.text)}
+}
+
+func idOf(o cell.Owner) ID {
+	if len(o.Text) == 0 {
+		return IntID(o.Int)
+	}
+	return ID{text: string(o.Text)}
 }

@@ -1,0 +1,127 @@
+package plumb
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"iter"
+
+	"github.com/plumb/plumb/internal/engine"
+	"github.com/plumb/plumb/internal/pager"
+)
+
+// BuildOptions say what index to make. The zero value, or nil, gives the defaults.
+type BuildOptions struct {
+	Options
+	// BlockSize is in bytes, from 4 KiB to 1 MiB; 64 KiB by default. Larger blocks make
+	// updates cheaper, and a query that misses the cache dearer.
+	BlockSize int
+	// Epsilon is the paper's ε, above 0 and at most 1; 0.5 by default. A node has about
+	// (BlockSize/64)^(ε/2) children: more make queries cheaper and updates dearer.
+	Epsilon float64
+	// Disjoint promises that features, and the parts and rings of each, may touch but never
+	// cross or overlap. It buys the paper's worst-case bound on a query. If it is broken,
+	// answers may be wrong, and Check says so. Without it, any input is answered rightly.
+	Disjoint bool
+	// Replace allows a file at the path to be replaced. Else that is an fs.ErrExist.
+	Replace bool
+	// Origin is read after the last feature, so the source of the features may fill it in.
+	Origin *Origin
+	// Progress, if set, is told of the phases that follow the reading of the features.
+	Progress func(phase string, done, total int64)
+	// Stats, if set, receives the counts of the build.
+	Stats *Stats
+}
+
+// Build writes a new index of features, which may be nil, within the memory budget. The file
+// appears at path whole or not at all. No two features may have the same id.
+//
+// Build works on a feature after it has asked for the next, so the source must not change
+// a feature's slices once it has yielded them.
+func Build(ctx context.Context, path string, features iter.Seq2[Feature, error], opts *BuildOptions) error {
+	opts = cmp.Or(opts, new(BuildOptions))
+	draft, err := engine.NewDraft(path, opts.Replace)
+	if err != nil {
+		return err
+	}
+	defer draft.Discard()
+	if err := build(ctx, draft.File(), features, opts, 0); err != nil {
+		return err
+	}
+	return draft.Publish()
+}
+
+// Compact rewrites the index at path at its smallest and fastest. It needs the index to
+// itself, and room for a second copy. A crash leaves the old file or the new.
+func Compact(ctx context.Context, path string, opts *Options) error {
+	held, size, err := engine.OpenLocked(path, true)
+	if err != nil {
+		return err
+	}
+	defer held.Close()
+	config, threads, err := opts.resolve()
+	if err != nil {
+		return err
+	}
+	db, err := engine.OpenReader(held, size, nil, engine.Features, engine.Config{Memory: config.Memory / 16})
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	draft, err := engine.NewDraft(path, true)
+	if err != nil {
+		return err
+	}
+	defer draft.Discard()
+	draft.Held = held
+	old := &Index{db: db, name: path, threads: threads}
+	if err := old.rewrite(ctx, draft.File(), *cmp.Or(opts, new(Options))); err != nil {
+		return err
+	}
+	return draft.Publish()
+}
+
+// rewrite builds a copy of the index in an empty file.
+func (ix *Index) rewrite(ctx context.Context, file pager.File, opts Options) error {
+	info := ix.Info()
+	return build(ctx, file, ix.Features(), &BuildOptions{
+		Options: opts, BlockSize: info.BlockSize, Epsilon: info.Epsilon, Disjoint: info.Disjoint, Origin: &info.Origin,
+	}, ix.db.Latest().NextID)
+}
+
+// build writes a sealed index to an empty file. Its fresh ids start at nextID or above.
+func build(ctx context.Context, file pager.File, features iter.Seq2[Feature, error], opts *BuildOptions, nextID int64) error {
+	config, threads, err := opts.resolve()
+	if err != nil {
+		return err
+	}
+	params, err := engine.NewParams(engine.Features, opts.BlockSize, opts.Epsilon, opts.Disjoint)
+	if err != nil {
+		return err
+	}
+	db, err := engine.Create(file, params, config)
+	if err != nil {
+		return err
+	}
+	l := newLoader(ctx, db, threads)
+	defer l.close()
+	l.facts.NextID = nextID
+	if features != nil {
+		if err := l.read(features); err != nil {
+			return err
+		}
+	}
+	state, err := l.finish(opts.Progress)
+	if err != nil {
+		return err
+	}
+	if opts.Origin != nil {
+		state.CRS, state.IDs = opts.Origin.CRS, opts.Origin.IDs
+	}
+	if err := cmp.Or(db.Seal(state), ctx.Err()); err != nil {
+		return err
+	}
+	if opts.Stats != nil {
+		*opts.Stats = statsOf(db)
+	}
+	return nil
+}

@@ -1,0 +1,58 @@
+package plumb
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/plumb/plumb/internal/engine"
+	"github.com/plumb/plumb/internal/pager"
+)
+
+// Errors come wrapped, with their place and cause. Test for them with [errors.Is].
+var (
+	// ErrNotFound: no feature has that id.
+	ErrNotFound = errors.New("no such feature")
+	// ErrInvalid: a feature was refused. The error is a [*FeatureError].
+	ErrInvalid = errors.New("invalid feature")
+	// ErrNotIndex: the file is something else.
+	ErrNotIndex = pager.ErrNotIndex
+	// ErrVersion: the index was written by a later release.
+	ErrVersion = pager.ErrVersion
+	// ErrDamaged: a checksum or an invariant fails, or the file is cut off.
+	ErrDamaged = pager.ErrDamaged
+	// ErrLocked: a file may have many readers or one writer, and the other side has it.
+	ErrLocked = engine.ErrLocked
+	// ErrReadOnly: a change was asked of a snapshot, or of an index opened without Write.
+	ErrReadOnly = engine.ErrReadOnly
+	// ErrClosed: the index or snapshot has been closed.
+	ErrClosed = engine.ErrClosed
+	// ErrNotDisjoint: Check found that the Disjoint promise is broken.
+	ErrNotDisjoint = engine.ErrNotDisjoint
+)
+
+// A FeatureError says why a feature was refused.
+type FeatureError struct {
+	Position int64 // from 0, among the features given to Build or put in one Batch
+	ID       ID    // as given
+	Err      error
+}
+
+func (e *FeatureError) Error() string {
+	if e.ID.IsZero() {
+		return fmt.Sprintf("feature %d: %v", e.Position, e.Err)
+	}
+	return fmt.Sprintf("feature %d (id %.80s): %v", e.Position, e.ID, e.Err)
+}
+
+// Unwrap returns ErrInvalid and the cause.
+func (e *FeatureError) Unwrap() []error { return []error{ErrInvalid, e.Err} }
+
+// A DuplicateIDError says that Build was given one id twice.
+type DuplicateIDError struct {
+	ID            ID
+	First, Second int64 // positions, from 0
+}
+
+func (e *DuplicateIDError) Error() string {
+	return fmt.Sprintf("features %d and %d both have the id %.80s", e.First, e.Second, e.ID)
+}

@@ -1,0 +1,168 @@
+package plumb
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"github.com/plumb/plumb/internal/engine"
+	"github.com/plumb/plumb/internal/pager"
+	"github.com/plumb/plumb/internal/run"
+)
+
+// Options say how a process uses an index. The zero value, or nil, gives the defaults.
+type Options struct {
+	// Write opens the index for changes too. No other process can then open it.
+	Write bool
+	// Memory is the budget in bytes: 256 MiB by default, 8 MiB at least. The index keeps
+	// its live memory to three quarters of it, and leaves the rest for the caller's batches.
+	// Only a single feature too large for that adds to it.
+	Memory int64
+	// Threads limits the goroutines that one Build or LocateBatch keeps busy. The default is GOMAXPROCS.
+	Threads int
+	// TempDir is where scratch files go. The default is the system's.
+	TempDir string
+}
+
+const minMemory = 8 << 20
+
+// resolve checks the options, and fills in the defaults.
+func (o *Options) resolve() (config engine.Config, threads int, err error) {
+	o = cmp.Or(o, new(Options))
+	config = engine.Config{Memory: cmp.Or(o.Memory, engine.DefaultMemory), TempDir: o.TempDir}
+	if config.Memory < minMemory {
+		return config, 0, fmt.Errorf("a memory budget of %d bytes is under the least, 8 MiB", o.Memory)
+	}
+	if o.Threads < 0 {
+		return config, 0, fmt.Errorf("%d is not a number of threads", o.Threads)
+	}
+	return config, cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), nil
+}
+
+// An Index is an open index, or a snapshot of one. It is safe for concurrent use. Each call
+// sees one committed state, and no query waits for a writer.
+type Index struct {
+	db      *engine.DB
+	name    string // for errors; may be empty
+	threads int
+
+	snapshot *engine.State // nil unless the Index is one
+	owner    *snapshotPin
+	closed   atomic.Bool
+}
+
+// A snapshotPin keeps a state readable for a snapshot, and for any taken of that.
+type snapshotPin struct{ holders atomic.Int64 }
+
+// Open opens the index at path. It reads a few blocks, whatever the size of the index.
+func Open(path string, opts *Options) (*Index, error) {
+	config, threads, err := opts.resolve()
+	if err != nil {
+		return nil, err
+	}
+	db, err := engine.OpenFile(path, opts != nil && opts.Write, engine.Features, config)
+	if err != nil {
+		return nil, err
+	}
+	return &Index{db: db, name: path, threads: threads}, nil
+}
+
+// OpenReader opens an index of size bytes, read-only, from any source of range reads. It
+// calls ReadAt from several goroutines at once, and never closes r.
+func OpenReader(r io.ReaderAt, size int64, opts *Options) (*Index, error) {
+	config, threads, err := opts.resolve()
+	if err != nil {
+		return nil, err
+	}
+	if opts != nil && opts.Write {
+		return nil, ErrReadOnly
+	}
+	db, err := engine.OpenReader(r, size, nil, engine.Features, config)
+	if err != nil {
+		return nil, err
+	}
+	return &Index{db: db, threads: threads}, nil
+}
+
+// Snapshot returns a read-only Index that keeps the present state, whatever is committed
+// later. Until it is closed, the file cannot reuse the space that later changes free.
+func (ix *Index) Snapshot() (*Index, error) {
+	state, err := ix.acquire(0)
+	if err != nil {
+		return nil, err
+	}
+	pin := cmp.Or(ix.owner, new(snapshotPin))
+	pin.holders.Add(1)
+	return &Index{db: ix.db, name: ix.name, threads: ix.threads, snapshot: state, owner: pin}, nil
+}
+
+// Close ends the use of the index, and so of its snapshots. If it was changed, Close seals
+// the file, so that checksums cover the last commit too. Closing a snapshot ends only that.
+func (ix *Index) Close() error {
+	if ix.snapshot == nil {
+		return ix.named(ix.db.Close())
+	}
+	if !ix.closed.Swap(true) && ix.owner.holders.Add(-1) == 0 {
+		ix.snapshot.Release(0)
+	}
+	return nil
+}
+
+func (ix *Index) acquire(lane int) (*engine.State, error) {
+	if ix.snapshot == nil {
+		return ix.db.Acquire(lane)
+	}
+	if ix.closed.Load() || ix.db.Latest() == nil {
+		return nil, ErrClosed
+	}
+	return ix.snapshot, nil
+}
+
+func (ix *Index) release(state *engine.State, lane int) {
+	if ix.snapshot == nil {
+		state.Release(lane)
+	}
+}
+
+// named puts the file's name on an error about its content.
+func (ix *Index) named(err error) error {
+	if err == nil || ix.name == "" || !errors.Is(err, ErrDamaged) && !errors.Is(err, ErrNotDisjoint) {
+		return err
+	}
+	return fmt.Errorf("%s: %w", ix.name, err)
+}
+
+// A query is one call's hold on a state, and its working memory.
+type query struct {
+	run.Probe
+	ix    *Index
+	state *engine.State
+	lane  int
+}
+
+var queries = sync.Pool{New: func() any { return &query{lane: rand.IntN(pager.Lanes)} }}
+
+// begin returns a query on the present state, which the caller must end.
+func (ix *Index) begin() (q *query, err error) {
+	q = queries.Get().(*query)
+	if q.state, err = ix.acquire(q.lane); err != nil {
+		queries.Put(q)
+		return nil, err
+	}
+	q.ix = ix
+	return q, nil
+}
+
+func (q *query) search() error { return q.ix.named(q.state.Search(&q.Probe)) }
+
+func (q *query) end() {
+	q.ix.release(q.state, q.lane)
+	q.Release()
+	q.ix, q.state, q.Store = nil, nil, nil
+	queries.Put(q)
+}

@@ -1,0 +1,82 @@
+package plumb
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/paulmach/orb"
+
+	"github.com/plumb/plumb/internal/engine"
+	"github.com/plumb/plumb/internal/pager"
+)
+
+// An Origin says where a map came from. The index stores it and does not interpret it.
+type Origin struct {
+	CRS string // the coordinate system
+	IDs string // what the ids were taken from
+}
+
+// Info describes an index.
+type Info struct {
+	Features, Vertices, Cells int64
+	// Bounds holds every feature, and is zero if there is no vertex. Like Fields, it does
+	// not shrink with deletes until the index is compacted.
+	Bounds orb.Bound
+	// Fields lists the names of the properties as they were first met, up to 65,536.
+	Fields []string
+	Origin Origin
+
+	FormatVersion int
+	BlockSize     int
+	Epsilon       float64
+	Disjoint      bool
+	Height        int // levels of the interval tree above its leaves
+	FanOut        int
+	FileBytes     int64
+}
+
+// Info describes the index as it is now. It reads nothing, and is zero after Close.
+func (ix *Index) Info() Info {
+	s := cmp.Or(ix.snapshot, ix.db.Latest())
+	if s == nil || ix.closed.Load() {
+		return Info{}
+	}
+	info := Info{
+		Features: s.Features, Vertices: s.Vertices, Cells: s.Cells,
+		Fields: slices.Clone(s.Fields), Origin: Origin{s.CRS, s.IDs},
+		FormatVersion: pager.Version, BlockSize: int(ix.db.Block), Epsilon: ix.db.Epsilon, Disjoint: ix.db.Disjoint,
+		Height: s.Tree.Height(), FanOut: ix.db.FanOut, FileBytes: ix.db.Store.Size(),
+	}
+	if s.Vertices > 0 {
+		info.Bounds = s.Box
+	}
+	return info
+}
+
+// Stats counts the work done since an index was opened, scratch files included.
+type Stats struct {
+	// A read or a write counts as one block for each BlockSize bytes or part of them.
+	BlocksRead, BlocksWritten int64
+	BytesRead, BytesWritten   int64
+	CacheBytes, CacheMisses   int64
+	Commits, Syncs            int64
+	Checkpoints               int64
+	// LongestWait is the longest that one change has spent waiting for its turn, for the
+	// trees to be restructured, and for the disk.
+	LongestWait time.Duration
+}
+
+// Stats returns the counts so far. A snapshot shares those of its index.
+func (ix *Index) Stats() Stats { return statsOf(ix.db) }
+
+func statsOf(db *engine.DB) Stats {
+	m := &db.Store.Meter
+	return Stats{
+		BlocksRead: m.BlocksRead.Load(), BlocksWritten: m.BlocksWritten.Load(),
+		BytesRead: m.BytesRead.Load(), BytesWritten: m.BytesWritten.Load(),
+		CacheBytes: db.Store.CacheBytes(), CacheMisses: m.Misses.Load(),
+		Commits: db.Commits.Load(), Syncs: m.Syncs.Load(), Checkpoints: db.Checkpoints.Load(),
+		LongestWait: db.LongestWait(),
+	}
+}

@@ -1,0 +1,111 @@
+// Package fields keeps track of the names that features' properties have.
+package fields
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"maps"
+	"slices"
+)
+
+// Limit is how many names an index lists. Properties with other names are stored all the same.
+const Limit = 1 << 16
+
+// A Scanner finds the names in JSON objects. The zero value is ready.
+type Scanner struct {
+	quoted [][]byte // of the last object, as written
+	// The same of the last object whose names were asked for. Most maps repeat them.
+	previous []byte
+	joined   []byte
+}
+
+// Scan checks that properties is a JSON object, null or empty, and keeps it for Names.
+func (s *Scanner) Scan(properties []byte) error {
+	s.quoted = s.quoted[:0]
+	if len(properties) == 0 {
+		return nil
+	}
+	trimmed := bytes.TrimSpace(properties)
+	if !json.Valid(properties) || trimmed[0] != '{' && trimmed[0] != 'n' {
+		return errors.New("its properties are not a JSON object")
+	}
+	depth, isName := 0, false
+	for i := 0; i < len(trimmed); i++ {
+		switch trimmed[i] {
+		case '{', '[':
+			depth++
+			isName = depth == 1
+		case '}', ']':
+			depth--
+		case ',':
+			isName = depth == 1
+		case '"':
+			start := i
+			for i++; trimmed[i] != '"'; i++ {
+				if trimmed[i] == '\\' {
+					i++
+				}
+			}
+			if isName {
+				s.quoted, isName = append(s.quoted, trimmed[start:i+1]), false
+			}
+		}
+	}
+	return nil
+}
+
+// Names returns those of the last object, or nil if they are what the last call returned.
+func (s *Scanner) Names() (names []string) {
+	s.joined = s.joined[:0]
+	for _, quoted := range s.quoted {
+		s.joined = append(s.joined, quoted...)
+	}
+	if bytes.Equal(s.joined, s.previous) {
+		return nil
+	}
+	s.previous, s.joined = s.joined, s.previous
+	for _, quoted := range s.quoted {
+		name := string(quoted[1 : len(quoted)-1])
+		if slices.ContainsFunc(quoted, func(b byte) bool { return b == '\\' || b >= 0x80 }) {
+			_ = json.Unmarshal(quoted, &name) // Scan found it valid
+		}
+		names = append(names, name)
+	}
+	return names
+}
+
+// A List orders names by where they were first met, whatever the order in which it is told.
+// The zero value is empty.
+type List struct{ first map[string]sighting }
+
+type sighting struct {
+	feature int64
+	place   int
+}
+
+func (a sighting) compare(b sighting) int {
+	return cmp.Or(cmp.Compare(a.feature, b.feature), cmp.Compare(a.place, b.place))
+}
+
+// Add notes the names of the feature at a position.
+func (l *List) Add(position int64, names []string) {
+	if l.first == nil {
+		l.first = map[string]sighting{}
+	}
+	for i, name := range names {
+		here := sighting{position, i}
+		if known, ok := l.first[name]; ok && here.compare(known) < 0 || !ok && len(l.first) < Limit {
+			l.first[name] = here
+		}
+	}
+}
+
+// Len returns the number of names.
+func (l *List) Len() int { return len(l.first) }
+
+// Names returns them in order.
+func (l *List) Names() []string {
+	return slices.SortedFunc(maps.Keys(l.first), func(a, b string) int { return l.first[a].compare(l.first[b]) })
+}

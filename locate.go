@@ -1,0 +1,139 @@
+package plumb
+
+import (
+	"slices"
+
+	"github.com/plumb/plumb/internal/cell"
+)
+
+func isFinite(p Point) bool { return p[0]-p[0] == 0 && p[1]-p[1] == 0 }
+
+// Locate returns the features that contain p, each once, in the order of their ids. The
+// boundary is inside, and no tolerance applies. A point that is not finite is in nothing.
+func (ix *Index) Locate(p Point) ([]ID, error) { return ix.AppendLocate(nil, p) }
+
+// AppendLocate is Locate that appends to dst. With integer ids, room in dst and the blocks
+// in the cache, it allocates nothing.
+func (ix *Index) AppendLocate(dst []ID, p Point) ([]ID, error) {
+	q, err := ix.begin()
+	if err != nil {
+		return dst, err
+	}
+	dst, err = q.locate(dst, p)
+	q.end()
+	return dst, err
+}
+
+func (q *query) locate(dst []ID, p Point) ([]ID, error) {
+	if !q.state.Box.Contains(p) || !isFinite(p) {
+		return dst, nil
+	}
+	q.Locate(q.state.Store(), p)
+	if err := q.search(); err != nil {
+		return dst, err
+	}
+	return appendOwners(dst, q.Found), nil
+}
+
+// appendOwners appends the ids of cells, in order and each once.
+func appendOwners(dst []ID, cells []cell.Cell) []ID {
+	start := len(dst)
+	for _, c := range cells {
+		dst = append(dst, idOf(c.Owner()))
+	}
+	if len(cells) > 1 {
+		slices.SortFunc(dst[start:], ID.Compare)
+		dst = dst[:start+len(slices.Compact(dst[start:]))]
+	}
+	return dst
+}
+
+// LocateOne returns the Smallest of the features that contain p, or the zero ID.
+func (ix *Index) LocateOne(p Point) (ID, error) {
+	q, err := ix.begin()
+	if err != nil {
+		return ID{}, err
+	}
+	defer q.end()
+	return q.locateOne(p)
+}
+
+func (q *query) locateOne(p Point) (ID, error) {
+	var room [8]ID
+	ids, err := q.locate(room[:0], p)
+	if err != nil {
+		return ID{}, err
+	}
+	return q.smallest(ids)
+}
+
+// Smallest returns, of some features, the one with the least filled area, summed over its
+// parts; of several such, the lowest id. Areas that agree to about ten digits are equal.
+// For no ids it returns the zero ID, and for one it returns that without looking.
+func (ix *Index) Smallest(ids []ID) (ID, error) {
+	q, err := ix.begin()
+	if err != nil {
+		return ID{}, err
+	}
+	defer q.end()
+	return q.smallest(ids)
+}
+
+func (q *query) smallest(ids []ID) (best ID, err error) {
+	if len(ids) == 1 {
+		return ids[0], nil
+	}
+	least := 0.0
+	for i, id := range ids {
+		area, _, err := q.label(id)
+		if err != nil {
+			return ID{}, err
+		}
+		if i == 0 || area < least || area == least && id.Compare(best) < 0 {
+			best, least = id, area
+		}
+	}
+	return best, nil
+}
+
+// A Direction is that of a ray.
+type Direction int
+
+const (
+	Up   Direction = iota // towards greater y
+	Down                  // towards lesser y
+)
+
+// A Hit is where a ray first meets an edge.
+type Hit struct {
+	// Y is within one unit in the last place of the true y, and equals it where a float64 can.
+	Y float64
+	// IDs are the features with an edge at exactly that point, in order. None means no hit.
+	IDs []ID
+}
+
+// Shoot follows a vertical ray from p to the first edge of a line or a ring. A point on an
+// edge meets it at once, and a vertical edge is met at its nearest point.
+func (ix *Index) Shoot(p Point, dir Direction) (Hit, error) {
+	q, err := ix.begin()
+	if err != nil {
+		return Hit{}, err
+	}
+	defer q.end()
+	return q.shoot(p, dir)
+}
+
+func (q *query) shoot(p Point, dir Direction) (Hit, error) {
+	if !isFinite(p) {
+		return Hit{}, nil
+	}
+	sign := 1
+	if dir == Down {
+		sign = -1
+	}
+	q.Shoot(q.state.Store(), p, sign)
+	if err := q.search(); err != nil || len(q.Found) == 0 {
+		return Hit{}, err
+	}
+	return Hit{q.Hit.Y(p[0]) + 0, appendOwners(nil, q.Found)}, nil
+}

@@ -1,0 +1,105 @@
+package plumb
+
+import (
+	"encoding/json"
+	"fmt"
+	"iter"
+	"slices"
+
+	"github.com/plumb/plumb/internal/catalog"
+	"github.com/plumb/plumb/internal/cut"
+)
+
+// value returns a feature's record on a shelf, which the caller must not change.
+func (q *query) value(shelf catalog.Shelf, id ID) (value []byte, err error) {
+	found := false
+	if !id.IsZero() {
+		value, found, err = q.state.Value(catalog.NewKey(shelf, id.owner()))
+	}
+	if err == nil && !found {
+		err = fmt.Errorf("%w: id %.80s", ErrNotFound, id)
+	}
+	return value, q.ix.named(err)
+}
+
+func (q *query) label(id ID) (area float64, properties []byte, err error) {
+	label, err := q.value(catalog.Properties, id)
+	if err != nil {
+		return 0, nil, err
+	}
+	area, properties, err = parseLabel(id, label)
+	return area, properties, q.ix.named(err)
+}
+
+// Properties returns those of a feature, or ErrNotFound. It reads no geometry. For many
+// features, asking in the order of their ids reads each block once.
+func (ix *Index) Properties(id ID) (json.RawMessage, error) {
+	q, err := ix.begin()
+	if err != nil {
+		return nil, err
+	}
+	defer q.end()
+	_, properties, err := q.label(id)
+	return slices.Clone(properties), err
+}
+
+// Feature returns a feature as it was put, or ErrNotFound.
+func (ix *Index) Feature(id ID) (Feature, error) {
+	q, err := ix.begin()
+	if err != nil {
+		return Feature{}, err
+	}
+	defer q.end()
+	record, err := q.value(catalog.Geometry, id)
+	if err != nil {
+		return Feature{}, err
+	}
+	return q.feature(id, record)
+}
+
+func (q *query) feature(id ID, record []byte) (Feature, error) {
+	geometry, err := cut.Geometry(record)
+	if err != nil {
+		return Feature{}, q.ix.named(damagedFeature(id, err.Error()))
+	}
+	_, properties, err := q.label(id)
+	if err != nil {
+		return Feature{}, err
+	}
+	return Feature{id, geometry, slices.Clone(properties)}, nil
+}
+
+// Features yields every feature of one state, in the order of their ids. An error is the last thing yielded.
+func (ix *Index) Features() iter.Seq2[Feature, error] {
+	return scan(ix, catalog.Geometry, func(q *query, r catalog.Record) (Feature, error) {
+		record, err := r.Load(q.state.Store())
+		if err != nil {
+			return Feature{}, ix.named(err)
+		}
+		return q.feature(idOf(r.Key.ID()), record)
+	})
+}
+
+// IDs is Features for the ids alone.
+func (ix *Index) IDs() iter.Seq2[ID, error] {
+	return scan(ix, catalog.Properties, func(_ *query, r catalog.Record) (ID, error) { return idOf(r.Key.ID()), nil })
+}
+
+func scan[T any](ix *Index, shelf catalog.Shelf, read func(*query, catalog.Record) (T, error)) iter.Seq2[T, error] {
+	return func(yield func(T, error) bool) {
+		var none T
+		q, err := ix.begin()
+		if err != nil {
+			yield(none, err)
+			return
+		}
+		defer q.end()
+		err = q.state.ScanRecords(shelf, func(r catalog.Record) bool {
+			item, err := read(q, r)
+			return yield(item, err) && err == nil
+		})
+		if err != nil {
+			yield(none, ix.named(err))
+		}
+	}
+}
