@@ -1,0 +1,173 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"sync"
+
+	"github.com/spf13/cobra"
+
+	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/geofile"
+)
+
+const minBlockSize = 4 << 10
+
+func newBuildCommand(a *app) *cobra.Command {
+	var flags mapFlags
+	var opts plumb.BuildOptions
+	var blockSize size
+	c := &cobra.Command{
+		Use:   "build INDEX [MAP...]",
+		Short: "Write a new index of one or more maps",
+		Long: `Write a new index of the maps, or an empty one if there are none. The file appears
+whole or not at all.
+
+Ids come from --id, else the GeoJSON id, else a column named id, else the GeoPackage
+key, else each feature's position from 0.`,
+		Example: `  plumb build counties.plumb counties.shp --id GEOID
+  plumb build europe.plumb parts/*.gpkg --layer parcels --memory 1GiB
+  curl -s https://example.com/zones.geojson | plumb build zones.plumb -`,
+		Args: arguments("INDEX", "[MAP...]"),
+	}
+	c.RunE = a.action(func(args []string) error {
+		switch {
+		case args[0] == "-":
+			return wrongCall("INDEX must be a file; it comes first, then the maps")
+		case c.Flags().Changed("block-size") && blockSize < minBlockSize:
+			return wrongCall("--block-size must be at least 4KiB")
+		case c.Flags().Changed("epsilon") && !(0 < opts.Epsilon && opts.Epsilon <= 1):
+			return wrongCall("--epsilon must be above 0 and at most 1")
+		}
+		opts.BlockSize = int(blockSize)
+		return a.runBuild(args[0], args[1:], &flags, opts)
+	})
+	flags.add(c, "encoding")
+	c.Flags().BoolVarP(&opts.Replace, "force", "f", false, "replace INDEX if it exists")
+	c.Flags().BoolVar(&opts.Disjoint, "disjoint", false, "promise that features may touch, but never cross or overlap")
+	c.Flags().Var(&blockSize, "block-size", "size of the index's blocks, 4KiB and up")
+	c.Flags().Float64Var(&opts.Epsilon, "epsilon", 0, "balance `E` between faster updates (near 0) and faster queries (near 1)")
+	return c
+}
+
+func (a *app) runBuild(path string, mapPaths []string, flags *mapFlags, opts plumb.BuildOptions) error {
+	if err := refuseOverwrite(path, mapPaths...); err != nil {
+		return err
+	}
+	if opts.Replace && isMap(path) {
+		return wrongCall("%s is a map, which --force does not replace; INDEX comes first, then the maps", path)
+	}
+	maps := a.newMapSet(flags, mapPaths...)
+	defer maps.close()
+	features, err := a.build(path, maps, opts)
+	if errors.Is(err, fs.ErrExist) && isMap(path) {
+		return wrongCall("%s is a map; INDEX comes first, then the maps", path)
+	} else if errors.Is(err, fs.ErrExist) {
+		return fmt.Errorf("%s exists; --force replaces it", path)
+	} else if err != nil {
+		return err
+	}
+	info, err := os.Stat(path)
+	if err == nil {
+		bytes := size(info.Size())
+		a.console.note("%s: %s, %v", path, plural(features, "feature"), &bytes)
+	}
+	return err
+}
+
+// isMap reports whether a file starts as a map does.
+func isMap(path string) bool {
+	if isPipe(path) {
+		return false
+	}
+	m, err := geofile.OpenMap(path, nil)
+	if err != nil {
+		return false
+	}
+	defer m.Close()
+	for _, err := range m.Features() {
+		return err == nil
+	}
+	return false
+}
+
+// build writes an index of the maps, and returns the number of features. If ids that
+// plumb chose turn out not to be unique, it builds again with positions.
+func (a *app) build(path string, maps *mapSet, opts plumb.BuildOptions) (int64, error) {
+	if err := maps.findAll(); err != nil {
+		return 0, err
+	}
+	maps.twice = maps.flags.options.IDField == ""
+	err := a.buildOnce(path, maps, opts)
+	if twice := (*plumb.DuplicateIDError)(nil); errors.As(err, &twice) {
+		name, first := maps.place(twice.First)
+		both := fmt.Sprintf("%s: features %d and ", name, first)
+		if other, second := maps.place(twice.Second); second-first == twice.Second-twice.First {
+			both += fmt.Sprint(second)
+		} else {
+			both = fmt.Sprintf("%s: feature %d and %s: feature %d", name, first, other, second)
+		}
+		both += fmt.Sprintf(" both have the id %q", twice.ID.String())
+		if !maps.twice {
+			return 0, fmt.Errorf("%s; --id must name a field that is unique", both)
+		}
+		a.console.warn(both + ", so each feature's position from 0 is its id; --id names a field to use instead")
+		maps.ids, maps.again = geofile.Positions, true
+		err = a.buildOnce(path, maps, opts)
+	}
+	return maps.count(), maps.explain(err, 0)
+}
+
+func (a *app) buildOnce(path string, maps *mapSet, opts plumb.BuildOptions) error {
+	maps.origin = plumb.Origin{}
+	if len(maps.files) == 0 {
+		maps.origin = plumb.Origin{CRS: maps.flags.crs, IDs: string(fieldSource(maps.flags.options.IDField))}
+	}
+	phases := buildPhases{app: a, end: a.timed("reading")}
+	var counts plumb.Stats
+	opts.Options, opts.Origin, opts.Progress, opts.Stats = a.options(), &maps.origin, phases.report, &counts
+	err := plumb.Build(a.ctx, path, maps.features(), &opts)
+	phases.end()
+	a.console.endProgress()
+	a.addCounts(counts)
+	return err
+}
+
+// fieldSource returns what an index records of ids that come from a field, or "" for no field.
+func fieldSource(field string) geofile.IDSource {
+	if field == "" {
+		return ""
+	}
+	return geofile.IDSource("field " + field)
+}
+
+// buildPhases turns the library's reports into progress bars and times.
+type buildPhases struct {
+	app *app
+
+	mu          sync.Mutex // guards the rest; it is never held while the console is called
+	name        string
+	done, total int64
+	end         func()
+}
+
+func (p *buildPhases) report(name string, done, total int64) {
+	p.mu.Lock()
+	fresh := name != p.name
+	if p.name, p.done, p.total = name, done, total; fresh {
+		p.end()
+		p.end = p.app.timed(name)
+	}
+	p.mu.Unlock()
+	if fresh {
+		p.app.console.showProgress(name, p.progress)
+	}
+}
+
+func (p *buildPhases) progress() (done, total int64) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.done, p.total
+}

@@ -1,0 +1,33 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/plumb/plumb/internal/join"
+)
+
+func newLocateCommand(a *app) *cobra.Command {
+	q := &query{app: a}
+	c := &cobra.Command{
+		Use:   "locate INDEX|MAP POINTS",
+		Short: "Find the features that contain each point",
+		Long: `Write each row of POINTS, in order, with the id and properties of each feature that
+contains it, or with blanks. A point on a boundary is inside.
+
+A MAP is indexed on the fly; to ask it more than once, build an INDEX.`,
+		Example: `  plumb locate countries.geojson cities.csv
+  plumb locate counties.plumb --at -74.006,40.713
+  plumb locate counties.plumb trips.parquet --x pickup_lon --y pickup_lat -o out.parquet
+  plumb locate land.plumb ships.csv --one --nearest 2km --fields name
+  plumb locate zones.plumb calls.csv --count -o calls.geojson
+  tail -f fixes.jsonl | plumb locate fences.plumb - --unmatched drop --format jsonl`,
+	}
+	c.Flags().BoolVar(&q.options.One, "one", false, "give at most one feature a point: the smallest, then the lowest id")
+	c.Flags().Func("nearest", "give a point in no feature the nearest within `DIST`: map units, or 500m, 2km", func(text string) error {
+		within, err := join.ParseDistance(text)
+		q.options.Nearest = &within
+		return err
+	})
+	q.attach(c)
+	return c
+}

@@ -1,0 +1,105 @@
+// Plumb finds the polygons that contain each point, exactly, from one index file.
+//
+// Run "plumb help" for the commands; docs/cli.md is the reference.
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+// Exit statuses.
+const (
+	exitDone      = 0
+	exitFailed    = 1
+	exitWrongCall = 2
+)
+
+// version is set by a release's linker flags. Otherwise the module's version stands in.
+var version string
+
+func main() {
+	// The first interrupt lets the command undo its work. A second ends the process at once.
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop)
+	// A closed pipe becomes an error of the write, so scratch files are still removed.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+	os.Exit(run(ctx, os.Args[1:]))
+}
+
+func run(ctx context.Context, args []string) int {
+	a := &app{ctx: ctx, console: newConsole(os.Stderr)}
+	root := newRootCommand(a)
+	root.SetArgs(args)
+	if len(args) == 0 {
+		root.SetOut(os.Stderr)
+		root.Execute() // prints the help
+		return exitWrongCall
+	}
+	command, err := root.ExecuteC()
+	a.console.endProgress()
+	switch {
+	case err == nil:
+		a.printStats()
+		return exitDone
+	case !a.began || errors.As(err, new(usageError)):
+		a.console.say(fmt.Sprintf("plumb: %v\nRun '%s --help' for usage.", err, command.CommandPath()))
+		return exitWrongCall
+	case ctx.Err() != nil:
+		a.console.say("plumb: interrupted")
+	case !errors.Is(err, syscall.EPIPE): // a reader such as head has had enough
+		a.console.say(fmt.Sprintf("plumb: %v", err))
+	}
+	return exitFailed
+}
+
+// A usageError is a fault in the call itself, found before any work is done.
+type usageError struct{ error }
+
+func wrongCall(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+func newRootCommand(a *app) *cobra.Command {
+	root := &cobra.Command{
+		Use:   "plumb",
+		Short: "Exact point-in-polygon from one file",
+		Long: `Plumb finds the polygons that contain each point: exactly, in bounded memory,
+from one index file that takes updates.
+
+A MAP is GeoJSON, a Shapefile, a GeoPackage, GeoParquet, or CSV with WKT or WKB.
+POINTS are CSV, TSV, JSON lines, Parquet, or a point layer in a map format.
+A - in place of a file is standard input.`,
+		Example: `  plumb locate countries.geojson cities.csv
+
+  plumb build parcels.plumb parcels.shp
+  plumb locate parcels.plumb --at 4.8952,52.3702`,
+		Version:       versionText(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetVersionTemplate("plumb {{.Version}}\n")
+	a.addFlags(root)
+	cobra.EnableCommandSorting = false
+	root.AddCommand(
+		newBuildCommand(a), newLocateCommand(a), newShootCommand(a),
+		newPutCommand(a), newDeleteCommand(a), newExportCommand(a),
+		newInfoCommand(a), newCheckCommand(a), newCompactCommand(a), newBackupCommand(a),
+		newBenchCommand(a),
+	)
+	return root
+}
+
+func versionText() string {
+	var module string
+	if info, ok := debug.ReadBuildInfo(); ok {
+		module = info.Main.Version
+	}
+	return cmp.Or(version, module, "(devel)")
+}

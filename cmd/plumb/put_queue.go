@@ -1,0 +1,139 @@
+package main
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/paulmach/orb"
+
+	"github.com/plumb/plumb"
+)
+
+// chunkBytes is the size at which a chunk is passed on, and the unit of the queue's room.
+const chunkBytes = 128 << 10
+
+// A chunk is some features on their way from the reader to the index.
+type chunk struct {
+	features []plumb.Feature
+	slots    int // of the queue's room, that it holds
+
+	endsBatch, last bool
+	origin          plumb.Origin // if it ends a batch
+	err             error
+}
+
+// A featureQueue lets the next features be parsed while a batch commits, and bounds their bytes.
+type featureQueue struct {
+	ctx    context.Context
+	cancel context.CancelFunc
+	chunks chan chunk
+	room   chan struct{} // holds a token for each slot in use
+}
+
+func newFeatureQueue(ctx context.Context, bytes int64) *featureQueue {
+	slots := max(bytes/chunkBytes, 2)
+	q := &featureQueue{chunks: make(chan chunk, slots), room: make(chan struct{}, slots)}
+	q.ctx, q.cancel = context.WithCancel(ctx)
+	return q
+}
+
+func (q *featureQueue) fill(maps *mapSet, batch int64) {
+	defer close(q.chunks)
+	maps.ctx = q.ctx
+	var c chunk
+	var count int64
+	bytes := 0
+	for f, err := range maps.features() {
+		if c.err = err; err != nil {
+			break
+		}
+		c.features, count = append(c.features, f), count+1
+		bytes += 128 + len(f.Properties) + geometryBytes(f.Geometry)
+		if c.endsBatch = batch > 0 && count%batch == 0; c.endsBatch {
+			c.origin, c.err = maps.originSoFar()
+		}
+		if c.endsBatch || bytes >= chunkBytes {
+			if !q.send(c, bytes) || c.err != nil {
+				return
+			}
+			c, bytes = chunk{}, 0
+		}
+	}
+	c.endsBatch, c.last, c.origin = true, true, maps.origin
+	q.send(c, bytes)
+}
+
+func (q *featureQueue) send(c chunk, bytes int) bool {
+	c.slots = min(max(bytes/chunkBytes, 1), cap(q.room))
+	for range c.slots {
+		select {
+		case q.room <- struct{}{}:
+		case <-q.ctx.Done():
+			return false
+		}
+	}
+	q.chunks <- c
+	return true
+}
+
+func (q *featureQueue) take() (chunk, error) {
+	c := <-q.chunks // closed without a last chunk only when the context is done
+	for range c.slots {
+		<-q.room
+	}
+	return c, cmp.Or(q.ctx.Err(), c.err)
+}
+
+// putBatch puts c and the chunks after it, up to the one that ends a batch, which it returns.
+func (q *featureQueue) putBatch(b *plumb.Batch, c chunk) (count int64, last chunk, err error) {
+	for {
+		for _, f := range c.features {
+			if _, err := b.Put(f); err != nil {
+				return count, c, err
+			}
+			count++
+		}
+		if c.endsBatch {
+			return count, c, nil
+		}
+		if c, err = q.take(); err != nil {
+			return count, c, err
+		}
+	}
+}
+
+// stop returns when the reader has closed its map.
+func (q *featureQueue) stop() {
+	q.cancel()
+	for range q.chunks {
+	}
+}
+
+// geometryBytes is about how much memory a geometry holds.
+func geometryBytes(geometry orb.Geometry) int {
+	const point, slice = 16, 24
+	switch g := geometry.(type) {
+	case orb.MultiPoint:
+		return slice + point*len(g)
+	case orb.LineString:
+		return slice + point*len(g)
+	case orb.Ring:
+		return slice + point*len(g)
+	case orb.MultiLineString:
+		return partsBytes(g)
+	case orb.Polygon:
+		return partsBytes(g)
+	case orb.MultiPolygon:
+		return partsBytes(g)
+	case orb.Collection:
+		return partsBytes(g)
+	}
+	return point
+}
+
+func partsBytes[Part orb.Geometry](parts []Part) (bytes int) {
+	for _, part := range parts {
+		bytes += geometryBytes(part)
+	}
+	return bytes
+}

@@ -1,0 +1,130 @@
+package main
+
+import (
+	"cmp"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/geofile/answers"
+	"github.com/plumb/plumb/internal/crs"
+	"github.com/plumb/plumb/internal/join"
+)
+
+var errParquetOnTerminal = wrongCall("Parquet is not for a terminal; name a file with -o")
+
+// A query is what locate and shoot share: the flags, and the way from files to answers.
+type query struct {
+	app       *app
+	options   join.Options
+	mapFlags  mapFlags
+	points    pointFlags
+	output    string
+	formatSet bool
+}
+
+func (q *query) attach(c *cobra.Command) {
+	c.Args, c.RunE = arguments("INDEX|MAP", "[POINTS]"), q.app.action(q.run)
+	flags, opts := c.Flags(), &q.options
+	flags.SortFlags = false
+	q.points.addAt(c)
+	flags.BoolVar(&opts.Pairs, "pairs", false, "write only row numbers and ids, one line a match")
+	flags.BoolVar(&opts.Count, "count", false, "write each feature with its number of points")
+	flags.StringSliceVar(&opts.Fields, "fields", nil, "write only the properties in this `LIST`, such as name,code")
+	choiceFlag(c, "unmatched", []string{"keep", "drop", "only"}, "`WHAT` to do with rows that match nothing", func(choice int) {
+		opts.Unmatched = join.Unmatched(choice)
+	})
+	flags.StringVarP(&q.output, "output", "o", "", "write to `FILE`, in the format of its extension")
+	choiceFlag(c, "format", answers.FormatNames, "write this `FORMAT`", func(choice int) {
+		opts.Format, q.formatSet = answers.Format(choice), true
+	})
+	flags.BoolVar(&opts.Raw, "raw", false, "leave cells that a spreadsheet would run as formulas as they are")
+	q.points.add(c)
+	flags.Func("points-crs", "reproject the points from this `SYSTEM`, such as EPSG:4326, or auto for what their file states", func(text string) (err error) {
+		if opts.PointsCRS = join.StatedCRS; !strings.EqualFold(text, join.StatedCRS) {
+			opts.PointsCRS, err = parseCRS(text)
+		}
+		return err
+	})
+	q.mapFlags.add(c, "map-encoding")
+	c.MarkFlagsMutuallyExclusive("pairs", "count")
+	c.MarkFlagsMutuallyExclusive("pairs", "fields")
+	c.RegisterFlagCompletionFunc("fields", completeFields)
+}
+
+func (q *query) run(args []string) error {
+	a, pointsPath := q.app, ""
+	switch {
+	case len(args) == 2 && len(q.points.at) > 0:
+		return wrongCall("give POINTS or --at, not both")
+	case len(args) == 2 && args[1] != "":
+		pointsPath = args[1]
+	case len(q.points.at) == 0:
+		return wrongCall("POINTS is missing: give a file, - for standard input, or --at X,Y")
+	}
+	if err := cmp.Or(refuseOverwrite(q.output, args...), q.chooseFormat()); err != nil {
+		return err
+	}
+	if pointsPath != "" && pointsPath != "-" { // before a map is indexed for nothing
+		if _, err := os.Stat(pointsPath); err != nil {
+			return inFile(pointsPath, err)
+		}
+	}
+	opts := &q.options
+	opts.MapCRS, opts.Memory, opts.Threads, opts.TempDir, opts.Warn = q.mapFlags.crs, a.spareMemory(), a.threads, a.tempDir, a.console.warn
+	return a.writeOutput(q.output, func(out io.Writer) error {
+		return a.withIndexOrMap(args[0], &q.mapFlags, a.options(), func(ix *plumb.Index) error { return q.join(ix, pointsPath, out) })
+	})
+}
+
+func (q *query) chooseFormat() (err error) {
+	onTerminal := isStdout(q.output) && isTerminal(os.Stdout)
+	switch {
+	case q.formatSet && q.options.Format == answers.Parquet && onTerminal:
+		return errParquetOnTerminal
+	case q.formatSet:
+	case onTerminal && !q.options.Pairs:
+		q.options.Format = answers.Table
+	case !isStdout(q.output):
+		if q.options.Format, err = answers.FormatOf(withoutGzip(q.output)); err != nil {
+			return wrongCall("-o %s: %v; or name one with --format", q.output, err)
+		}
+	}
+	return nil
+}
+
+func (q *query) join(ix *plumb.Index, pointsPath string, out io.Writer) error {
+	a, opts := q.app, q.options
+	in, err := a.openPoints(pointsPath, &q.points, opts.Keep(), crs.Degrees(cmp.Or(opts.PointsCRS, opts.MapCRS, ix.Info().Origin.CRS)))
+	if err != nil {
+		return err
+	}
+	defer in.Close()
+	typing := pointsPath == "-" && isTerminal(os.Stdin)
+	if !typing && (!isStdout(q.output) || opts.Count || !isTerminal(os.Stdout)) {
+		a.console.showProgress("locating", in.Progress)
+	}
+	did, err := join.Join(a.ctx, ix, in, a.console.clearing(out), opts)
+	a.phases = append(a.phases, phase{"reading points", did.Reading}, phase{"locating", did.Locating}, phase{"writing", did.Writing})
+	a.console.endProgress()
+	if err == nil && !isStdout(q.output) {
+		a.console.note("%s: %d of %s matched", q.output, did.Matched, plural(did.Rows, "row"))
+	}
+	return err
+}
+
+// completeFields offers a shell the fields of the index that has been typed.
+func completeFields(_ *cobra.Command, args []string, typed string) (offers []string, _ cobra.ShellCompDirective) {
+	if len(args) > 0 && !isPipe(args[0]) {
+		new(app).withIndex(args[0], plumb.Options{}, func(ix *plumb.Index) error {
+			for _, field := range ix.Info().Fields {
+				offers = append(offers, typed[:strings.LastIndex(typed, ",")+1]+field)
+			}
+			return nil
+		})
+	}
+	return offers, cobra.ShellCompDirectiveNoFileComp
+}

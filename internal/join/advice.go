@@ -1,0 +1,146 @@
+package join
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/paulmach/orb"
+
+	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/crs"
+)
+
+const (
+	sampleSize = 256
+	// adviceAfter is the number of rows after which a long job gets its advice, without waiting for the end.
+	adviceAfter = 1 << 21
+	// convincing is how many points it takes to tell a swap from chance, when they are within the map's bounds either way.
+	convincing = 10
+)
+
+// An adviser keeps an even sample of the points, and warns if they look swapped or in
+// other units than the map.
+type adviser struct {
+	*joiner
+	sample       []plumb.Point
+	stride, next int // the sample has every stride-th row; next is the place of its next in the coming run
+	seen         int
+	advised      bool
+}
+
+func newAdviser(j *joiner) *adviser { return &adviser{joiner: j, stride: 1} }
+
+func (a *adviser) observe(points []plumb.Point) error {
+	if a.advised {
+		return nil
+	}
+	for ; a.next < len(points); a.next += a.stride {
+		if p := points[a.next]; !math.IsNaN(p[0]) {
+			a.sample = append(a.sample, p)
+		}
+		if len(a.sample) == sampleSize {
+			for i := range sampleSize / 2 {
+				a.sample[i] = a.sample[2*i+1]
+			}
+			a.sample, a.stride = a.sample[:sampleSize/2], 2*a.stride
+		}
+	}
+	a.next -= len(points)
+	if a.seen += len(points); a.seen >= adviceAfter {
+		return a.advise()
+	}
+	return nil
+}
+
+// evidence counts the points of the sample that have each trait.
+type evidence struct {
+	points, matched, inBounds   int
+	swappedMatched              int
+	inDegrees, swappedInDegrees int
+	pastAntimeridian            int // x is above 180, and 360 less would be in bounds
+}
+
+var globe = orb.Bound{Min: orb.Point{-360, -90}, Max: orb.Point{360, 90}}
+
+// mapInDegrees reports whether a map is in degrees, or states no system and could be.
+func mapInDegrees(info plumb.Info) bool {
+	return crs.Degrees(info.Origin.CRS) || info.Origin.CRS == "" && globe.Contains(info.Bounds.Min) && globe.Contains(info.Bounds.Max)
+}
+
+func (a *adviser) advise() error {
+	if a.advised || len(a.sample) == 0 || a.info.Vertices == 0 {
+		return nil
+	}
+	a.advised = true
+	e, err := a.weigh()
+	if err != nil {
+		return err
+	}
+	if advice := a.verdict(e); advice != "" {
+		a.opts.Warn(a.in.Name() + ": " + advice)
+	}
+	return nil
+}
+
+func (a *adviser) weigh() (e evidence, err error) {
+	count := func(n *int, trait bool) {
+		if trait {
+			*n++
+		}
+	}
+	var ids []plumb.ID
+	matches := func(p plumb.Point) bool {
+		if err != nil || a.opts.Shoot {
+			return false
+		}
+		ids, err = a.ix.AppendLocate(ids[:0], p)
+		return len(ids) > 0
+	}
+	bounds := a.info.Bounds
+	if a.opts.Shoot { // a ray from any height can meet the map
+		bounds.Min[1], bounds.Max[1] = math.Inf(-1), math.Inf(1)
+	}
+	for _, p := range a.sample {
+		e.points++
+		count(&e.matched, matches(p))
+		count(&e.inBounds, bounds.Contains(p))
+		count(&e.inDegrees, globe.Contains(p))
+		count(&e.swappedInDegrees, globe.Contains(orb.Point{p[1], p[0]}))
+		count(&e.pastAntimeridian, p[0] > 180 && !bounds.Contains(p) && bounds.Contains(orb.Point{p[0] - 360, p[1]}))
+	}
+	if 2*e.matched < e.points || e.inDegrees < e.points {
+		for _, p := range a.sample {
+			count(&e.swappedMatched, matches(orb.Point{p[1], p[0]}))
+		}
+	}
+	return e, err
+}
+
+func (a *adviser) verdict(e evidence) string {
+	const swapAdvice = "exchange the columns with --x and --y, or give --at as longitude,latitude"
+	most := func(n int) bool { return 2*n > e.points }
+	some := func(n int) bool { return 10*n >= e.points }
+	degrees, outside := mapInDegrees(a.info), e.points-e.inBounds
+	system := crs.Name(a.info.Origin.CRS)
+	if a.info.Origin.CRS == "" {
+		system = "other units"
+	}
+	switch {
+	case most(e.swappedMatched) && e.swappedMatched > 3*e.matched && (most(outside) || e.points >= convincing):
+		return fmt.Sprintf("x and y look swapped: of %d points tried, %d match as they are and %d the other way round; %s",
+			e.points, e.matched, e.swappedMatched, swapAdvice)
+	case degrees && some(e.points-e.inDegrees) && e.swappedInDegrees == e.points && e.swappedMatched > e.matched:
+		return "x and y look swapped: some y are beyond 90, and no x is; " + swapAdvice
+	case degrees && most(outside) && most(e.points-max(e.inDegrees, e.swappedInDegrees)):
+		return "the map is in degrees and the points are not; name their coordinate system, as in --points-crs EPSG:3857"
+	case !degrees && most(outside) && e.inDegrees == e.points && a.opts.PointsCRS == "":
+		return fmt.Sprintf("the points look like degrees and the map is in %s; --points-crs EPSG:4326 reprojects them", system)
+	case degrees && some(e.pastAntimeridian):
+		return "longitudes seem to run from 0 to 360, and the map's do not; subtract 360 from those above 180"
+	case e.inBounds == 0 && a.opts.Nearest == nil:
+		b := a.info.Bounds
+		return fmt.Sprintf("the points lie outside the map, whose x runs from %.8g to %.8g and y from %.8g to %.8g; "+
+			"check --x and --y, or name the points' coordinate system with --points-crs", b.Min[0], b.Max[0], b.Min[1], b.Max[1])
+	}
+	return ""
+}

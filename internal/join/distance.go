@@ -1,0 +1,70 @@
+package join
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/crs"
+	"github.com/plumb/plumb/internal/decimal"
+)
+
+// A Distance is a length in metres or in the map's own units.
+type Distance struct {
+	Length float64
+	Metres bool
+}
+
+var metresIn = map[string]float64{"m": 1, "km": 1000, "ft": 0.3048, "mi": 1609.344, "nmi": 1852}
+
+// ParseDistance reads a number, which is in map units, or a number and m, km, ft, mi or nmi.
+func ParseDistance(text string) (Distance, error) {
+	number := strings.TrimRightFunc(text, unicode.IsLetter)
+	length, ok := decimal.Parse([]byte(strings.TrimSpace(number)))
+	unit, metres := metresIn[strings.ToLower(text[len(number):])]
+	if metres {
+		length *= unit
+	}
+	if !ok || length < 0 || math.IsInf(length, 0) || !metres && number != text {
+		return Distance{}, fmt.Errorf("%q is not a distance; give map units, as in 0.01, or a length, as in 500m, 2km, 300ft or 1mi", text)
+	}
+	return Distance{length, metres}, nil
+}
+
+// Web Mercator's unit is a metre only at the equator.
+var webMercator = []string{"EPSG:3857", "EPSG:3785", "EPSG:900913", "ESRI:102100", "ESRI:102113"}
+
+const webMercatorRadius = 6378137
+
+// Search returns a function that finds the nearest feature within d. It gives the
+// distance in metres if d is in metres. info describes ix, and warn hears of any guess.
+func (d Distance) Search(ix *plumb.Index, info plumb.Info, warn func(string)) (func(plumb.Point) (plumb.Neighbor, error), error) {
+	system := info.Origin.CRS
+	// scaled searches a flat map on which a unit near p is metresAt(p) long.
+	scaled := func(metresAt func(plumb.Point) float64) func(plumb.Point) (plumb.Neighbor, error) {
+		return func(p plumb.Point) (plumb.Neighbor, error) {
+			metres := metresAt(p)
+			found, err := ix.Nearest(p, d.Length/metres)
+			found.Distance *= metres
+			return found, err
+		}
+	}
+	switch unit := crs.MetresPerUnit(system); {
+	case !d.Metres || info.Vertices == 0:
+		return scaled(func(plumb.Point) float64 { return 1 }), nil
+	case mapInDegrees(info):
+		if system == "" {
+			warn("the map does not state its coordinate system, and is taken to be in degrees to measure metres; --crs names it")
+		}
+		return func(p plumb.Point) (plumb.Neighbor, error) { return ix.NearestOnEarth(p, d.Length) }, nil
+	case slices.Contains(webMercator, crs.Code(system)):
+		return scaled(func(p plumb.Point) float64 { return 1 / math.Cosh(min(math.Abs(p[1])/webMercatorRadius, 20)) }), nil
+	case unit > 0:
+		return scaled(func(plumb.Point) float64 { return unit }), nil
+	}
+	return nil, errors.New("the length of the map's unit is not known; give --nearest a bare number of map units, or name the map's coordinate system with --crs")
+}

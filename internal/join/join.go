@@ -1,0 +1,123 @@
+// Package join answers a stream of points from an index, in order and in bounded memory.
+//
+// Three stages overlap. One goroutine reads runs of rows. A second locates each run, in
+// spans small enough for their matches to fit. The caller's takes a span window by
+// window: it completes the answers, renders their features, and writes the lines.
+package join
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"runtime"
+	"sync"
+	"time"
+
+	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/geofile/points"
+)
+
+// A Summary says what a join did.
+type Summary struct {
+	Rows, Matched, Pairs int64 // Matched counts rows
+	// The time that each stage was at work. They overlap.
+	Reading, Locating, Writing time.Duration
+}
+
+type joiner struct {
+	ix   *plumb.Index // a snapshot
+	info plumb.Info
+	in   *points.Reader
+	opts Options
+	plan plan
+
+	fields  []points.Column
+	nearest func(plumb.Point) (plumb.Neighbor, error) // nil unless asked for
+	summary Summary
+}
+
+// Join writes the answer for each row of in to out, from one state of the index. The
+// Reader must have been opened with opts.Keep(), and is used up. Only the calling
+// goroutine writes to out, and if out has a Flush method, that is called after each run.
+func Join(ctx context.Context, ix *plumb.Index, in *points.Reader, out io.Writer, opts Options) (Summary, error) {
+	snapshot, err := ix.Snapshot()
+	if err != nil {
+		return Summary{}, err
+	}
+	defer snapshot.Close()
+	j := &joiner{ix: snapshot, info: snapshot.Info(), in: in, opts: opts}
+	j.info.Origin.CRS = cmp.Or(opts.MapCRS, j.info.Origin.CRS)
+	j.opts.Threads = cmp.Or(opts.Threads, runtime.GOMAXPROCS(0))
+	j.opts.Memory = cmp.Or(opts.Memory, DefaultMemory)
+	if opts.Warn == nil {
+		j.opts.Warn = func(string) {}
+	}
+	if j.fields, err = j.opts.chooseFields(j.info); err != nil {
+		return Summary{}, err
+	}
+	if opts.Nearest != nil {
+		if j.nearest, err = opts.Nearest.Search(snapshot, j.info, j.opts.Warn); err != nil {
+			return Summary{}, err
+		}
+	}
+	j.plan = newPlan(&j.opts, len(j.fields) > 0)
+	err = j.run(ctx, out)
+	return j.summary, err
+}
+
+func (j *joiner) run(ctx context.Context, out io.Writer) error {
+	working, cancel := context.WithCancel(ctx)
+	defer cancel()
+	context.AfterFunc(working, j.in.Interrupt)
+
+	// Each run and span is held by one stage at a time. The channels have room for all of
+	// them, so only taking one can block. The Reader brings the first run itself.
+	filled, emptyRuns := make(chan *points.Run, runsInFlight), make(chan *points.Run, runsInFlight)
+	located, emptySpans := make(chan *span, spansInFlight), make(chan *span, spansInFlight)
+	for range runsInFlight - 1 {
+		emptyRuns <- new(points.Run)
+	}
+	for range spansInFlight {
+		emptySpans <- new(span)
+	}
+
+	// A stage that fails closes its channel, so the rows before the fault are still answered.
+	var stages sync.WaitGroup
+	var readErr, locateErr error
+	stages.Go(func() {
+		defer close(filled)
+		readErr = j.read(working, filled, emptyRuns)
+	})
+	stages.Go(func() {
+		defer close(located)
+		locateErr = j.locate(working, filled, located, emptySpans)
+	})
+	o := newOutput(j, out)
+	defer o.release()
+	writeErr := o.consume(ctx, located, emptySpans, emptyRuns)
+	cancel()
+	stages.Wait()
+	if err := cmp.Or(ctx.Err(), writeErr, locateErr, readErr); err != nil {
+		return err
+	}
+	return o.finish(ctx)
+}
+
+func (j *joiner) read(ctx context.Context, filled chan<- *points.Run, empty <-chan *points.Run) error {
+	began := time.Now()
+	return j.in.Stream(j.plan.run, func(run *points.Run) (*points.Run, error) {
+		j.summary.Reading += time.Since(began)
+		defer func() { began = time.Now() }()
+		filled <- run
+		return receive(ctx, empty)
+	})
+}
+
+func receive[T any](ctx context.Context, from <-chan *T) (*T, error) {
+	select {
+	case item := <-from:
+		return item, nil
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}

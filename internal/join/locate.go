@@ -1,0 +1,154 @@
+package join
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/geofile/points"
+	"github.com/plumb/plumb/internal/crs"
+	"github.com/plumb/plumb/internal/reproject"
+)
+
+// A span is some rows of a run, located in one batch.
+type span struct {
+	run     *points.Run
+	from    int           // the first row's place in run
+	points  []plumb.Point // in the map's coordinates
+	matches plumb.Matches // not filled for Shoot
+}
+
+func (s *span) endsRun() bool { return s.from+len(s.points) == len(s.run.Points) }
+
+// locate is the second stage.
+func (j *joiner) locate(ctx context.Context, filled <-chan *points.Run, located chan<- *span, empty <-chan *span) error {
+	projector, adviser := projector{joiner: j}, newAdviser(j)
+	for run := range filled {
+		began := time.Now()
+		all, err := projector.project(ctx, run)
+		if err == nil {
+			err = adviser.observe(all)
+		}
+		if err != nil {
+			return err
+		}
+		for from, first := 0, true; first || from < len(all); first = false {
+			j.summary.Locating += time.Since(began)
+			s, err := receive(ctx, empty)
+			if err != nil {
+				return err
+			}
+			began = time.Now()
+			s.run, s.from = run, from
+			if err := j.fill(s, all[from:]); err != nil {
+				return err
+			}
+			from += len(s.points)
+			located <- s
+		}
+		j.summary.Locating += time.Since(began)
+	}
+	if ctx.Err() != nil {
+		return nil
+	}
+	projector.finish()
+	return adviser.advise()
+}
+
+// fill locates as many of the points as there is room for the matches of. A point may
+// be in any number of features, so it first asks one point in every few how many.
+func (j *joiner) fill(s *span, points []plumb.Point) (err error) {
+	if s.points = points; j.opts.Shoot {
+		return nil
+	}
+	stride := min(max(j.plan.run.Rows/512, 16), 256)
+	var ids []plumb.ID
+	for at, bytes := 0, 0; at < len(points) && len(points) > 1; at += stride {
+		// The probe moves about within its stride, so that no pattern in the file hides from it.
+		probe := min(at+int(uint32(at)*2654435761>>16)%stride, len(points)-1)
+		if ids, err = j.ix.AppendLocate(ids[:0], points[probe]); err != nil {
+			return err
+		}
+		each := batchRowBytes + matchBytes*len(ids)
+		if bytes+stride*each > j.plan.spanBytes {
+			s.points = points[:min(max(at+(j.plan.spanBytes-bytes)/each, 1), len(points))]
+			break
+		}
+		bytes += stride * each
+	}
+	return j.ix.LocateBatch(s.points, &s.matches)
+}
+
+// A projector puts runs into the map's coordinates.
+type projector struct {
+	*joiner
+	ready     bool
+	transform *reproject.Transform // nil if the points need none
+
+	// One buffer for each span that may refer to one, and one to fill.
+	buffers [1 + spansInFlight][]plumb.Point
+	turn    int
+
+	lost, firstLost int64
+}
+
+func (p *projector) project(ctx context.Context, run *points.Run) (projected []plumb.Point, err error) {
+	if !p.ready {
+		if err := p.prepare(ctx); err != nil {
+			return nil, err
+		}
+	}
+	if p.transform == nil {
+		return run.Points, nil
+	}
+	p.turn = (p.turn + 1) % len(p.buffers)
+	if projected, err = p.transform.Append(ctx, p.buffers[p.turn][:0], run.Points); err != nil {
+		return nil, err
+	}
+	p.buffers[p.turn] = projected
+	for i := range projected {
+		if math.IsNaN(projected[i][0]) && !math.IsNaN(run.Points[i][0]) {
+			if p.lost++; p.lost == 1 {
+				p.firstLost = run.First + int64(i)
+			}
+		}
+	}
+	return projected, nil
+}
+
+func (p *projector) prepare(ctx context.Context) (err error) {
+	p.ready = true
+	from, to := p.pointsCRS(), p.info.Origin.CRS
+	switch {
+	case p.opts.PointsCRS == "":
+		if from != "" && to != "" && !crs.Same(from, to) {
+			p.opts.Warn(fmt.Sprintf("%s: the points are in %s and the map is in %s; --points-crs %s reprojects them",
+				p.in.Name(), crs.Name(from), crs.Name(to), StatedCRS))
+		}
+	case from == "":
+		return fmt.Errorf("%s: the file does not state its coordinate system; name it, as in --points-crs EPSG:4326", p.in.Name())
+	case to == "":
+		return errors.New("the map does not state its coordinate system, so the points cannot be put into it; name it with --crs")
+	case !crs.Same(from, to):
+		p.transform, err = reproject.New(ctx, from, to)
+	}
+	return err
+}
+
+// pointsCRS returns the system of the points as they are read, or "" if nobody has named it.
+func (j *joiner) pointsCRS() string {
+	if j.opts.PointsCRS == "" || j.opts.PointsCRS == StatedCRS {
+		return j.in.CRS()
+	}
+	return j.opts.PointsCRS
+}
+
+func (p *projector) finish() {
+	if p.lost > 0 {
+		p.opts.Warn(fmt.Sprintf("%s: %d of the points cannot be reprojected from %s and match nothing; the first is row %d; x must be east and y north",
+			p.in.Name(), p.lost, crs.Name(p.pointsCRS()), p.firstLost))
+	}
+}

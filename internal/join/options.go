@@ -1,0 +1,109 @@
+package join
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/geofile/answers"
+	"github.com/plumb/plumb/geofile/points"
+)
+
+// Unmatched says what becomes of the rows that match nothing or, under Count, of the
+// features that no row matches.
+type Unmatched int
+
+const (
+	KeepUnmatched Unmatched = iota
+	DropUnmatched
+	OnlyUnmatched
+)
+
+// StatedCRS, as Options.PointsCRS, is whatever the points file says of itself.
+const StatedCRS = "auto"
+
+// DefaultMemory is the default for Options.Memory.
+const DefaultMemory = 64 << 20
+
+// Options says what to ask of each point and how to write the answers. The zero value
+// writes each row as CSV, with the id and properties of each feature that contains it.
+type Options struct {
+	// Shoot asks for the first edge met in Direction, and its y, in place of what contains the point.
+	Shoot     bool
+	Direction plumb.Direction
+	// One keeps the smallest of the features that contain a point.
+	One bool
+	// Nearest, if not nil, gives a point in no feature the nearest within that distance.
+	Nearest *Distance
+
+	// Pairs writes row numbers and ids alone, and nothing for a row with no match.
+	Pairs bool
+	// Count writes a line for each feature, with the number of rows that match it.
+	Count     bool
+	Unmatched Unmatched
+	// Fields are the properties to write: all if it is nil, none if it is empty.
+	Fields []string
+	Format answers.Format
+	// Raw turns off the guard against formulas in CSV.
+	Raw bool
+
+	// PointsCRS, if not empty, is the system from which the points are reprojected to the map's.
+	PointsCRS string
+	// MapCRS overrides the index's record of its coordinate system.
+	MapCRS string
+
+	// Memory is about how many bytes the join holds, besides the index's cache.
+	Memory  int64
+	Threads int
+	TempDir string
+	// Warn, if not nil, is told of likely mistakes, from any goroutine.
+	Warn func(message string)
+}
+
+// Keep says what the join needs the points' Reader to keep.
+func (o *Options) Keep() points.Keep {
+	if o.Pairs || o.Count {
+		return points.KeepPoints
+	}
+	return o.Format.Keep()
+}
+
+func (o *Options) chooseFields(info plumb.Info) ([]points.Column, error) {
+	if o.Pairs {
+		return nil, nil
+	}
+	names, err := ChooseFields(info.Fields, o.Fields)
+	if ids := strings.ToLower(info.Origin.IDs); o.Fields == nil && (ids == "id column" || ids == "field id") {
+		// The column of ids is that field already.
+		names = slices.DeleteFunc(slices.Clone(names), func(name string) bool { return strings.EqualFold(name, "id") })
+	}
+	fields := make([]points.Column, len(names))
+	for i, name := range names {
+		fields[i] = points.Column{Name: name, Kind: points.Text}
+	}
+	return fields, err
+}
+
+// ChooseFields returns the known fields that wanted names, in its order, or all if it is nil.
+// An exact name beats one that differs in case. The id is always written, so it may be named.
+func ChooseFields(known, wanted []string) ([]string, error) {
+	if wanted == nil {
+		return known, nil
+	}
+	var chosen []string
+	for _, name := range wanted {
+		i := slices.Index(known, name)
+		if i < 0 {
+			i = slices.IndexFunc(known, func(field string) bool { return strings.EqualFold(field, strings.TrimSpace(name)) })
+		}
+		if i < 0 && name != "id" {
+			return nil, fmt.Errorf("the map has no field %q; its fields are: %s", name, cmp.Or(strings.Join(known, ", "), "none"))
+		}
+		if i >= 0 && !slices.Contains(chosen, known[i]) {
+			chosen = append(chosen, known[i])
+		}
+	}
+	return chosen, nil
+}

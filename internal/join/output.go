@@ -1,0 +1,251 @@
+package join
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"math"
+	"time"
+
+	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/geofile/answers"
+	"github.com/plumb/plumb/geofile/points"
+)
+
+// output is the third stage.
+type output struct {
+	*joiner
+	out    io.Writer
+	window window
+	counts *counter // only under Count
+
+	// These wait for the first run, which settles the input's columns.
+	writer   answers.Writer
+	features *features
+	render   answers.Renderer
+	blank    []byte
+
+	line answers.Line
+	text []byte
+}
+
+func newOutput(j *joiner, out io.Writer) *output {
+	o := &output{joiner: j, out: out}
+	if j.opts.Count {
+		o.counts = newCounter(j.plan.counts, j.opts.TempDir)
+	}
+	return o
+}
+
+func (o *output) release() {
+	if o.counts != nil {
+		o.counts.close()
+	}
+}
+
+func (o *output) consume(ctx context.Context, located <-chan *span, emptySpans chan<- *span, emptyRuns chan<- *points.Run) error {
+	for s := range located {
+		began := time.Now()
+		if err := o.take(ctx, s); err != nil {
+			return err
+		}
+		if s.endsRun() {
+			if err := o.flush(); err != nil {
+				return err
+			}
+			emptyRuns <- s.run
+		}
+		emptySpans <- s
+		o.summary.Writing += time.Since(began)
+	}
+	return nil
+}
+
+func (o *output) take(ctx context.Context, s *span) (err error) {
+	if o.writer == nil && o.counts == nil {
+		err = o.begin(ctx)
+	}
+	w := &o.window
+	for from := 0; from < len(s.points) && err == nil; from += len(w.ends) {
+		if err := cmp.Or(ctx.Err(), o.load(ctx, w, s, from)); err != nil {
+			return err
+		}
+		var start int32
+		for _, end := range w.ends {
+			o.summary.Matched += int64(min(end-start, 1))
+			start = end
+		}
+		o.summary.Rows += int64(len(w.ends))
+		o.summary.Pairs += int64(len(w.ids))
+		if o.counts != nil {
+			err = o.counts.add(w.ids)
+		} else {
+			err = o.writeWindow(w, s)
+		}
+	}
+	return err
+}
+
+func (o *output) begin(ctx context.Context) (err error) {
+	layout := answers.Layout{Format: o.opts.Format, RowNumbers: o.opts.Pairs, Fields: o.fields,
+		CRS: cmp.Or(o.pointsCRS(), o.info.Origin.CRS), Raw: o.opts.Raw, Memory: int64(o.plan.gather)}
+	if o.opts.Keep() != points.KeepPoints {
+		layout.Input = o.in
+	}
+	switch {
+	case o.opts.Count:
+		layout.Value, layout.CRS = points.Column{Name: "count", Kind: points.Int}, o.info.Origin.CRS
+	case o.opts.Shoot && o.opts.Pairs:
+		layout.Value = points.Column{Name: "y", Kind: points.Float}
+	case o.opts.Shoot:
+		layout.Value = points.Column{Name: "hit_y", Kind: points.Float}
+	case o.nearest != nil:
+		layout.Value = points.Column{Name: "distance", Kind: points.Float}
+	}
+	if layout.Format == answers.Parquet {
+		if layout.ID, err = o.surveyKinds(ctx); err != nil {
+			return err
+		}
+	}
+	o.writer = answers.NewWriter(o.out, layout)
+	o.features, o.render = newFeatures(o.joiner, o.writer), o.writer.NewRenderer()
+	o.blank = o.render(nil, plumb.ID{}, nil)
+	return nil
+}
+
+// surveyKinds reads the whole catalogue, but no geometry, to give each field its type.
+// It returns the type of the ids.
+func (o *output) surveyKinds(ctx context.Context) (points.Kind, error) {
+	var schema points.Schema
+	idKind := points.Int
+	for id, err := range o.ix.IDs() {
+		if _, ok := id.Int(); !ok {
+			idKind = points.Text
+		}
+		if err == nil && len(o.fields) > 0 {
+			var properties []byte
+			properties, err = o.ix.Properties(id)
+			schema.Observe(properties)
+		}
+		if err := cmp.Or(err, ctx.Err()); err != nil {
+			return 0, err
+		}
+	}
+	kinds := map[string]points.Kind{}
+	for _, column := range schema.Columns {
+		kinds[column.Name] = column.Kind
+	}
+	for i, field := range o.fields {
+		o.fields[i].Kind = kinds[field.Name]
+	}
+	return idKind, nil
+}
+
+func (o *output) writeWindow(w *window, s *span) error {
+	blanks := o.opts.Unmatched == OnlyUnmatched || o.opts.Unmatched == KeepUnmatched && !o.opts.Pairs
+	line := &o.line
+	line.Run, line.Value = s.run, math.NaN()
+	next, renderedFrom, renderedTo := 0, 0, 0 // places in w.ids
+	for row, end := range w.ends {
+		line.Row = s.from + w.from + row
+		if len(w.values) > 0 {
+			line.Value = w.values[row]
+		}
+		if next == int(end) && blanks {
+			line.Feature = o.blank
+			if err := o.writer.Write(line); err != nil {
+				return err
+			}
+		}
+		if o.opts.Unmatched == OnlyUnmatched {
+			next = int(end)
+		}
+		for ; next < int(end); next++ {
+			if len(o.fields) == 0 {
+				o.text = o.render(o.text[:0], w.ids[next], nil)
+				line.Feature = o.text
+			} else {
+				if next == renderedTo {
+					n, err := o.features.render(w.ids[next:])
+					if err != nil {
+						return err
+					}
+					renderedFrom, renderedTo = next, next+n
+				}
+				line.Feature = o.features.text(next - renderedFrom)
+			}
+			if err := o.writer.Write(line); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (o *output) flush() error {
+	if o.writer == nil {
+		return nil
+	}
+	err := o.writer.Flush()
+	switch out := o.out.(type) {
+	case interface{ Flush() error }:
+		err = cmp.Or(err, out.Flush())
+	case interface{ Flush() }:
+		out.Flush()
+	}
+	return err
+}
+
+// finish ends the output, once every row has been taken.
+func (o *output) finish(ctx context.Context) error {
+	began := time.Now()
+	defer func() { o.summary.Writing += time.Since(began) }()
+	if o.counts != nil {
+		if err := o.writeCounts(ctx); err != nil {
+			return err
+		}
+	}
+	err := o.writer.Close()
+	for _, warning := range o.writer.Warnings() {
+		o.opts.Warn(warning)
+	}
+	return err
+}
+
+// writeCounts walks the features and their counts together, both in the order of ids.
+func (o *output) writeCounts(ctx context.Context) error {
+	if err := o.begin(ctx); err != nil {
+		return err
+	}
+	counts, err := o.counts.sorted(0)
+	if err != nil {
+		return err
+	}
+	for id, err := range o.ix.IDs() {
+		var n int64
+		if err == nil {
+			n, err = counts.take(id)
+		}
+		if err := cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+		if n == 0 && o.opts.Unmatched == DropUnmatched || n > 0 && o.opts.Unmatched == OnlyUnmatched {
+			continue
+		}
+		var f plumb.Feature
+		if o.opts.Format.HasGeometry() {
+			f, err = o.ix.Feature(id)
+		} else if len(o.fields) > 0 {
+			f.Properties, err = o.ix.Properties(id)
+		}
+		if err != nil {
+			return err
+		}
+		o.text = o.render(o.text[:0], id, f.Properties)
+		o.line = answers.Line{Feature: o.text, Value: float64(n), Geometry: f.Geometry}
+		if err := o.writer.Write(&o.line); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,59 @@
+package join
+
+import "github.com/plumb/plumb/geofile/points"
+
+const (
+	runsInFlight  = 3 // one for each stage
+	spansInFlight = 2
+
+	// What things cost, in bytes.
+	pointBytes    = 16
+	rowBytes      = 4 + 32 // its offset, and the text of a short row; long ones end a run early
+	batchRowBytes = 12     // in plumb.Matches
+	matchBytes    = 24
+	lineBytes     = 96  // in a window: the id, its sort key twice, the place of its text
+	countBytes    = 160 // an entry in a growing map, and its copy for sorting
+
+	maxRunRows = 1 << 20 // a larger batch is no faster
+	// quickWindow is the size of a window that fetches no properties. It stays in the processor's cache.
+	quickWindow = 1 << 13
+)
+
+// A plan shares the memory out. Lookups are faster the more points a batch has, and
+// properties the more lines a window has, so each gets all that it can.
+type plan struct {
+	run         points.Limit
+	spanBytes   int // for the matches of one span
+	windowLines int
+	textBytes   int // for the rendered features of one window
+	counts      int // features that Count holds before it spills
+	gather      int // bytes that the output format may hold
+}
+
+func newPlan(opts *Options, hasFields bool) plan {
+	memory := int(min(opts.Memory, 1<<30))
+	p := plan{windowLines: min(quickWindow, max(memory/16/lineBytes, 1)), gather: memory / 4}
+	switch {
+	case opts.Count:
+		p.counts = max(memory/2/countBytes, 1)
+		memory /= 2
+	case hasFields:
+		p.windowLines, p.textBytes = max(memory/8/lineBytes, 1), memory/8
+		memory -= memory / 4
+	}
+	inRun := pointBytes
+	if opts.Keep() != points.KeepPoints {
+		inRun += rowBytes
+	}
+	const inSpan = batchRowBytes + matchBytes + matchBytes/4 // a little over one match a row
+	perRow := runsInFlight*inRun + spansInFlight*inSpan
+	if opts.PointsCRS != "" {
+		perRow += (1 + spansInFlight) * pointBytes
+	}
+	rows := min(max(memory/perRow, 1), maxRunRows)
+	// Where the rows stop at their cap, what is left over goes to text and to matches.
+	spare := max(memory-rows*perRow, 0)
+	p.run = points.Limit{Rows: rows, Bytes: rows*rowBytes + spare/2/runsInFlight}
+	p.spanBytes = rows*inSpan + spare/2/spansInFlight
+	return p
+}

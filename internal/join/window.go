@@ -1,0 +1,144 @@
+package join
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/extsort"
+)
+
+// A window holds the complete answers for some rows of a span.
+type window struct {
+	from   int        // the first row's place in the span
+	ids    []plumb.ID // row by row
+	ends   []int32    // where each row's ids end
+	values []float64  // for each row, its distance or the y of its hit; empty if neither is asked for
+
+	// Scratch for the rows that need a query of their own.
+	asked, spare []extsort.Pair
+	hits         []plumb.Hit
+	picks        []plumb.ID
+	kept         []plumb.ID
+}
+
+func (w *window) idsOf(row int) []plumb.ID {
+	if row == 0 {
+		return w.ids[:w.ends[0]]
+	}
+	return w.ids[w.ends[row-1]:w.ends[row]]
+}
+
+// load answers the rows of s from the given one, until the window is full.
+func (j *joiner) load(ctx context.Context, w *window, s *span, from int) error {
+	w.from, w.ids, w.ends, w.values = from, w.ids[:0], w.ends[:0], w.values[:0]
+	points := s.points[from:min(from+j.plan.windowLines, len(s.points))]
+	if j.opts.Shoot {
+		return j.shoot(ctx, w, points)
+	}
+	for row := 0; row < len(points) && len(w.ids) < j.plan.windowLines; row++ {
+		w.ids = s.matches.Append(w.ids, from+row)
+		w.ends = append(w.ends, int32(len(w.ids)))
+	}
+	if j.opts.One || j.nearest != nil {
+		return j.refine(ctx, w, points[:len(w.ends)])
+	}
+	return nil
+}
+
+func (j *joiner) shoot(ctx context.Context, w *window, points []plumb.Point) error {
+	w.hits = resize(w.hits, len(points))
+	clear(w.hits)
+	err := j.askEach(ctx, w, points, func(int) bool { return true }, func(row int) (err error) {
+		w.hits[row], err = j.ix.Shoot(points[row], j.opts.Direction)
+		return err
+	})
+	for _, hit := range w.hits {
+		if len(hit.IDs) == 0 {
+			hit.Y = math.NaN()
+		}
+		w.ids = append(w.ids, hit.IDs...)
+		w.ends, w.values = append(w.ends, int32(len(w.ids))), append(w.values, hit.Y)
+	}
+	return err
+}
+
+// refine gives the rows with several features the smallest, and those with none the nearest, as asked.
+func (j *joiner) refine(ctx context.Context, w *window, points []plumb.Point) error {
+	w.picks, w.values = resize(w.picks, len(points)), resize(w.values, len(points))
+	clear(w.picks)
+	clear(w.values)
+	needs := func(row int) bool {
+		n := len(w.idsOf(row))
+		return n == 0 && j.nearest != nil || n > 1 && j.opts.One
+	}
+	err := j.askEach(ctx, w, points, needs, func(row int) (err error) {
+		if ids := w.idsOf(row); len(ids) > 0 {
+			w.picks[row], err = j.ix.Smallest(ids)
+			return err
+		}
+		found, err := j.nearest(points[row])
+		w.picks[row], w.values[row] = found.ID, found.Distance
+		return err
+	})
+	w.kept = w.kept[:0]
+	var start int32
+	for row, end := range w.ends {
+		if pick := w.picks[row]; !pick.IsZero() {
+			w.kept = append(w.kept, pick)
+		} else if w.kept = append(w.kept, w.ids[start:end]...); start == end {
+			w.values[row] = math.NaN()
+		}
+		w.ends[row], start = int32(len(w.kept)), end
+	}
+	w.ids, w.kept = w.kept, w.ids
+	return err
+}
+
+// askEach calls ask, on all threads, for each row that has a point and needs it.
+// It goes in order of x, so that one query finds the blocks that the last one read.
+func (j *joiner) askEach(ctx context.Context, w *window, points []plumb.Point, needs func(row int) bool, ask func(row int) error) error {
+	w.asked = w.asked[:0]
+	for row, p := range points {
+		if !math.IsNaN(p[0]) && needs(row) {
+			bits := math.Float64bits(p[0])
+			w.asked = append(w.asked, extsort.Pair{Key: bits ^ (uint64(int64(bits)>>63) | 1<<63), At: uint64(row)})
+		}
+	}
+	w.spare = extsort.SortPairs(w.asked, w.spare)
+	const turn = 128 // rows that a thread takes at a time
+	var taken atomic.Int64
+	return inParallel(min(j.opts.Threads, len(w.asked)/turn+1), func(int) error {
+		for ctx.Err() == nil {
+			from := int(taken.Add(turn)) - turn
+			if from >= len(w.asked) {
+				return nil
+			}
+			for _, asked := range w.asked[from:min(from+turn, len(w.asked))] {
+				if err := ask(int(asked.At)); err != nil {
+					return err
+				}
+			}
+		}
+		return ctx.Err()
+	})
+}
+
+// inParallel runs work for each worker from 0, the first on this goroutine, and returns the first error.
+func inParallel(workers int, work func(worker int) error) error {
+	errs := make([]error, workers)
+	var others sync.WaitGroup
+	for worker := 1; worker < workers; worker++ {
+		others.Go(func() { errs[worker] = work(worker) })
+	}
+	errs[0] = work(0)
+	others.Wait()
+	return cmp.Or(errs...)
+}
+
+// resize returns a slice of length n, whose elements may be left from before.
+func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
