@@ -36,6 +36,16 @@ func (t *Txn) Commit() error {
 	}
 }
 
+// Checkpoint is Commit that moves all changes into the trees, and seals the file.
+func (t *Txn) Checkpoint() error {
+	defer t.Rollback()
+	if _, err := t.checkpoint(0); err != nil {
+		return err
+	}
+	t.env = nil // there is nothing to roll back
+	return nil
+}
+
 // write puts the changes in the file, and returns the state that they make.
 func (t *Txn) write() (*State, error) {
 	db, before := t.db, t.db.head.Load()
