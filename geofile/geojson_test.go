@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"io"
 	"math"
 	"math/rand/v2"
 	"runtime"
@@ -18,6 +19,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/geofile/internal/geojson"
+	"github.com/plumb/plumb/geofile/internal/source"
 )
 
 func TestGeoJSONShapes(t *testing.T) {
@@ -163,6 +166,29 @@ func TestDecodeFeature(t *testing.T) {
 			t.Errorf("%q was taken for one feature", text)
 		}
 	}
+}
+
+// FuzzGeoJSON sets the scanner's fast paths, which need a full window, against its careful ones.
+func FuzzGeoJSON(f *testing.F) {
+	f.Add(`{"type":"Feature","id":1,"properties":{"a":["\u00e9",-1e5,{}]},"geometry":{"type":"Polygon","coordinates":[[[0,0.5],[ 1.25, -2 ],[3e1,4,5]],[]]}}`)
+	f.Add(`{"features":[{"geometries":[{"coordinates":[[[[1,2]]],[]],"type":"MultiPolygon"}],"type":"GeometryCollection"}]}`)
+	f.Fuzz(func(t *testing.T, text string) {
+		var outputs [2][]byte
+		var errs [2]error
+		text += strings.Repeat(" ", 200)
+		for i, in := range []io.Reader{strings.NewReader(text), iotest.OneByteReader(strings.NewReader(text))} {
+			errs[i] = geojson.Read(in, &source.Sink{Feature: func(feature plumb.Feature) error {
+				line := AppendFeature(nil, feature)
+				if outputs[i] = append(outputs[i], line...); !json.Valid(line) {
+					t.Errorf("not JSON: %q", line)
+				}
+				return nil
+			}})
+		}
+		if !bytes.Equal(outputs[0], outputs[1]) || (errs[0] == nil) != (errs[1] == nil) {
+			t.Errorf("fast: %s, %v\ncareful: %s, %v", outputs[0], errs[0], outputs[1], errs[1])
+		}
+	})
 }
 
 func BenchmarkGeoJSON(b *testing.B) {

@@ -89,7 +89,7 @@ func TestParquetNativeGeometry(t *testing.T) {
 func TestParquetGeometryTypes(t *testing.T) {
 	file := func(columns parquet.Group) string {
 		var out bytes.Buffer
-		w := parquet.NewWriter(&out, parquet.NewSchema("map", columns), parquet.KeyValueMetadata("mine", `{"id":{"authority":"EPSG","code":4326}}`))
+		w := parquet.NewGenericWriter[any](&out, parquet.NewSchema("map", columns), parquet.KeyValueMetadata("mine", `{"id":{"authority":"EPSG","code":4326}}`))
 		var row parquet.Row
 		for i := range len(columns) {
 			row = append(row, parquet.ByteArrayValue(pointWKB).Level(0, 0, i))

@@ -13,6 +13,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 )
 
 // WGS84 is longitude and latitude in degrees, however a file spells it.
@@ -61,15 +62,14 @@ func parseCode(text string) (string, bool) {
 // or a URL), WKT of either edition, PROJJSON or a PROJ string. It returns "" for
 // text that is none of these, or that says that the system is undefined.
 func Normalize(text string) string {
-	text = strings.Trim(text, "\ufeff \t\r\n\x00")
+	text = strings.TrimFunc(text, func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == 0 })
 	if code, ok := parseCode(text); ok {
 		return code
 	}
+	text = strings.Join(strings.Fields(text), " ")
 	var compact bytes.Buffer
 	if json.Compact(&compact, []byte(text)) == nil {
 		text = compact.String()
-	} else {
-		text = strings.Join(strings.Fields(text), " ")
 	}
 	switch s, ok := describe(text); {
 	case !ok:

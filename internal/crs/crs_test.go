@@ -36,7 +36,7 @@ var systems = []struct {
 	{siteWKT2, "Site", false, 1},
 	{feetJSON, "Feet", false, 0.3048},
 	{"+proj=utm +zone=18 +units=km", "+proj=utm +zone=18 +units=km", false, 1000},
-	{"0", "unknown", false, 0},
+	{"\f0", "unknown", false, 0},
 	{`LOCAL_CS["Undefined Cartesian SRS"]`, "unknown", false, 0},
 	{`PROJCS["cut off`, "unknown", false, 0},
 }

@@ -22,7 +22,7 @@ const (
 
 // A Writer writes a map as GeoParquet.
 type Writer struct {
-	file    *parquet.Writer
+	file    *parquet.GenericWriter[any]
 	schema  *source.Schema
 	values  []func(json []byte) parquet.Value // for each column but the geometry
 	crs     json.RawMessage
@@ -55,7 +55,7 @@ func NewWriter(out io.Writer, schema *source.Schema, crs json.RawMessage) *Write
 		w.values = append(w.values, value)
 	}
 	group.add(geometryColumn, parquet.Leaf(parquet.ByteArrayType))
-	w.file = parquet.NewWriter(out, parquet.NewSchema("map", group), parquet.Compression(&parquet.Snappy),
+	w.file = parquet.NewGenericWriter[any](out, parquet.NewSchema("map", group), parquet.Compression(&parquet.Snappy),
 		parquet.SkipPageBounds(geometryColumn), parquet.SkipPageStatistics(geometryColumn))
 	return w
 }
