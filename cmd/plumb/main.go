@@ -91,7 +91,7 @@ A - in place of a file is standard input.`,
 		newBuildCommand(a), newLocateCommand(a), newShootCommand(a),
 		newPutCommand(a), newDeleteCommand(a), newExportCommand(a),
 		newInfoCommand(a), newCheckCommand(a), newCompactCommand(a), newBackupCommand(a),
-		newBenchCommand(a),
+		newBenchCommand(a), newServeCommand(a),
 	)
 	return root
 }

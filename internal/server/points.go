@@ -1,0 +1,146 @@
+package server
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io/fs"
+	"net/http"
+	"strconv"
+	"sync"
+
+	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/geofile/answers"
+	"github.com/plumb/plumb/geofile/points"
+	"github.com/plumb/plumb/internal/join"
+)
+
+const (
+	concurrentJoins = 2 // they share half of Config.Memory
+	maxRowBytes     = 1 << 20
+	// heldAnswer is how much of an answer is kept back, so that a fault in a short
+	// body still gets its status.
+	heldAnswer = 256 << 10
+
+	warningHeader = "Plumb-Warning"
+)
+
+// answerTypes has the formats that a body of points can be answered in.
+var answerTypes = map[answers.Format]string{
+	answers.CSV:       "text/csv; charset=utf-8",
+	answers.TSV:       "text/tab-separated-values; charset=utf-8",
+	answers.JSONLines: "application/x-ndjson",
+	answers.GeoJSON:   "application/geo+json",
+}
+
+// locatePoints answers a body of points as plumb locate does a file.
+func locatePoints(c *call) error {
+	config, p := &c.server.config, c.params()
+	opts := join.Options{One: p.flag("one"), Nearest: p.nearest(), Fields: p.fields(), Pairs: p.flag("pairs"), Raw: p.flag("raw"),
+		Memory: config.Memory / 2 / concurrentJoins, TempDir: config.TempDir}
+	reading := points.Options{X: p.text("x"), Y: p.text("y"), Degrees: c.source.degrees, MaxLine: maxRowBytes, TempDir: config.TempDir}
+	formatName, formatGiven := p.lookUp("format")
+	if format, err := answers.ParseFormat(formatName); formatGiven && (err != nil || answerTypes[format] == "") {
+		p.fail("format is %.40q, and must be csv, tsv, jsonl or geojson", formatName)
+	} else if formatGiven {
+		opts.Format = format
+	}
+	if p.err != nil {
+		return p.err
+	}
+	b, err := c.receive(config.MaxPoints)
+	if err != nil {
+		return err
+	}
+	defer b.close()
+	if !startsAsText(b.head) {
+		return refuse(http.StatusUnsupportedMediaType, "the body must be CSV or JSON lines, and not compressed")
+	}
+	if err := c.takeTurn(c.server.joins, 1); err != nil {
+		return err
+	}
+	defer c.server.joins.Release(1)
+
+	out := &answerStream{call: c}
+	opts.Warn, reading.Warn, reading.Keep = out.warn, out.warn, opts.Keep()
+	in, err := points.NewReader(c.request.Context(), b.reader(), "body", reading)
+	if err != nil {
+		return blameBody(err)
+	}
+	defer in.Close()
+	if !formatGiven && in.Splitter() == nil {
+		opts.Format = answers.JSONLines
+	}
+	c.header.Set("Content-Type", answerTypes[opts.Format])
+	if _, err := join.Join(c.request.Context(), c.source.ix, in, out, opts); err != nil {
+		return blameBody(err)
+	}
+	return out.close()
+}
+
+// startsAsText keeps out the packed formats, whose real size no limit on a body bounds.
+func startsAsText(head []byte) bool {
+	if bytes.HasPrefix(head, []byte("\xff\xfe")) || bytes.HasPrefix(head, []byte("\xfe\xff")) { // UTF-16
+		return true
+	}
+	return !bytes.ContainsFunc(head[:min(len(head), 16)], func(r rune) bool {
+		return r < ' ' && r != '\t' && r != '\r' && r != '\n' && r != '\x1e'
+	})
+}
+
+// blameBody makes a join's error the client's, unless it came from the index, the
+// disk or the connection.
+func blameBody(err error) error {
+	if errors.As(err, new(*refusal)) || errors.As(err, new(*fs.PathError)) ||
+		errors.Is(err, plumb.ErrDamaged) || errors.Is(err, plumb.ErrClosed) || errors.Is(err, context.Canceled) {
+		return err
+	}
+	return badRequest(err)
+}
+
+// An answerStream sends a join's output, and its warnings: as headers if the answer is
+// short, and otherwise as trailers.
+type answerStream struct {
+	call *call
+	held []byte
+
+	mu       sync.Mutex // guards warnings
+	warnings []string
+}
+
+func (s *answerStream) warn(message string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.warnings = append(s.warnings, message)
+}
+
+func (s *answerStream) Write(p []byte) (int, error) {
+	if s.call.status == 0 {
+		if len(s.held)+len(p) <= heldAnswer {
+			s.held = append(s.held, p...)
+			return len(p), nil
+		}
+		s.call.header.Set("Trailer", warningHeader)
+		if _, err := s.call.Write(s.held); err != nil {
+			return 0, err
+		}
+	}
+	return s.call.Write(p)
+}
+
+// close must follow the end of the join.
+func (s *answerStream) close() error {
+	for _, message := range s.warnings {
+		s.call.warn(message)
+	}
+	if s.call.status != 0 {
+		return nil
+	}
+	return s.call.send(http.StatusOK, nil, s.held)
+}
+
+// warn tells the client of a likely mistake. The message may quote the body, so it is escaped.
+func (c *call) warn(message string) {
+	const longest = 500
+	c.header.Add(warningHeader, strconv.QuoteToASCII(message[:min(len(message), longest)]))
+}

@@ -1,0 +1,78 @@
+package raster
+
+import (
+	"bytes"
+	"hash/crc32"
+	"image"
+	"image/color"
+	"image/png"
+
+	"github.com/plumb/plumb"
+)
+
+// palette is pale, so that what the viewer draws over it stands out.
+var palette = [8]paint{
+	{196, 219, 190, 1}, {240, 222, 174, 1}, {190, 213, 229, 1}, {236, 201, 186, 1},
+	{212, 204, 228, 1}, {221, 227, 178, 1}, {182, 220, 212, 1}, {229, 213, 196, 1},
+}
+
+var inkColour = [3]float32{62, 78, 92}
+
+const (
+	inkOpacity = 0.55
+	// overlapShade is how much darker a place gets as ever more features cover it.
+	overlapShade = 0.3
+	// noise is the area below which a sum is taken for rounding error.
+	noise = 1.0 / 256
+)
+
+func colourOf(id plumb.ID) paint {
+	n, isInt := id.Int()
+	if !isInt {
+		n = int64(crc32.ChecksumIEEE([]byte(id.String())))
+	}
+	return palette[uint64(n)*0x9e3779b97f4a7c15>>61]
+}
+
+// Image returns what has been drawn, north up, and clear where there is nothing.
+func (c *Canvas) Image() *image.NRGBA {
+	picture := image.NewNRGBA(image.Rect(0, 0, c.size, c.size))
+	for column := range c.size {
+		steps, ink := c.steps[column*(c.size+2):], c.ink[(column+inkBorder)*(c.size+2*inkBorder)+inkBorder:]
+		var sum paint
+		for row := range c.size {
+			for i, step := range steps[row] {
+				sum[i] += step
+			}
+			picture.SetNRGBA(column, c.size-1-row, blend(sum, ink[row]))
+		}
+	}
+	return picture
+}
+
+// blend lays ink over the mean colour of a pixel's features.
+func blend(sum paint, ink float32) color.NRGBA {
+	var fill, shade float32
+	if area := sum[3]; area > noise {
+		fill, shade = min(area, 1), (1-overlapShade*(1-1/max(area, 1)))/area
+	}
+	// Much more than one line in a pixel is a texture, and the colours should show through it.
+	line := inkOpacity * min(ink, 1)
+	if ink > 2 {
+		line *= 1 - fill*0.6*(1-2/ink)
+	}
+	fill *= 1 - line
+	opacity := fill + line
+	if opacity == 0 {
+		return color.NRGBA{}
+	}
+	channel := func(i int) uint8 { return uint8(min(max((sum[i]*shade*fill+inkColour[i]*line)/opacity+0.5, 0), 255)) }
+	return color.NRGBA{channel(0), channel(1), channel(2), uint8(255*opacity + 0.5)}
+}
+
+// PNG returns the Image, encoded.
+func (c *Canvas) PNG() ([]byte, error) {
+	var out bytes.Buffer
+	err := (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&out, c.Image())
+	return out.Bytes(), err
+}

@@ -1,0 +1,86 @@
+package server
+
+import (
+	"net/http"
+	"strings"
+)
+
+// An access says who may use a route.
+type access int
+
+const (
+	public     access = iota
+	monitoring        // public, and answered even at the limit on requests
+	private           // needs the token
+	changing          // needs the token and Config.Write
+)
+
+type route struct {
+	method, path string
+	access       access
+	handle       func(*call) error
+}
+
+// The paths that end in a parameter.
+const (
+	featurePath = "/v1/features/{id}"
+	assetPath   = "/viewer/{file}"
+)
+
+var routes = []route{
+	{"GET", "/v1/locate", public, locatePoint},
+	{"POST", "/v1/locate", public, locatePoints},
+	{"GET", "/v1/shoot", public, shoot},
+	{"GET", "/v1/explain", public, explain},
+	{"GET", featurePath, public, getFeature},
+	{"PUT", featurePath, changing, putFeature},
+	{"DELETE", featurePath, changing, deleteFeature},
+	{"POST", "/v1/features", changing, changeFeatures},
+	{"GET", "/v1/map.png", public, drawMap},
+	{"GET", "/v1/backup", private, backup},
+	{"GET", "/v1/info", public, info},
+	{"GET", "/healthz", monitoring, health},
+	{"GET", "/metrics", monitoring, metrics},
+	{"GET", "/openapi.json", public, openAPI},
+	{"GET", "/", public, viewerPage},
+	{"GET", assetPath, public, viewerAsset},
+}
+
+// An endpoint is a route of one Server.
+type endpoint struct {
+	route
+	tally tally
+}
+
+func (s *Server) addRoutes() {
+	s.endpoints, s.unrouted = map[string][]*endpoint{}, &tally{labels: `method="",route=""`}
+	for _, r := range routes {
+		e := &endpoint{route: r, tally: tally{labels: `method="` + r.method + `",route="` + r.path + `"`}}
+		s.endpoints[r.path], s.tallies = append(s.endpoints[r.path], e), append(s.tallies, &e.tally)
+	}
+	s.tallies = append(s.tallies, s.unrouted)
+}
+
+// route finds a call's endpoint. Unlike http.ServeMux it cleans no path, since an id is any text.
+func (s *Server) route(c *call) (*endpoint, error) {
+	method, path := c.request.Method, c.request.URL.Path
+	for _, pattern := range [...]string{featurePath, assetPath} {
+		if tail, ok := strings.CutPrefix(path, pattern[:strings.IndexByte(pattern, '{')]); ok && tail != "" {
+			path, c.tail = pattern, tail
+			break
+		}
+	}
+	var allowed []string
+	for _, e := range s.endpoints[path] {
+		if e.method == method || e.method == http.MethodGet && method == http.MethodHead {
+			return e, nil
+		}
+		allowed = append(allowed, e.method)
+	}
+	if allowed == nil {
+		return nil, refuse(http.StatusNotFound, "there is no such route; /openapi.json lists them")
+	}
+	list := strings.Join(allowed, ", ")
+	c.header.Set("Allow", list)
+	return nil, refuse(http.StatusMethodNotAllowed, "this route takes %s", list)
+}
