@@ -15,16 +15,20 @@ func limitMemory(budget int64) {
 		debug.SetGCPercent(200)
 	}
 	if os.Getenv("GOMEMLIMIT") == "" {
-		followLiveHeap(budget + budget/2 + 8<<20)
+		heapLimit{least: budget + budget/2 + 8<<20}.follow()
 	}
 }
 
-// followLiveHeap sets the limit, and sets it again after each collection. One huge feature
-// can keep more alive than the limit allows, and the collector would then run without
-// pause; so the limit always stays a third above what is live.
-func followLiveHeap(limit int64) {
-	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	metrics.Read(live)
-	debug.SetMemoryLimit(max(limit, int64(live[0].Value.Uint64())*4/3))
-	runtime.AddCleanup(new(*byte), followLiveHeap, limit)
+// A heapLimit is the collector's limit, which is set again after each collection.
+type heapLimit struct{ least, lastLive int64 }
+
+// follow keeps the limit a third above what is live: one huge feature can keep more alive
+// than the budget allows, and the collector would then run without pause. It takes the
+// lesser of two readings, since a slow collection counts all that is made meanwhile as live.
+func (l heapLimit) follow() {
+	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(sample)
+	live := int64(sample[0].Value.Uint64())
+	debug.SetMemoryLimit(max(l.least, min(live, l.lastLive)*4/3))
+	runtime.AddCleanup(new(*byte), heapLimit.follow, heapLimit{l.least, live})
 }

@@ -16,7 +16,7 @@ import (
 const minRowGroup, maxRowGroup = 2 << 20, 64 << 20
 
 type parquetWriter struct {
-	file   *parquet.Writer
+	file   *parquet.GenericWriter[any] // with its schema given at run time
 	layout Layout
 	fields picker
 
@@ -86,7 +86,7 @@ func newParquetWriter(out io.Writer, layout Layout) *parquetWriter {
 	}
 	w.layout.Memory = min(max(layout.Memory, minRowGroup), maxRowGroup)
 	page := min(max(int(w.layout.Memory)/8/len(columns.fields), 1<<10), 256<<10)
-	w.file = parquet.NewWriter(out, append(options, parquet.NewSchema("answers", columns), parquet.PageBufferSize(page))...)
+	w.file = parquet.NewGenericWriter[any](out, append(options, parquet.NewSchema("answers", columns), parquet.PageBufferSize(page))...)
 	return w
 }
 
