@@ -1,0 +1,129 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/http"
+	"strconv"
+	"time"
+
+	"cloud.google.com/go/storage"
+	"github.com/aws/aws-sdk-go-v2/aws"
+	"github.com/aws/aws-sdk-go-v2/service/s3"
+	"gocloud.dev/blob"
+	"gocloud.dev/gcerrors"
+	"google.golang.org/api/googleapi"
+
+	"github.com/plumb/plumb/remote"
+)
+
+// An Object is open for range reads, all of one version.
+type Object struct {
+	*remote.Reader
+	bucket *blob.Bucket // nil for a web server's
+}
+
+// Open opens an object. The end of ctx ends its reads.
+func Open(ctx context.Context, name string, opts *remote.Options) (o *Object, err error) {
+	o = new(Object)
+	if remote.IsURL(name) {
+		if o.Reader, err = remote.OpenURL(ctx, name, opts); err != nil {
+			return nil, err
+		}
+		return o, nil
+	}
+	folder, key, err := Parse(name)
+	if err == nil {
+		o.bucket, err = folder.Open(ctx, false)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", remote.Redact(name), err)
+	}
+	if o.Reader, err = remote.Open(ctx, remote.Redact(name), source(o.bucket, key, folder.Bucket == ""), opts); err != nil {
+		o.bucket.Close()
+		return nil, err
+	}
+	return o, nil
+}
+
+// Identity differs between two contents of one name, as far as the store can tell.
+func (o *Object) Identity() string { return fmt.Sprintf("%d bytes, version %s", o.Size(), o.Version()) }
+
+// Expect returns a remote.ErrChanged unless the object has an Identity that was seen earlier.
+func (o *Object) Expect(identity string) error {
+	if now := o.Identity(); now != identity {
+		return fmt.Errorf("%s: %w: it was of %s, and is now of %s", o.Name(), remote.ErrChanged, identity, now)
+	}
+	return nil
+}
+
+func (o *Object) Close() error {
+	o.Reader.Close()
+	if o.bucket == nil {
+		return nil
+	}
+	return o.bucket.Close()
+}
+
+func source(bucket *blob.Bucket, key string, isFile bool) remote.Source {
+	return func(ctx context.Context, off, length int64) (remote.Response, error) {
+		body, err := bucket.NewRangeReader(ctx, key, off, length, &blob.ReaderOptions{BeforeRead: withoutRetries})
+		if err != nil {
+			return remote.Response{}, classify(err, isFile)
+		}
+		version, ranged := describe(body)
+		if !ranged && (off > 0 || body.Size() > length) {
+			body.Close()
+			return remote.Response{}, remote.ErrNoRanges
+		}
+		return remote.Response{Body: body, Size: body.Size(), Version: version}, nil
+	}
+}
+
+// withoutRetries leaves retrying to the Reader, so that its limit and its counts hold.
+func withoutRetries(as func(any) bool) error {
+	var s3Options *[]func(*s3.Options)
+	var handle **storage.ObjectHandle
+	if as(&s3Options) {
+		*s3Options = append(*s3Options, func(o *s3.Options) { o.Retryer = aws.NopRetryer{} })
+	} else if as(&handle) {
+		*handle = (*handle).Retryer(storage.WithPolicy(storage.RetryNever))
+	}
+	return nil
+}
+
+// describe returns the store's best name for the content, and whether it sent a range.
+func describe(body *blob.Reader) (version string, ranged bool) {
+	var fromS3 s3.GetObjectOutput
+	var fromGCS *storage.Reader
+	switch {
+	case body.As(&fromS3):
+		return aws.ToString(fromS3.ETag), fromS3.ContentRange != nil
+	case body.As(&fromGCS):
+		return strconv.FormatInt(fromGCS.Attrs.Generation, 10), !fromGCS.Attrs.Decompressed
+	}
+	return body.ModTime().UTC().Format(time.RFC3339Nano), true
+}
+
+// classify says which of a driver's errors may pass: those of the network and of the server.
+func classify(err error, isFile bool) error {
+	var status int
+	var fromS3 interface{ HTTPStatusCode() int }
+	var fromGCS *googleapi.Error
+	if errors.As(err, &fromS3) {
+		status = fromS3.HTTPStatusCode()
+	} else if errors.As(err, &fromGCS) {
+		status = fromGCS.Code
+	}
+	switch {
+	case gcerrors.Code(err) == gcerrors.NotFound:
+		return fs.ErrNotExist
+	case status == http.StatusRequestedRangeNotSatisfiable:
+		return remote.ErrPastEnd
+	case isFile, status >= 300 && status < 500 && status != http.StatusRequestTimeout && status != http.StatusTooManyRequests:
+		return err
+	}
+	return &remote.PassingError{Err: err}
+}
