@@ -16,8 +16,11 @@ const BytesPerPixel = 16 + 4 + 4
 const (
 	// margin, in pixels, is how far outside the picture an edge can still tint it.
 	margin = 1
+	// Cells under boldSize pixels get fainter lines, or a fine mesh would be all ink.
+	boldSize    = 8
+	leastWeight = 0.08
 	// leastInk keeps a cell visible however small it is.
-	leastInk = 0.25
+	leastInk = 0.15
 )
 
 // A paint is red, green and blue, each times the area covered, and then that area.
@@ -62,10 +65,15 @@ func (c *Canvas) Draw(p *plumb.Piece) {
 		return
 	}
 	c.floor, c.ceiling = c.project(c.floor[:0], p.Floor), c.project(c.ceiling[:0], p.Ceiling)
-	length := c.stroke(c.floor, left, right) + c.stroke(c.ceiling, left, right)
-	if length < leastInk && right-left < leastInk {
+	weight := 1.0
+	if middle := (left + right) / 2; len(c.ceiling) > 0 {
+		extent := max((p.MaxX-p.MinX)*c.scale[0], heightAt(c.ceiling, middle)-heightAt(c.floor, middle))
+		weight = min(max(extent/boldSize, leastWeight), 1)
+	}
+	ink := c.stroke(c.floor, left, right, weight) + c.stroke(c.ceiling, left, right, weight)
+	if ink < leastInk && right-left < 1 {
 		if y := heightAt(c.floor, left); -margin <= y && y <= float64(c.size+margin) {
-			c.dot(left, y, leastInk-length)
+			c.dot(left, y, leastInk-ink)
 		}
 	}
 	if len(c.ceiling) > 0 {
@@ -135,8 +143,8 @@ func addStep(steps []paint, y, width float64, colour *paint) {
 	}
 }
 
-// stroke inks the part of a chain that is in view and from left to right, and returns its length.
-func (c *Canvas) stroke(chain []orb.Point, left, right float64) (total float64) {
+// stroke inks the part of a chain that is in view and from left to right, and returns the ink used.
+func (c *Canvas) stroke(chain []orb.Point, left, right, weight float64) (total float64) {
 	for i := 1; i < len(chain); i++ {
 		a, b := chain[i-1], chain[i]
 		if !clip(&a, &b, 0, left, right) || !clip(&a, &b, 1, -margin, float64(c.size+margin)) {
@@ -146,9 +154,9 @@ func (c *Canvas) stroke(chain []orb.Point, left, right float64) (total float64) 
 		length := math.Sqrt(dx*dx + dy*dy)
 		dots := math.Floor(2*length) + 1
 		for n := 0.5; n < dots; n++ {
-			c.dot(a[0]+dx*n/dots, a[1]+dy*n/dots, length/dots)
+			c.dot(a[0]+dx*n/dots, a[1]+dy*n/dots, weight*length/dots)
 		}
-		total += length
+		total += weight * length
 	}
 	return total
 }

@@ -56,11 +56,7 @@ func blend(sum paint, ink float32) color.NRGBA {
 	if area := sum[3]; area > noise {
 		fill, shade = min(area, 1), (1-overlapShade*(1-1/max(area, 1)))/area
 	}
-	// Much more than one line in a pixel is a texture, and the colours should show through it.
 	line := inkOpacity * min(ink, 1)
-	if ink > 2 {
-		line *= 1 - fill*0.6*(1-2/ink)
-	}
 	fill *= 1 - line
 	opacity := fill + line
 	if opacity == 0 {

@@ -19,40 +19,41 @@ export function listed(features, render) {
   return [...features.slice(0, mostListed).map(render), ...rest > 0 ? [hint(`And ${count(rest)} more.`)] : []];
 }
 
-function card(feature) {
+function card(feature, zoom) {
   const rows = Object.entries(feature.properties).flatMap(([name, value]) => [el('dt', {}, name), el('dd', {}, asText(value))]);
-  return el('article', {className: 'feature'}, el('h3', {}, featureTitle(feature)), el('dl', {}, ...rows));
+  return el('article', {className: 'feature'}, el('div', {className: 'row'}, el('h3', {}, featureTitle(feature)), zoom), el('dl', {}, ...rows));
 }
 
 export class Answer {
   #view;
-  #line = L.featureGroup();
-  outlines = L.featureGroup();
+  #line = L.layerGroup();
+  outlines = L.layerGroup();
 
   constructor(view) {
     this.#view = view;
+    view.leaflet.createPane('plumb').style.zIndex = 450; // above all else that is drawn
     this.#line.addTo(view.leaflet);
-    view.leaflet.on('layeradd', ({layer}) => layer instanceof L.FeatureGroup && this.#line.bringToFront());
   }
 
   // ask shows the answer for a point, and returns its features.
   async ask(point, signal) {
     const [{features}, hit] = await Promise.all(['locate', 'shoot'].map(route => requestJSON(`v1/${route}?${pointQuery(point)}`, {signal})));
+    const zooms = new Map(features.slice(0, mostOutlined).map(({id}) => [id, el('button', {hidden: true}, 'Zoom')]));
     byId('answer').replaceChildren(
       el('h2', {}, features.length ? `Inside ${plural(features.length, 'feature')}` : 'Inside no feature'),
-      ...listed(features, card),
+      ...listed(features, feature => card(feature, zooms.get(feature.id) ?? '')),
       el('h2', {}, 'Plumb line'),
       hit.y === null ? hint('No edge is above this point.') : el('p', {},
         `The first edge above is at y = ${hit.y}, in ${hit.features.slice(0, mostOutlined).map(featureTitle).join(' and ')}.`));
     this.#drawLine(point, hit.y);
     this.outlines.clearLayers();
     // An outline is an extra, and its feature may have been deleted since.
-    for (const {id} of features.slice(0, mostOutlined)) this.#outline(id, signal).catch(() => {});
+    for (const [id, zoom] of zooms) this.#outline(id, zoom, signal).catch(() => {});
     return features;
   }
 
   #drawLine(point, hitY) {
-    const style = {color: colour('plumb'), weight: 2, interactive: false};
+    const style = {pane: 'plumb', color: colour('plumb'), weight: 2, interactive: false};
     const top = latLng([point[0], hitY ?? Math.max(this.#view.reach[1], this.#view.bounds[3])]);
     this.#line.clearLayers();
     L.polyline([latLng(point), top], {...style, dashArray: hitY === null ? '2 6' : null}).addTo(this.#line);
@@ -60,12 +61,13 @@ export class Answer {
     L.circleMarker(latLng(point), {...style, radius: 6, color: '#fff', fillColor: style.color, fillOpacity: 1}).addTo(this.#line);
   }
 
-  async #outline(id, signal) {
+  async #outline(id, zoom, signal) {
     const response = await request(featurePath(id), {signal});
     if (response.headers.get('Content-Length') > largestOutlined) return response.body.cancel();
     const feature = await response.json();
     if (signal.aborted) return;
     const style = {color: colour('ink'), weight: 2, fillColor: colour('plumb'), fillOpacity: 0.12};
-    L.geoJSON(feature, {style, interactive: false, pointToLayer: () => null}).addTo(this.outlines);
+    const box = L.geoJSON(feature, {style, interactive: false, pointToLayer: () => null}).addTo(this.outlines).getBounds();
+    Object.assign(zoom, {hidden: false, onclick: () => this.#view.show([box.getWest(), box.getSouth(), box.getEast(), box.getNorth()])});
   }
 }

@@ -21,6 +21,7 @@ export class Edit {
     });
     byId('undo').addEventListener('click', () => this.#sketch(this.#corners.slice(0, -1)));
     byId('cancel').addEventListener('click', () => this.#endSketch());
+    onSubmit('unlock', () => byId(this.isSketching ? 'save' : 'draw').focus());
     onSubmit('fence', () => this.#save());
     document.addEventListener('keydown', ({key, target}) => {
       if (!this.isSketching) return;

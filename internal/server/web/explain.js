@@ -80,7 +80,7 @@ export class Explain {
     const total = (value, label) => el('span', {}, el('b', {}, value), label);
     const key = (kind, label) => [el('i', {className: `mark ${kind}`}), label];
     byId('trace').replaceChildren(
-      el('div', {className: 'totals'}, total(count(sum(steps, 'blocks')), 'blocks, uncached'), total(bytes(sum(steps, 'bytes')), 'read'), total(count(sum(steps, 'tested')), 'tested exactly')),
+      el('div', {className: 'totals'}, total(count(sum(steps, 'blocks')), 'blocks'), total(bytes(sum(steps, 'bytes')), 'read if cold'), total(count(sum(steps, 'tested')), 'cells tested')),
       el('h2', {}, 'The path: choose a step to see it'),
       ...this.#levels.map(level => el('button', {className: 'level', ariaPressed: 'false', onclick: event => this.#choose(level, event.currentTarget)}, ...describe(level))),
       el('p', {className: 'legend'}, ...key('block', 'block read'), ...key('match', 'cell holds the point'), ...key('miss', 'misses')));
@@ -120,7 +120,7 @@ export class Explain {
       band(right, Infinity, {fillColor: '#fff', fillOpacity: 0.16});
       band(left, right, {fillColor: slab, fillOpacity: chosen ? 0.14 : 0.045});
       for (const x of walls.filter(x => x === inView(x))) {
-        add(L.polyline, [[x, bottom], [x, top]], {color: slab, weight: chosen ? 2.5 : Math.max(1.8 - 0.5 * depth, 0.7), opacity: chosen ? 1 : 0.7});
+        add(L.polyline, [[x, bottom], [x, top]], {color: slab, weight: chosen ? 2.5 : Math.max(2.2 - 0.5 * depth, 1), opacity: chosen ? 1 : 0.85});
       }
     }
     for (const cell of this.#levels.flatMap(level => level.visits).flatMap(step => step.cells)) {

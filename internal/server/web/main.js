@@ -46,7 +46,7 @@ class Viewer {
     this.revision = info.revision;
     document.title = `${info.name} · plumb`;
     byId('name').textContent = info.name;
-    byId('facts').textContent = [plural(info.features, 'feature'), bytes(info.file_bytes), info.crs_name].filter(Boolean).join(' · ');
+    byId('facts').textContent = `${plural(info.features, 'feature')} · ${bytes(info.file_bytes)}\n${info.crs_name}`;
     byId('at').placeholder = info.degrees ? 'longitude, latitude' : 'x, y';
   }
 

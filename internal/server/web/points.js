@@ -75,6 +75,7 @@ export class Points {
       throw error;
     });
     this.#body = body;
+    byId('results').firstChild.scrollIntoView({block: 'center'});
     if (places.length > 1) {
       const {min, max} = L.bounds(places);
       this.#view.show([min.x, min.y, max.x, max.y]);

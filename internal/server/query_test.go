@@ -1,0 +1,195 @@
+package server
+
+import (
+	"fmt"
+	"image/png"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/plumb/plumb"
+)
+
+const (
+	park = `{"id":1,"properties":{"name":"park","area":100}}`
+	pond = `{"id":"a/b \"c\"","properties":{"name":"pond"}}`
+	shed = `{"id":3,"properties":{}}`
+)
+
+func TestOnePoint(t *testing.T) {
+	s := serveTown(t, Config{})
+	for target, want := range map[string]string{
+		"locate?x=3&y=3":                  `{"features":[` + park + `,` + pond + `]}`,
+		"locate?lat=10&lon=1e+1":          `{"features":[` + park + `]}`,
+		"locate?x=10.000000000000002&y=5": `{"features":[]}`,
+		"locate?x=3&y=3&one":              `{"features":[` + pond + `]}`,
+		"locate?x=1&y=1&fields=AREA":      `{"features":[{"id":1,"properties":{"area":100}}]}`,
+		"locate?x=1&y=1&fields=":          `{"features":[{"id":1,"properties":{}}]}`,
+		"locate?x=1&y=1&fields=id":        `{"features":[{"id":1,"properties":{}}]}`,
+		"locate?x=18&y=0&nearest=5":       `{"features":[` + shed + `],"distance":2}`,
+		"locate?x=18&y=0&nearest=100km":   `{"features":[],"distance":null}`,
+		"locate?x=1&y=1&nearest=1m":       `{"features":[` + park + `],"distance":0}`,
+		"shoot?x=3&y=1":                   `{"features":[` + pond + `],"y":2}`,
+		"shoot?x=3&y=1&down=true":         `{"features":[` + park + `],"y":0}`,
+		"shoot?x=3&y=11":                  `{"features":[],"y":null}`,
+	} {
+		s.expect(200, want, "GET /v1/"+target, "")
+	}
+	for _, query := range []string{"", "x=1", "x=NaN&y=1", "x=1e999&y=1", "x=%zz&y=1", "x=1&y=1&nearest=-1"} {
+		s.expect(400, "", "GET /v1/locate?"+query, "")
+	}
+}
+
+func TestProjectedMapHasNoLongitude(t *testing.T) {
+	s := serveIndex(t, Config{}, buildIndex(t, plumb.Origin{CRS: "EPSG:25832"}, town...))
+	s.expect(400, "projected", "GET /v1/locate?lon=1&lat=1", "")
+	s.expect(200, `"distance":2}`, "GET /v1/locate?x=18&y=0&nearest=3m", "")
+}
+
+func TestPointInManyFeatures(t *testing.T) {
+	var stack []string
+	for id := range 300 {
+		stack = append(stack, squareJSON(fmt.Sprint(id), 0, 0, 1, `{"pad":"`+strings.Repeat("x", 1000)+`"}`))
+	}
+	s := serveIndex(t, Config{}, buildIndex(t, plumb.Origin{}, stack...))
+	if n := strings.Count(s.ask("GET /v1/locate?x=1&y=1", "").body, `"pad"`); n != len(stack) {
+		t.Errorf("got %d features", n)
+	}
+	var tested, shown int
+	for _, step := range decode[explanation](t, s.ask("GET /v1/explain?x=0.5&y=0.5", "").body).Steps {
+		tested, shown = tested+step.Tested, shown+len(step.Cells)
+	}
+	if tested != len(stack) || shown != maxCellsShown {
+		t.Errorf("%d cells were tested and %d shown", tested, shown)
+	}
+}
+
+// discard is a ResponseWriter that allocates nothing.
+type discard struct{ header http.Header }
+
+func (d discard) Header() http.Header            { return d.header }
+func (discard) WriteHeader(int)                  {}
+func (discard) Write(p []byte) (int, error)      { return len(p), nil }
+func (discard) SetWriteDeadline(time.Time) error { return nil }
+
+func TestLocateAllocatesLittle(t *testing.T) {
+	s := New(Config{})
+	s.Use(buildIndex(t, plumb.Origin{}, town...))
+	w, r := discard{http.Header{}}, httptest.NewRequest("GET", "/v1/locate?x=1.5&y=1.25", nil)
+	// The least of many, since a pool may drop what it holds at any time.
+	least := testing.AllocsPerRun(1, func() { s.ServeHTTP(w, r) })
+	for range 100 {
+		least = min(least, testing.AllocsPerRun(1, func() { s.ServeHTTP(w, r) }))
+	}
+	if least > 1 {
+		t.Errorf("%v allocations, where the properties need one", least)
+	}
+}
+
+func TestManyPoints(t *testing.T) {
+	s := serveTown(t, Config{Memory: 1 << 20})
+	for _, c := range []struct{ query, body, want string }{
+		{"fields=name", "stop,lon,lat\nA,1,1\nB,15,1\n", "stop,lon,lat,id,name\nA,1,1,1,park\nB,15,1,,\n"},
+		{"fields=name", `{"x":1,"y":1}` + "\n", `{"x":1,"y":1,"id":1,"name":"park"}` + "\n"},
+		{"pairs&x=e&y=n", "n,e\n1,15\n1,20\n", "row,id\n1,3\n"},
+		{"one&fields=name&format=jsonl", "x,y\n3,3\n", `"name":"pond"}`},
+		{"nearest=5&fields=", "x,y\n18,0\n", "18,0,3,2\n"},
+		{"fields=", "x,y,note\n1,1,=SUM(A1)\n", "'=SUM(A1)"},
+		{"fields=&raw", "x,y,note\n1,1,=SUM(A1)\n", ",=SUM(A1)"},
+		{"format=geojson", "x,y\n1,1\n", `"coordinates":[1,1]`},
+	} {
+		s.expect(200, c.want, "POST /v1/locate?"+c.query, c.body)
+	}
+	s.expect(400, "", "POST /v1/locate", "a,b,c\nd,e,f\n")
+	s.expect(400, "", "POST /v1/locate", `{"x":1,"y":1}`+"\n"+`{"x":1,"y"`)
+	s.expect(415, "", "POST /v1/locate", "\x1f\x8b\x08")
+	s.expect(415, "", "POST /v1/locate", "x,y\n1,1\n", "Content-Encoding: br")
+
+	const rows = 60_000
+	short := s.expect(200, "", "POST /v1/locate", "x,y\n1,1\nwhere,1\n")
+	long := s.expect(200, "", "POST /v1/locate", "x,y\n"+strings.Repeat("1,1\n", rows)+"where,1\n")
+	if n := strings.Count(long.body, "park"); n != rows {
+		t.Errorf("got %d rows of %d", n, rows)
+	}
+	for _, warning := range []string{short.Header.Get(warningHeader), long.Trailer.Get(warningHeader)} {
+		if !strings.Contains(warning, "unreadable") {
+			t.Errorf("the warning is %q", warning)
+		}
+	}
+}
+
+func TestLateFaultBreaksTheAnswer(t *testing.T) {
+	s := serveTown(t, Config{Memory: 1 << 20})
+	body := strings.Repeat(`{"x":1,"y":1}`+"\n", 30_000) + `{"x":`
+	response, err := http.Post("http://"+s.address+"/v1/locate", "", strings.NewReader(body))
+	must(t, err)
+	defer response.Body.Close()
+	if _, err := io.Copy(io.Discard, response.Body); err == nil {
+		t.Errorf("a part passed for the whole, with status %d", response.StatusCode)
+	}
+}
+
+func TestPictureFollowsChanges(t *testing.T) {
+	s := serveTown(t, Config{})
+	const ask = "GET /v1/map.png?bbox=0,0,32,32&size=32"
+	isPainted := func(r reply, x, y int) bool {
+		picture, err := png.Decode(strings.NewReader(r.body))
+		must(t, err)
+		_, _, _, alpha := picture.At(x, 31-y).RGBA()
+		return alpha > 0
+	}
+	before := s.ask(ask, "")
+	if !isPainted(before, 7, 7) || isPainted(before, 25, 25) {
+		t.Error("the picture is not of the town")
+	}
+	ifChanged := "If-None-Match: " + before.Header.Get("ETag")
+	s.expect(304, "", ask, "", ifChanged)
+	s.expect(201, "", "PUT /v1/features/9", squareJSON("9", 20, 20, 10, "{}"))
+	if !isPainted(s.expect(200, "", ask, "", ifChanged), 25, 25) {
+		t.Error("the picture lacks the new feature")
+	}
+	for _, box := range []string{"0,0,0,1", "1,1,0,0", "-1e308,0,1e308,1", "0,0,1e-320,1"} {
+		s.expect(400, "bbox", "GET /v1/map.png?bbox="+box, "")
+	}
+}
+
+func TestPictureCacheIsBounded(t *testing.T) {
+	cache := pictureCache{room: 10 * (cacheEntryBytes + 100)}
+	for size := range 100 {
+		cache.put("r", view{size: size}, make([]byte, 100))
+		if cache.get("r", view{size: 0}) == nil {
+			t.Fatalf("the picture in use was dropped for number %d", size)
+		}
+	}
+	if n := len(cache.young) + len(cache.old); n > 10 {
+		t.Errorf("it holds %d pictures", n)
+	}
+}
+
+func TestFactsAndMetrics(t *testing.T) {
+	s := serveTown(t, Config{Name: "town"})
+	s.expect(200, `{"name":"town","features":3,`, "GET /v1/info", "")
+	s.expect(200, "ok", "GET /healthz", "")
+	s.expect(200, "", "HEAD /healthz", "")
+	s.expect(200, `"openapi"`, "GET /openapi.json", "")
+	s.expect(200, "<title>", "GET /", "")
+	s.expect(200, "BSD 2-Clause", "GET /viewer/leaflet/LICENSE", "")
+	s.expect(404, "", "GET /viewer/../openapi.json", "")
+	s.expect(404, `{"error":`, "GET /v2", "")
+	if r := s.expect(405, `{"error":`, "DELETE /v1/locate", ""); r.Header.Get("Allow") != "GET, POST" {
+		t.Errorf("Allow is %q", r.Header.Get("Allow"))
+	}
+	s.expect(200, "", "DELETE /v1/features/3", "")
+	for _, line := range []string{
+		`plumb_http_requests_total{method="DELETE",route="/v1/features/{id}",status="200"} 1`,
+		`plumb_http_requests_total{method="",route="",status="404"} 1`,
+		`plumb_http_request_duration_seconds_bucket{method="GET",route="/healthz",le="+Inf"} 2`,
+		"plumb_commits_total 1",
+		"plumb_features 2",
+	} {
+		s.expect(200, "\n"+line+"\n", "GET /metrics", "")
+	}
+}
