@@ -1,7 +1,8 @@
 package remote
 
 const (
-	recentReads = 256
+	// recentReads leaves each thread of a batch enough of its own to show a dense region.
+	recentReads = 64 * defaultParallel
 	// maxDelivered bounds the spans that are remembered. Past it they are all forgotten,
 	// which can only make read-ahead fetch something that the caller has.
 	maxDelivered = 1 << 14

@@ -10,6 +10,7 @@ import (
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile"
 	"github.com/plumb/plumb/internal/scratch"
+	"github.com/plumb/plumb/remote"
 )
 
 var errPipeIndex = wrongCall("an index that is to be changed must be a file, not a pipe")
@@ -24,6 +25,9 @@ func (a *app) withIndex(path string, opts plumb.Options, work func(*plumb.Index)
 }
 
 func (a *app) withIndexFile(path, name string, opts plumb.Options, work func(*plumb.Index) error) error {
+	if remote.IsURL(path) {
+		return a.withIndexURL(path, opts, work)
+	}
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		return notIndex{fmt.Errorf("%s: a folder is not an index", name)}
 	}
@@ -64,7 +68,7 @@ func (a *app) asFile(path string, use func(file string) error) error {
 // withIndexOrMap is withIndex for a query, whose argument may also be a map. That is
 // indexed in a scratch folder.
 func (a *app) withIndexOrMap(path string, flags *mapFlags, opts plumb.Options, work func(*plumb.Index) error) error {
-	name := nameOf(path)
+	name := remote.Redact(nameOf(path))
 	return a.asFile(path, func(file string) error {
 		err := a.withIndexFile(file, name, opts, func(ix *plumb.Index) error {
 			if flags.shapeFeatures() {
