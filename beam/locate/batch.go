@@ -2,8 +2,6 @@ package locate
 
 import (
 	"context"
-	"maps"
-	"slices"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
@@ -31,6 +29,8 @@ type batch struct {
 	matches plumb.Matches
 	ids     []plumb.ID // of all points
 	ends    []int      // of each point's ids
+
+	properties propertyCache
 }
 
 func (b *batch) add(ctx context.Context, l *lookup, p Point, emit func(Tagged)) error {
@@ -58,9 +58,8 @@ func (b *batch) flush(ctx context.Context, l *lookup, emit func(Tagged)) error {
 	if err := b.locate(ix, l.One); err != nil {
 		return err
 	}
-	var properties map[plumb.ID][]byte
 	if l.Properties {
-		if properties, err = propertiesOf(ix, b.ids); err != nil {
+		if err := b.properties.load(ix, b.ids, l.Index.Memory/4); err != nil {
 			return err
 		}
 	}
@@ -68,7 +67,7 @@ func (b *batch) flush(ctx context.Context, l *lookup, emit func(Tagged)) error {
 	for i, end := range b.ends {
 		tagged := Tagged{Point: b.points[i]}
 		for _, id := range b.ids[start:end] {
-			tagged.Features = append(tagged.Features, Feature{id.String(), properties[id]})
+			tagged.Features = append(tagged.Features, Feature{id.String(), b.properties.byID[id]})
 		}
 		emit(tagged)
 		start, matched = end, matched+int64(min(end-start, 1))
@@ -95,18 +94,4 @@ func (b *batch) locate(ix *plumb.Index, one bool) error {
 		b.ends = append(b.ends, len(b.ids))
 	}
 	return nil
-}
-
-// propertiesOf asks in the order of the ids, so that each page of the catalogue is read once.
-func propertiesOf(ix *plumb.Index, ids []plumb.ID) (properties map[plumb.ID][]byte, err error) {
-	properties = map[plumb.ID][]byte{}
-	for _, id := range ids {
-		properties[id] = nil
-	}
-	for _, id := range slices.SortedFunc(maps.Keys(properties), plumb.ID.Compare) {
-		if properties[id], err = ix.Properties(id); err != nil {
-			return nil, err
-		}
-	}
-	return properties, nil
 }

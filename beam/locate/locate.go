@@ -61,7 +61,7 @@ type Options struct {
 	// Memory is each worker's budget for the index, in bytes: 256 MiB by default.
 	Memory int64
 	// Batch is the most points that are answered together: 262,144 by default. Each bundle
-	// in progress holds one batch, besides Memory.
+	// in progress holds one batch besides Memory, and up to a quarter of Memory in properties.
 	Batch int
 }
 
@@ -95,7 +95,7 @@ func New(ctx context.Context, index string, opts Options) (*Transform, error) {
 	}
 	defer ix.Close()
 	t := &Transform{info: ix.Info(), spread: cmp.Or(opts.Spread, 1), lookup: lookup{
-		Index:      indexKey{Name: index, Identity: ix.Object.Identity(), Memory: opts.Memory},
+		Index:      indexKey{Name: index, Identity: ix.Object.Identity(), Memory: cmp.Or(opts.Memory, 256<<20)},
 		Properties: opts.Properties, One: opts.One, Batch: cmp.Or(opts.Batch, 1<<18),
 	}}
 	if t.walls, err = placeWalls(ix.Index, opts.Slabs); err != nil {

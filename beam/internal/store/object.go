@@ -12,6 +12,7 @@ import (
 	"cloud.google.com/go/storage"
 	"github.com/aws/aws-sdk-go-v2/aws"
 	"github.com/aws/aws-sdk-go-v2/service/s3"
+	"github.com/aws/smithy-go/logging"
 	"gocloud.dev/blob"
 	"gocloud.dev/gcerrors"
 	"google.golang.org/api/googleapi"
@@ -87,7 +88,10 @@ func withoutRetries(as func(any) bool) error {
 	var s3Options *[]func(*s3.Options)
 	var handle **storage.ObjectHandle
 	if as(&s3Options) {
-		*s3Options = append(*s3Options, func(o *s3.Options) { o.Retryer = aws.NopRetryer{} })
+		*s3Options = append(*s3Options, func(o *s3.Options) {
+			o.Retryer = aws.NopRetryer{}
+			o.ClientLogMode, o.Logger = 0, logging.Nop{} // else a line for each range, which has no checksum
+		})
 	} else if as(&handle) {
 		*handle = (*handle).Retryer(storage.WithPolicy(storage.RetryNever))
 	}
