@@ -263,15 +263,21 @@ func (w writer) takeFarthest(cells []run.Entry, want []int64) (taken, rest []run
 	return divide(cells, w.choose(cells, want, math.Inf(-1)))
 }
 
-// shortfall returns what a limb's held cells lack of a quota in each lane, or nil if they
-// are as many as the node's invariant asks.
-func (w writer) shortfall(l *limb) []int64 {
-	want, short := w.quotas(), false
-	for _, e := range l.cells {
+// lacking returns, for each lane, a quota less the weight of the cells in that lane.
+func (w writer) lacking(cells []run.Entry) []int64 {
+	want := w.quotas()
+	for _, e := range cells {
 		for lane, end := w.span(e.Cell); lane < end; lane++ {
 			want[lane] -= run.Weight(e.Cell)
 		}
 	}
+	return want
+}
+
+// shortfall returns what a limb's held cells lack, or nil if they are as many as the node's
+// invariant asks.
+func (w writer) shortfall(l *limb) []int64 {
+	want, short := w.lacking(l.cells), false
 	for lane := range want {
 		short = short || 2*want[lane] > w.quota() && !l.laneBound(lane).IsEmpty()
 	}

@@ -73,6 +73,7 @@ func (c *checker) node(l *link) (weight int64) {
 		b.limbs, held = append(b.limbs, limb{ch, held[:ch.held]}), held[ch.held:]
 	}
 	c.Require(len(held) == 0, l.ref, "held cells belong to no child")
+	c.Require(c.Failed() || !c.endangersGuides(l, nil), l.ref, "too many tombstones wait for one child")
 	for i := range b.limbs {
 		own := &b.limbs[i]
 		c.Require(len(c.route(b.limbs, own.cells)[i]) == len(own.cells), l.ref, "a cell is held for the wrong child")

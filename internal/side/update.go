@@ -53,7 +53,7 @@ func (w writer) join(children []child) *branch {
 // push adds changes to a subtree: to its buffer while they fit. It returns what takes the
 // subtree's place, which is nothing if it is now empty and several if it has split.
 func (w writer) push(c child, changes []run.Entry) []child {
-	if c.height == 0 || !w.Fits(c.buffer, changes, maxBuffer) {
+	if c.height == 0 || !w.Fits(c.buffer, changes, maxBuffer) || w.endangersGuides(&c.link, changes) {
 		parts, _ := w.flush(c, changes, nil)
 		return parts
 	}
@@ -65,6 +65,34 @@ func (w writer) push(c child, changes []run.Entry) []child {
 		c.bound = cell.Union(c.bound, bound)
 	}
 	return []child{c}
+}
+
+// endangersGuides reports whether, with changes added to a node's buffer, the tombstones
+// that wait there for one child in one lane would weigh half a quota. They could then be all
+// of that child's guides. Only a search among disjoint cells cares.
+func (w writer) endangersGuides(l *link, changes []run.Entry) bool {
+	_, waiting := l.buffer.Weigh()
+	_, more := run.Weigh(changes)
+	if !w.Disjoint || more == 0 && len(changes) > 0 || 2*(waiting+more) < w.quota() {
+		return false
+	}
+	n := run.Open[node](w.Env, l.ref)
+	if n == nil {
+		return false
+	}
+	limbs, dead := make([]limb, len(n.children)), slices.Clone(changes)
+	for i := range limbs {
+		limbs[i].first = n.children[i].first
+	}
+	for _, chunk := range l.buffer {
+		if chunk.Dead > 0 {
+			dead = w.Read(dead, chunk.Ref)
+		}
+	}
+	dead = slices.DeleteFunc(dead, func(e run.Entry) bool { return !e.Dead })
+	return slices.ContainsFunc(w.route(limbs, dead), func(pile []run.Entry) bool {
+		return 2*slices.Min(w.lacking(pile)) <= w.quota()
+	})
 }
 
 // flush moves a subtree's buffer and the newer changes into its top node. If want is not
