@@ -13,7 +13,8 @@ import (
 // BuildOptions say what index to make. The zero value, or nil, gives the defaults.
 type BuildOptions struct {
 	Options
-	// BlockSize is in bytes, from 4 KiB to 1 MiB; 64 KiB by default. Larger blocks make
+	// BlockSize is in bytes, from 4 KiB to 16 MiB; 64 KiB by default. Writing takes
+	// a memory budget of 64 blocks or more. Larger blocks make
 	// updates cheaper, and a query that misses the cache dearer.
 	BlockSize int
 	// Epsilon is the paper's ε, above 0 and at most 1; 0.5 by default. A node has about
@@ -51,41 +52,44 @@ func Build(ctx context.Context, path string, features iter.Seq2[Feature, error],
 	return draft.Publish()
 }
 
-// Compact rewrites the index at path at its smallest and fastest. It needs the index to
-// itself, and room for a second copy. A crash leaves the old file or the new.
-func Compact(ctx context.Context, path string, opts *Options) error {
-	held, size, err := engine.OpenLocked(path, true)
-	if err != nil {
-		return err
-	}
-	defer held.Close()
+// Compact rewrites the index at path at its smallest and fastest, and counts its work. It
+// needs the index to itself, and room for a second copy. A crash leaves the old file or the new.
+func Compact(ctx context.Context, path string, opts *Options) (Stats, error) {
 	config, threads, err := opts.resolve()
 	if err != nil {
-		return err
+		return Stats{}, err
 	}
+	held, size, err := engine.OpenLocked(path, true)
+	if err != nil {
+		return Stats{}, err
+	}
+	defer held.Close()
 	db, err := engine.OpenReader(held, size, nil, engine.Features, engine.Config{Memory: config.Memory / 16})
 	if err != nil {
-		return fmt.Errorf("%s: %w", path, err)
+		return Stats{}, fmt.Errorf("%s: %w", path, err)
 	}
 	draft, err := engine.NewDraft(path, true)
 	if err != nil {
-		return err
+		return Stats{}, err
 	}
 	defer draft.Discard()
 	draft.Held = held
 	old := &Index{db: db, name: path, threads: threads}
-	if err := old.rewrite(ctx, draft.File(), *cmp.Or(opts, new(Options))); err != nil {
-		return err
+	stats, err := old.rewrite(ctx, draft.File(), *cmp.Or(opts, new(Options)))
+	if err != nil {
+		return stats, err
 	}
-	return draft.Publish()
+	return stats, draft.Publish()
 }
 
 // rewrite builds a copy of the index in an empty file.
-func (ix *Index) rewrite(ctx context.Context, file pager.File, opts Options) error {
+func (ix *Index) rewrite(ctx context.Context, file pager.File, opts Options) (stats Stats, err error) {
 	info := ix.Info()
-	return build(ctx, file, ix.Features(), &BuildOptions{
-		Options: opts, BlockSize: info.BlockSize, Epsilon: info.Epsilon, Disjoint: info.Disjoint, Origin: &info.Origin,
+	err = build(ctx, file, ix.Features(), &BuildOptions{
+		Options: opts, BlockSize: info.BlockSize, Epsilon: info.Epsilon, Disjoint: info.Disjoint, Origin: &info.Origin, Stats: &stats,
 	}, ix.db.Latest().NextID)
+	stats.BlocksRead, stats.BytesRead = stats.BlocksRead+ix.Stats().BlocksRead, stats.BytesRead+ix.Stats().BytesRead
+	return stats, err
 }
 
 // build writes a sealed index to an empty file. Its fresh ids start at nextID or above.

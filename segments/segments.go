@@ -40,7 +40,7 @@ var (
 
 // Options say how to build and use an index. The zero value, or nil, gives the defaults.
 type Options struct {
-	// B is the number of segments in a block, at 64 bytes each: from 64 to 16,384, and 1,024
+	// B is the number of segments in a block, at 64 bytes each: from 64 to 262,144, and 1,024
 	// by default. Epsilon is the paper's ε: above 0 and at most 1, and 0.5 by default. A node
 	// has about B^(ε/2) children, and at least 3. Open takes both from the file.
 	B       int
@@ -81,7 +81,7 @@ type Index struct {
 func Build(ctx context.Context, path string, segments iter.Seq[Segment], opts *Options) (*Index, error) {
 	opts = cmp.Or(opts, new(Options))
 	if opts.B < 0 || opts.B > engine.MaxBlock/run.SegmentWeight || opts.B > 0 && opts.B < engine.MinBlock/run.SegmentWeight {
-		return nil, fmt.Errorf("B is %d, which is not between 64 and 16,384", opts.B)
+		return nil, fmt.Errorf("B is %d, which is not between 64 and 262,144", opts.B)
 	}
 	params, err := engine.NewParams(engine.Segments, opts.B*run.SegmentWeight, opts.Epsilon, !opts.MayCross)
 	if err != nil {

@@ -13,7 +13,7 @@ import (
 	"github.com/plumb/plumb/geofile"
 )
 
-const minBlockSize, maxBlockSize = 4 << 10, 1 << 20
+const minBlockSize, maxBlockSize = 4 << 10, 16 << 20
 
 func newBuildCommand(a *app) *cobra.Command {
 	var flags mapFlags
@@ -37,7 +37,7 @@ key, else each feature's position from 0.`,
 		case args[0] == "-":
 			return wrongCall("INDEX must be a file; it comes first, then the maps")
 		case c.Flags().Changed("block-size") && (blockSize < minBlockSize || blockSize > maxBlockSize):
-			return wrongCall("--block-size must be from 4KiB to 1MiB")
+			return wrongCall("--block-size must be from 4KiB to 16MiB")
 		case c.Flags().Changed("epsilon") && !(0 < opts.Epsilon && opts.Epsilon <= 1):
 			return wrongCall("--epsilon must be above 0 and at most 1")
 		}
@@ -47,7 +47,7 @@ key, else each feature's position from 0.`,
 	flags.add(c, "encoding")
 	c.Flags().BoolVarP(&opts.Replace, "force", "f", false, "replace INDEX if it exists")
 	c.Flags().BoolVar(&opts.Disjoint, "disjoint", false, "promise that features may touch, but never cross or overlap")
-	c.Flags().Var(&blockSize, "block-size", "size of the index's blocks, from 4KiB to 1MiB (default 64KiB)")
+	c.Flags().Var(&blockSize, "block-size", "size of the index's blocks, from 4KiB to 16MiB (default 64KiB)")
 	c.Flags().Float64Var(&opts.Epsilon, "epsilon", 0, "balance `E` between faster updates (near 0) and faster queries (near 1) (default 0.5)")
 	return c
 }

@@ -31,7 +31,8 @@ func (a *app) compact(path string) error {
 	}
 	a.console.showProgress("compacting", nil)
 	opts := a.options()
-	if err := plumb.Compact(a.ctx, path, &opts); err != nil {
+	stats, err := plumb.Compact(a.ctx, path, &opts)
+	if a.addCounts(stats); err != nil {
 		return inFile(path, err)
 	}
 	a.console.endProgress()

@@ -22,7 +22,7 @@ var (
 )
 
 const (
-	MinBlock, DefaultBlock, MaxBlock = 4 << 10, 64 << 10, 1 << 20
+	MinBlock, DefaultBlock, MaxBlock = 4 << 10, 64 << 10, 16 << 20
 	DefaultEpsilon                   = 0.5
 	DefaultMemory                    = 256 << 20
 	// A writer holds some dozens of blocks along a path, whatever its budget.
@@ -33,7 +33,7 @@ const (
 func NewParams(kind Kind, block int, epsilon float64, disjoint bool) (Params, error) {
 	block, epsilon = cmp.Or(block, DefaultBlock), cmp.Or(epsilon, DefaultEpsilon)
 	if block < MinBlock || block > MaxBlock {
-		return Params{}, fmt.Errorf("a block of %d bytes is not between 4 KiB and 1 MiB", block)
+		return Params{}, fmt.Errorf("a block of %d bytes is not between 4 KiB and 16 MiB", block)
 	}
 	if !(epsilon > 0 && epsilon <= 1) {
 		return Params{}, fmt.Errorf("epsilon %v is not above 0 and at most 1", epsilon)
