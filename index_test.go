@@ -1,0 +1,371 @@
+package plumb
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/paulmach/orb"
+	"github.com/paulmach/orb/planar"
+
+	"github.com/plumb/plumb/internal/oracle"
+	"github.com/plumb/plumb/internal/simdisk"
+)
+
+func square(id int64, x, y, side float64) Feature {
+	return Feature{ID: IntID(id), Geometry: orb.Bound{Min: Point{x, y}, Max: Point{x + side, y + side}}.ToPolygon()}
+}
+
+func modelOf(features ...Feature) model {
+	m := model{}
+	for _, f := range features {
+		m[f.ID] = f
+	}
+	return m
+}
+
+func stream(features ...Feature) func(func(Feature, error) bool) {
+	return func(yield func(Feature, error) bool) {
+		for i := 0; i < len(features) && yield(features[i], nil); i++ {
+		}
+	}
+}
+
+// onDisk builds an index in a folder of its own, and returns its path.
+func onDisk(t testing.TB, features ...Feature) string {
+	path := filepath.Join(t.TempDir(), "map.plumb")
+	if err := Build(t.Context(), path, stream(features...), nil); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func writable(t testing.TB, features ...Feature) *Index {
+	ix := must(Open(onDisk(t, features...), &Options{Write: true}))
+	t.Cleanup(func() {
+		_, err := ix.Check(context.Background())
+		if err := errors.Join(err, ix.Close()); err != nil {
+			t.Error(err)
+		}
+	})
+	return ix
+}
+
+func squares(side int) (features []Feature) {
+	for i := range side * side {
+		features = append(features, square(int64(i), float64(i%side), float64(i/side), 1))
+	}
+	return features
+}
+
+func TestIDs(t *testing.T) {
+	inOrder := []string{"-9223372036854775808", "-1", "0", "6037", "+1", "-0", "06037", "1.0", "9223372036854775808", "a"}
+	for i, text := range inOrder {
+		id := ParseID(text)
+		var back ID
+		if _, isInt := id.Int(); isInt != (i < 4) || id.String() != text || i > 0 && ParseID(inOrder[i-1]).Compare(id) >= 0 {
+			t.Errorf("%q gives %#v", text, id)
+		}
+		if json := must(id.MarshalJSON()); back.UnmarshalJSON(json) != nil || back != id || (json[0] == '"') != (i >= 4) {
+			t.Errorf("%q is %s in JSON, and comes back as %v", text, json, back)
+		}
+	}
+}
+
+func TestABuildThatFailsLeavesNothing(t *testing.T) {
+	good := square(1, 0, 0, 1)
+	cancelled, cancel := context.WithCancel(t.Context())
+	cancel()
+	for want, features := range map[string][]Feature{
+		"feature 1 (id 2): part 0, ring 0, vertex 0: coordinate (NaN": {good, square(2, math.NaN(), 0, 1)},
+		"feature 1: its properties are not a JSON object":             {good, {Properties: []byte(`[1]`)}},
+		"its id has 1025 bytes":                                       {{ID: ParseID(strings.Repeat("x", MaxIDLength+1))}},
+		"features 0 and 2 both have the id 1":                         {good, square(7, 0, 0, 1), good},
+		"features 0 and 1 both have the id 1":                         {good, {}},
+		"context canceled":                                            {good},
+	} {
+		dir, ctx := t.TempDir(), t.Context()
+		if want == "context canceled" {
+			ctx = cancelled
+		}
+		err := Build(ctx, filepath.Join(dir, "map.plumb"), stream(features...), &BuildOptions{Options: Options{TempDir: dir}})
+		if left := must(os.ReadDir(dir)); err == nil || !strings.Contains(err.Error(), want) || len(left) > 0 {
+			t.Errorf("got %v and %v, want %q and no file", err, left, want)
+		}
+	}
+}
+
+func TestLocksAndReplacing(t *testing.T) {
+	path, replace := onDisk(t, square(1, 0, 0, 1)), &BuildOptions{Replace: true}
+	expect := func(what string, err, want error) {
+		t.Helper()
+		if !errors.Is(err, want) {
+			t.Errorf("%s: got %v, want %v", what, err, want)
+		}
+	}
+	expect("build over a file", Build(t.Context(), path, nil, nil), fs.ErrExist)
+	reader, second := must(Open(path, nil)), must(Open(path, nil))
+	_, err := Open(path, &Options{Write: true})
+	expect("write beside readers", err, ErrLocked)
+	_, err = Compact(t.Context(), path, nil)
+	expect("compact beside readers", err, ErrLocked)
+	_, err = reader.Put(Feature{})
+	expect("put to a reader", err, ErrReadOnly)
+	expect("close", errors.Join(reader.Close(), second.Close(), second.Close()), nil)
+	_, err = reader.Locate(Point{})
+	expect("query when closed", err, ErrClosed)
+
+	writer := must(Open(path, &Options{Write: true}))
+	_, err = Open(path, nil)
+	expect("read beside a writer", err, ErrLocked)
+	expect("replace under a writer", Build(t.Context(), path, nil, replace), ErrLocked)
+	expect("close", writer.Close(), nil)
+	expect("replace", Build(t.Context(), path, nil, replace), nil)
+}
+
+func TestUpdateIsAllOrNothing(t *testing.T) {
+	m := modelOf(squares(3)...)
+	ix, rng := must(openDisk(simdisk.New(image(t, m, false)), tiny(t))), rand.New(rand.NewPCG(1, 1))
+	for _, n := range []int{2, 40} { // the second outgrows memory
+		features := append(squares(n), square(-1, math.Inf(1), 0, 1))
+		var refusal *FeatureError
+		if _, err := ix.Put(features...); !errors.As(err, &refusal) || !errors.Is(err, ErrInvalid) || refusal.Position != int64(n*n) {
+			t.Fatalf("got %v", err)
+		}
+		_, err := ix.Update(func(b *Batch) error {
+			for _, f := range features {
+				_, _ = b.Put(f)
+			}
+			return nil
+		})
+		if !errors.Is(err, ErrInvalid) {
+			t.Fatalf("an ignored failure gives %v", err)
+		}
+		m.verify(t, rng, ix, m.sample(rng, 9))
+	}
+}
+
+func TestChangesFreshIDsAndFields(t *testing.T) {
+	path := onDisk(t, Feature{ID: IntID(41), Properties: []byte(`{"b":{"x":1},"a":"\",\"y"}`)})
+	ix := must(Open(path, &Options{Write: true}))
+	var fresh ID
+	changes := must(ix.Update(func(b *Batch) (err error) {
+		b.SetOrigin(Origin{CRS: "EPSG:3857"})
+		fresh = must(b.Put(Feature{Properties: []byte(`{"\u0063":1,"a":2}`)}))
+		must(b.Put(square(41, 0, 0, 1)))
+		return errors.Join(b.Delete(fresh), b.Delete(fresh))
+	}))
+	if info := ix.Info(); changes != (Changes{1, 1, 1, 1}) || fresh != IntID(42) || !slices.Equal(info.Fields, []string{"b", "a", "c"}) || info.Origin.CRS != "EPSG:3857" {
+		t.Errorf("%+v, id %v, %+v", changes, fresh, info)
+	}
+	must(0, ix.Close())
+	must(Compact(t.Context(), path, nil))
+	ix = must(Open(path, &Options{Write: true}))
+	defer ix.Close()
+	must(ix.Put(Feature{}, Feature{ID: IntID(math.MaxInt64 - 1)}, Feature{}, Feature{}))
+	var ids []ID
+	for id := range ix.IDs() {
+		ids = append(ids, id)
+	}
+	if want := []ID{IntID(41), IntID(43), IntID(math.MaxInt64 - 2), IntID(math.MaxInt64 - 1), IntID(math.MaxInt64)}; !slices.Equal(ids, want) || ix.Info().Origin.CRS != "EPSG:3857" {
+		t.Errorf("ids are %v, want %v", ids, want)
+	}
+	if _, err := ix.Feature(fresh); !errors.Is(err, ErrNotFound) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestLocateOneTakesTheSmallestThenTheLowest(t *testing.T) {
+	triangle := Feature{ID: IntID(3), Geometry: orb.Polygon{{{0, 0}, {3, 0}, {1, 6}}}} // area 9, cut otherwise
+	holed := Feature{ID: IntID(9), Geometry: orb.Polygon{square(0, 0, 0, 4).Geometry.(orb.Polygon)[0], {{0.5, 0.5}, {3.5, 0.5}, {3.5, 3.5}, {0.5, 3.5}}}}
+	ix := writable(t, square(1, 0, 0, 10), square(4, 0, 0, 3), triangle, square(5, 0, 0, 3), holed)
+	for p, want := range map[Point]ID{{1, 1}: IntID(3), {2.9, 2}: IntID(4), {0.2, 0.2}: IntID(9), {8, 8}: IntID(1), {11, 0}: {}} {
+		if got := must(ix.LocateOne(p)); got != want {
+			t.Errorf("%v: got %v, want %v", p, got, want)
+		}
+	}
+}
+
+func TestNearestAndWindowAgreeWithBruteForce(t *testing.T) {
+	rng, m := rand.New(rand.NewPCG(2, 2)), model{}
+	fresh := func(key int) orb.Geometry {
+		x, y := 1000*rng.Float64(), 1000*rng.Float64()
+		return orb.Polygon{{{x, y}, {x + 1, y}, {x + []float64{2, 30, 400}[rng.IntN(3)], y + 5}, {x, y}}}
+	}
+	m.apply(randomChanges(rng, 2000, 2000, 0, fresh))
+	ix := must(openDisk(simdisk.New(image(t, m, false)), tiny(t)))
+	for _, n := range []int{300, 20} { // some wait in buffers, some in memory
+		changes := randomChanges(rng, n, 2000, 0.5, fresh)
+		m.apply(changes)
+		must(0, apply(ix, changes))
+	}
+	for range 200 {
+		p, within := Point{1800*rng.Float64() - 200, 1400*rng.Float64() - 200}, []float64{0, 3, 50, math.Inf(1)}[rng.IntN(4)]
+		want, box := Neighbor{Distance: within}, orb.Bound{Min: p, Max: p}.Pad(min(within, 300))
+		seen := map[ID]bool{}
+		for piece, err := range ix.Window(box) {
+			if _, alive := m[piece.ID]; err != nil || !alive || piece.MaxX < box.Min[0]-1 || piece.MinX > box.Max[0]+1 {
+				t.Fatalf("the window %v has %v (%v)", box, piece, err)
+			}
+			seen[piece.ID] = true
+		}
+		for id, f := range m {
+			d := planar.DistanceFrom(f.Geometry, p)
+			if oracle.Contains(f.Geometry, p) {
+				d = 0
+			}
+			if d <= min(within, 300) && !seen[id] {
+				t.Fatalf("the window %v lacks %v", box, f)
+			}
+			if d <= want.Distance {
+				want = Neighbor{id, d}
+			}
+		}
+		got := must(ix.Nearest(p, within))
+		if got.ID.IsZero() != want.ID.IsZero() || !want.ID.IsZero() && (math.Abs(got.Distance-want.Distance) > 1e-9 || got.ID != want.ID && want.Distance > 0) {
+			t.Fatalf("nearest to %v within %v is %v, want %v", p, within, got, want)
+		}
+	}
+}
+
+func TestNearestOnEarth(t *testing.T) {
+	line := func(id int64, a, b Point) Feature { return Feature{ID: IntID(id), Geometry: orb.LineString{a, b}} }
+	ix := writable(t, line(1, Point{11, 70}, Point{11, 89.5}), line(2, Point{-170, 80.5}, Point{10.5, 80.5}), line(3, Point{0, 0}, Point{2, 0}))
+	// From the ellipsoid's radii: a degree of latitude is 110,574.3 m at the equator and
+	// 111,662 m at 80.4°; one of longitude is 19,393.5 m at 80°.
+	for _, c := range []struct {
+		from   Point
+		within float64
+		want   Neighbor
+	}{
+		{Point{10, 80}, 1e5, Neighbor{IntID(1), 19_392.5}}, // farther in degrees, nearer in metres
+		{Point{10, 80}, 19_000, Neighbor{}},
+		{Point{-60, 80.4}, 1e5, Neighbor{IntID(2), 11_166.2}},
+		{Point{1, 1}, math.Inf(1), Neighbor{IntID(3), 110_574.4}},
+		{Point{-169, 89.9}, 1e5, Neighbor{IntID(1), 67_016.4}}, // across the pole
+	} {
+		if got := must(ix.NearestOnEarth(c.from, c.within)); got.ID != c.want.ID || math.Abs(got.Distance-c.want.Distance) > 1 {
+			t.Errorf("from %v: got %v, want %v", c.from, got, c.want)
+		}
+	}
+}
+
+func TestACachedLookupAllocatesNothing(t *testing.T) {
+	if raceDetector {
+		t.Skip("the race detector empties pools")
+	}
+	ix, ids := must(openBytes(image(t, modelOf(squares(60)...), false))), make([]ID, 0, 4)
+	if n := testing.AllocsPerRun(100, func() { ids = must(ix.AppendLocate(ids[:0], Point{30, 30})) }); n > 0 || len(ids) != 4 {
+		t.Errorf("%v allocations for %v", n, ids)
+	}
+}
+
+func TestALargeBatchEqualsSingleLookupsAndReadsEachBlockOnce(t *testing.T) {
+	rng, data := rand.New(rand.NewPCG(3, 3)), image(t, modelOf(squares(60)...), false)
+	points := make([]Point, 120_000)
+	for i := range points { // a third share one x, which no cut can divide
+		points[i] = Point{[]float64{7, float64(rng.IntN(130)) / 2, 70 * rng.Float64()}[i%3], float64(rng.IntN(250)) / 4}
+	}
+	points[0], points[1], points[2] = Point{math.NaN(), 1}, Point{1, math.NaN()}, Point{math.Inf(1), 1}
+	var matches Matches
+	for _, threads := range []int{1, 5} {
+		ix := must(OpenReader(bytes.NewReader(data), int64(len(data)), &Options{Threads: threads}))
+		must(0, ix.LocateBatch(points, &matches))
+		if read := ix.Stats().BytesRead; read > int64(len(data)) {
+			t.Errorf("read %d bytes of a file of %d", read, len(data))
+		}
+		pairs := 0
+		for row, p := range points {
+			want := must(ix.Locate(p))
+			if pairs += len(want); !slices.Equal(matches.Append(nil, row), want) {
+				t.Fatalf("%v: got %v, want %v", p, matches.Append(nil, row), want)
+			}
+		}
+		if must(0, ix.LocateBatch(nil, new(Matches))); matches.Pairs() != pairs {
+			t.Errorf("%d pairs, want %d", matches.Pairs(), pairs)
+		}
+	}
+}
+
+// Nested chevrons lie in each other's bounds, so only the promise can keep a query short.
+func TestTheDisjointPromiseBoundsAQuery(t *testing.T) {
+	m := model{}
+	for i := range 20_000 {
+		y := float64(i)
+		m[IntID(int64(i))] = Feature{ID: IntID(int64(i)), Geometry: orb.LineString{{-y / 1e3, y + 1e5}, {50, y}, {100 + y/1e3, y + 1e5}}}
+	}
+	reads := map[bool]int64{}
+	for _, disjoint := range []bool{false, true} {
+		ix := must(openBytes(image(t, m, disjoint)))
+		if hit := must(ix.Shoot(Point{50, 15_000.5}, Up)); !reflect.DeepEqual(hit, Hit{15_001, []ID{IntID(15_001)}}) {
+			t.Errorf("got %v", hit)
+		}
+		reads[disjoint] = ix.Stats().BlocksRead
+	}
+	if reads[true] > 60 || reads[false] < 4*reads[true] {
+		t.Errorf("a ray read %d blocks with the promise, and %d without", reads[true], reads[false])
+	}
+}
+
+func TestCheckFindsABrokenPromise(t *testing.T) {
+	for want, m := range map[string]model{
+		"id 1 and id 2":       modelOf(square(1, 0, 0, 2), square(2, 1, 1, 2)),
+		"id 1 crosses itself": modelOf(Feature{ID: IntID(1), Geometry: orb.Polygon{{{0, 0}, {3, 1}, {3, 0}, {0, 1}}}}),
+	} {
+		if _, err := must(openBytes(image(t, m, true))).Check(t.Context()); !errors.Is(err, ErrNotDisjoint) || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestExplainAccountsForTheAnswer(t *testing.T) {
+	ix := must(openBytes(image(t, modelOf(squares(60)...), false)))
+	before := ix.Stats().BytesRead
+	e := must(ix.Explain(Point{20.5, 30}))
+	var matched []ID
+	read := int64(0)
+	for _, step := range e.Steps {
+		if read += step.Bytes; !(step.MinX <= 20.5 && 20.5 <= step.MaxX) {
+			t.Errorf("%+v is off the path", step)
+		}
+		for _, tested := range step.Tested {
+			if tested.Match {
+				matched = append(matched, tested.ID)
+			}
+		}
+	}
+	slices.SortFunc(matched, ID.Compare)
+	if want := []ID{IntID(1760), IntID(1820)}; !slices.Equal(e.IDs, want) || !slices.Equal(matched, want) || read != ix.Stats().BytesRead-before {
+		t.Errorf("answer %v, matched %v, %d bytes of %d", e.IDs, matched, read, ix.Stats().BytesRead-before)
+	}
+}
+
+func TestReplacingEverythingStopsGrowingTheFile(t *testing.T) {
+	rng, features := rand.New(rand.NewPCG(4, 4)), squares(50)
+	disk := simdisk.New(image(t, modelOf(features...), false))
+	ix, sizes := must(openDisk(disk, tiny(t))), []int64{disk.Size()}
+	for range 10 {
+		rng.Shuffle(len(features), func(i, j int) { features[i], features[j] = features[j], features[i] })
+		for batch := range slices.Chunk(features, 100) {
+			for i, f := range batch {
+				n, _ := f.ID.Int()
+				batch[i] = square(n, float64(rng.IntN(50)), float64(rng.IntN(50)), 1)
+			}
+			must(ix.Put(batch...))
+		}
+		sizes = append(sizes, disk.Size())
+	}
+	if last := sizes[10]; last > sizes[4]*21/20 || last > 4*sizes[0] {
+		t.Error("sizes:", fmt.Sprint(sizes))
+	}
+}

@@ -1,0 +1,5 @@
+//go:build race
+
+package plumb
+
+const raceDetector = true
