@@ -107,7 +107,7 @@ func (l *changeList) findIDs(ids geofile.IDSource) error {
 	if len(l.unnamed) == 0 || ids == geofile.Positions {
 		return nil
 	}
-	unnamed, err := geofile.ReadMap(&l.unnamedText, "body", &geofile.MapOptions{IDs: ids})
+	unnamed, err := geofile.ReadMap(&l.unnamedText, bodyName, &geofile.MapOptions{IDs: ids})
 	if err != nil {
 		return err
 	}

@@ -2,11 +2,9 @@ package server
 
 import (
 	"bytes"
-	"context"
-	"errors"
-	"io/fs"
 	"net/http"
 	"strconv"
+	"strings"
 	"sync"
 
 	"github.com/plumb/plumb"
@@ -23,6 +21,7 @@ const (
 	heldAnswer = 256 << 10
 
 	warningHeader = "Plumb-Warning"
+	bodyName      = "body" // in messages
 )
 
 // answerTypes has the formats that a body of points can be answered in.
@@ -48,6 +47,9 @@ func locatePoints(c *call) error {
 	if p.err != nil {
 		return p.err
 	}
+	if err := checkOptions(c.source.ix, &opts); err != nil {
+		return badRequest(err)
+	}
 	b, err := c.receive(config.MaxPoints)
 	if err != nil {
 		return err
@@ -63,7 +65,7 @@ func locatePoints(c *call) error {
 
 	out := &answerStream{call: c}
 	opts.Warn, reading.Warn, reading.Keep = out.warn, out.warn, opts.Keep()
-	in, err := points.NewReader(c.request.Context(), b.reader(), "body", reading)
+	in, err := points.NewReader(c.request.Context(), b.reader(), bodyName, reading)
 	if err != nil {
 		return blameBody(err)
 	}
@@ -88,14 +90,22 @@ func startsAsText(head []byte) bool {
 	})
 }
 
-// blameBody makes a join's error the client's, unless it came from the index, the
-// disk or the connection.
-func blameBody(err error) error {
-	if errors.As(err, new(*refusal)) || errors.As(err, new(*fs.PathError)) ||
-		errors.Is(err, plumb.ErrDamaged) || errors.Is(err, plumb.ErrClosed) || errors.Is(err, context.Canceled) {
-		return err
+// checkOptions finds, before the body is read, what would make the join refuse to start.
+func checkOptions(ix *plumb.Index, opts *join.Options) error {
+	info := ix.Info()
+	_, err := join.ChooseFields(info.Fields, opts.Fields)
+	if err == nil && opts.Nearest != nil {
+		_, err = opts.Nearest.Search(ix, info, func(string) {})
 	}
-	return badRequest(err)
+	return err
+}
+
+// blameBody makes an error the client's if it is the points' Reader's, which all start with its name.
+func blameBody(err error) error {
+	if strings.HasPrefix(err.Error(), bodyName) {
+		return badRequest(err)
+	}
+	return err
 }
 
 // An answerStream sends a join's output, and its warnings: as headers if the answer is

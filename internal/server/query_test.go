@@ -105,6 +105,7 @@ func TestManyPoints(t *testing.T) {
 	}
 	s.expect(400, "", "POST /v1/locate", "a,b,c\nd,e,f\n")
 	s.expect(400, "", "POST /v1/locate", `{"x":1,"y":1}`+"\n"+`{"x":1,"y"`)
+	s.expect(400, "", "POST /v1/locate", `{"type":"FeatureCollection","features":[{"type":"Feature","geometry":7}]}`)
 	s.expect(415, "", "POST /v1/locate", "\x1f\x8b\x08")
 	s.expect(415, "", "POST /v1/locate", "x,y\n1,1\n", "Content-Encoding: br")
 

@@ -98,6 +98,8 @@ func TestViewer(t *testing.T) {
 	t.Log("The keyboard reaches Explain, which shows the path and the cells.")
 	p.do(typeIn("tab-answer", kb.ArrowRight))
 	p.await(`!explain.hidden && document.querySelector('.slabs .taken') && document.querySelectorAll('.level .match').length === 2`)
+	p.do(chromedp.Evaluate[chromedp.Void](`[...document.querySelectorAll('.level')].reverse().forEach(level => level.click())`))
+	p.await(`document.querySelector('.level').ariaPressed === 'true' && location.hash.endsWith('zoom=0')`)
 
 	t.Log("A fence needs the token, and changes the answer.")
 	p.do(click("tab-edit"), click("draw"), chromedp.MouseClickXY(middleX-80, middleY+60), chromedp.MouseClickXY(middleX+80, middleY+60),

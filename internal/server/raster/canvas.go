@@ -17,8 +17,8 @@ const (
 	// margin, in pixels, is how far outside the picture an edge can still tint it.
 	margin = 1
 	// Cells under boldSize pixels get fainter lines, or a fine mesh would be all ink.
-	boldSize    = 8
-	leastWeight = 0.08
+	boldSize    = 7
+	leastWeight = 0.04
 	// leastInk keeps a cell visible however small it is.
 	leastInk = 0.15
 )
@@ -68,7 +68,7 @@ func (c *Canvas) Draw(p *plumb.Piece) {
 	weight := 1.0
 	if middle := (left + right) / 2; len(c.ceiling) > 0 {
 		extent := max((p.MaxX-p.MinX)*c.scale[0], heightAt(c.ceiling, middle)-heightAt(c.floor, middle))
-		weight = min(max(extent/boldSize, leastWeight), 1)
+		weight = min(max(extent*extent/(boldSize*boldSize), leastWeight), 1)
 	}
 	ink := c.stroke(c.floor, left, right, weight) + c.stroke(c.ceiling, left, right, weight)
 	if ink < leastInk && right-left < 1 {

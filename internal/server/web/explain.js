@@ -78,9 +78,10 @@ export class Explain {
     const {steps} = await requestJSON(`v1/explain?${pointQuery(point)}`, {signal});
     [this.#point, this.#levels, this.#chosen] = [point, levelsOf(steps, point[0]), null];
     const total = (value, label) => el('span', {}, el('b', {}, value), label);
+    const counted = (key, one, many) => total(count(sum(steps, key)), sum(steps, key) === 1 ? one : many);
     const key = (kind, label) => [el('i', {className: `mark ${kind}`}), label];
     byId('trace').replaceChildren(
-      el('div', {className: 'totals'}, total(count(sum(steps, 'blocks')), 'blocks'), total(bytes(sum(steps, 'bytes')), 'read if cold'), total(count(sum(steps, 'tested')), 'cells tested')),
+      el('div', {className: 'totals'}, counted('blocks', 'block', 'blocks'), total(bytes(sum(steps, 'bytes')), 'read if cold'), counted('tested', 'cell tested', 'cells tested')),
       el('h2', {}, 'The path: choose a step to see it'),
       ...this.#levels.map(level => el('button', {className: 'level', ariaPressed: 'false', onclick: event => this.#choose(level, event.currentTarget)}, ...describe(level))),
       el('p', {className: 'legend'}, ...key('block', 'block read'), ...key('match', 'cell holds the point'), ...key('miss', 'misses')));
@@ -90,14 +91,14 @@ export class Explain {
   #choose(level, button) {
     for (const other of document.querySelectorAll('.level')) other.ariaPressed = String(other === button);
     this.#chosen = level;
-    const [x0, y0, x1, y1] = this.#view.bounds, y = this.#point[1];
+    const [x0, , x1] = this.#view.bounds, y = this.#point[1];
     const [left, right] = [Math.max(level.edges[0], x0), Math.min(level.edges.at(-1), x1)];
     const corners = level.part === 'node' ? [] : level.cells.flatMap(outlineOf);
     if (corners.length) {
       const box = L.bounds(corners).pad(1);
       this.#view.show([box.min.x, box.min.y, box.max.x, box.max.y]);
     } else if (level.depth === 0 || left >= right) {
-      this.#view.show([x0, y0, x1, y1]);
+      this.#view.showAll();
     } else {
       this.#view.show([left, y, right, y]);
     }

@@ -78,7 +78,7 @@ export class MapView {
 
   showAll() { this.leaflet.fitBounds(boundsOf(this.bounds), {animate: false}); }
 
-  show(box) { this.leaflet.fitBounds(boundsOf(box), {padding: [24, 24], maxZoom: zoomRange.maxZoom - 8}); }
+  show(box) { this.leaflet.fitBounds(boundsOf(box), {padding: [24, 24], maxZoom: zoomRange.maxZoom - 8, animate: false}); }
 
   reveal(point) {
     if (!this.leaflet.getBounds().contains(latLng(point))) this.leaflet.panTo(latLng(point));
