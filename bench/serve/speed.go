@@ -15,8 +15,9 @@ import (
 	"time"
 )
 
-// writers is enough clients to keep up the rate of puts through a slow sync.
-const writers = 64
+// writers is enough clients to keep up the rate of puts through a slow sync, and few enough
+// to stay, beside those of wrk, within the limit on requests at the least --memory.
+const writers = 30
 
 //go:embed wrk.lua
 var wrkScript []byte
