@@ -3,6 +3,8 @@ package remote
 const (
 	// recentReads leaves each thread of a batch enough of its own to show a dense region.
 	recentReads = 64 * defaultParallel
+	// justRead is how many of the latest reads even a caller with a small cache still has.
+	justRead = recentReads / 4
 	// maxDelivered bounds the spans that are remembered. Past it they are all forgotten,
 	// which can only make read-ahead fetch something that the caller has.
 	maxDelivered = 1 << 14
@@ -37,8 +39,8 @@ func (h *history) record(read span) {
 // forget notes that the caller has lost missing, and all around it that it has not just read.
 func (h *history) forget(around, missing span) {
 	h.delivered.remove(around)
-	for _, read := range h.recent {
-		if read.overlap(around) > 0 {
+	for i := max(h.count-justRead, 0); i < h.count; i++ {
+		if read := h.recent[i%recentReads]; read.overlap(around) > 0 {
 			h.delivered.add(read)
 		}
 	}

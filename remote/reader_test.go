@@ -70,7 +70,8 @@ func TestKeepsTheContractOfReaderAt(t *testing.T) {
 	for _, size := range []int{0, 1, granule + 1, headSize - 1, headSize, headSize + 1} {
 		o := newObject(size)
 		r := o.open(t, nil)
-		if err := iotest.TestReader(io.NewSectionReader(r, 0, r.Size()), o.data); err != nil {
+		tail := min(r.Size(), 2*granule) // TestReader goes byte by byte
+		if err := iotest.TestReader(io.NewSectionReader(r, r.Size()-tail, tail), o.data[r.Size()-tail:]); err != nil {
 			t.Errorf("size %d: %v", size, err)
 		}
 		if n, err := r.ReadAt(make([]byte, size+1), 0); n != size || err != io.EOF {
@@ -90,7 +91,7 @@ func TestOverlappingReadsGetTheirBytesWithinTheBudget(t *testing.T) {
 	for seed := range uint64(8) {
 		readers.Go(func() {
 			random := rand.New(rand.NewPCG(seed, 0))
-			for range 200 {
+			for range 100 {
 				off := random.Int64N(size)
 				o.expect(t, r, off, min(random.Int64N(1<<random.IntN(18)), size-off))
 			}

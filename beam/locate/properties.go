@@ -1,13 +1,19 @@
 package locate
 
 import (
+	"cmp"
 	"slices"
+	"sync"
 
 	"github.com/plumb/plumb"
 )
 
-// entryBytes is about what an entry of the cache takes, besides its properties.
-const entryBytes = 80
+const (
+	// entryBytes is about what an entry of the cache takes, besides its properties.
+	entryBytes = 80
+	// propertyReaders mostly wait for the store, so there are more of them than cores.
+	propertyReaders = 16
+)
 
 // A propertyCache keeps properties from one batch to the next. The catalogue is in the order of
 // ids, so a slab's features may be strewn over more pages than the index can cache; their
@@ -18,7 +24,7 @@ type propertyCache struct {
 }
 
 // load makes sure of the properties of ids, having first dropped all if they are over the limit.
-// It asks in order, so that each page of the catalogue is read once.
+// Each reader asks for a stretch of them in order, so that each page of the catalogue is read once.
 func (c *propertyCache) load(ix *plumb.Index, ids []plumb.ID, limit int64) error {
 	if c.byID == nil || c.bytes > limit {
 		*c = propertyCache{byID: map[plumb.ID][]byte{}}
@@ -28,13 +34,23 @@ func (c *propertyCache) load(ix *plumb.Index, ids []plumb.ID, limit int64) error
 		return ok
 	})
 	slices.SortFunc(missing, plumb.ID.Compare)
-	for _, id := range slices.Compact(missing) {
-		properties, err := ix.Properties(id)
-		if err != nil {
-			return err
-		}
-		c.byID[id] = properties
-		c.bytes += entryBytes + int64(len(properties))
+	missing = slices.Compact(missing)
+	found, errs := make([][]byte, len(missing)), make([]error, propertyReaders)
+	var readers sync.WaitGroup
+	for r := range propertyReaders {
+		readers.Go(func() {
+			for i := len(missing) * r / propertyReaders; i < len(missing)*(r+1)/propertyReaders && errs[r] == nil; i++ {
+				found[i], errs[r] = ix.Properties(missing[i])
+			}
+		})
+	}
+	readers.Wait()
+	if err := cmp.Or(errs...); err != nil {
+		return err
+	}
+	for i, id := range missing {
+		c.byID[id] = found[i]
+		c.bytes += entryBytes + int64(len(found[i]))
 	}
 	return nil
 }
