@@ -19,16 +19,16 @@ func (ix *Index) AppendLocate(dst []ID, p Point) ([]ID, error) {
 	if err != nil {
 		return dst, err
 	}
-	dst, err = q.locate(dst, p)
+	dst, err = q.locate(dst, p[0], p[1])
 	q.end()
 	return dst, err
 }
 
-func (q *query) locate(dst []ID, p Point) ([]ID, error) {
-	if !q.state.Box.Contains(p) || !isFinite(p) {
+func (q *query) locate(dst []ID, x, y float64) ([]ID, error) {
+	if box := &q.state.Box; !(box.Min[0] <= x && x <= box.Max[0] && box.Min[1] <= y && y <= box.Max[1]) {
 		return dst, nil
 	}
-	q.Locate(q.state.Store(), p)
+	q.Locate(q.state.Store(), x, y)
 	if err := q.search(); err != nil {
 		return dst, err
 	}
@@ -60,7 +60,7 @@ func (ix *Index) LocateOne(p Point) (ID, error) {
 
 func (q *query) locateOne(p Point) (ID, error) {
 	var room [8]ID
-	ids, err := q.locate(room[:0], p)
+	ids, err := q.locate(room[:0], p[0], p[1])
 	if err != nil {
 		return ID{}, err
 	}

@@ -97,7 +97,7 @@ func (ix *Index) Explain(p Point) (Explanation, error) {
 	if !isFinite(p) {
 		return Explanation{}, nil
 	}
-	q.Locate(q.state.Store(), p)
+	q.Locate(q.state.Store(), p[0], p[1])
 	trace := q.StartTrace()
 	defer func() { q.Trace = nil }()
 	if err := q.search(); err != nil {

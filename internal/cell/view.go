@@ -93,6 +93,12 @@ func (v *view) edge(first, n int, x float64, left bool) (e exact.Edge) {
 
 // Range returns the cell's closed range of x.
 func (c Cell) Range() (x0, x1 float64) {
+	if c[0]&flagUnscaled != 0 {
+		if c.IsLine() {
+			return c.float(headerSize), c.float(headerSize + 8*int(c[1]-1))
+		}
+		return c.float(headerSize), c.float(headerSize + 8)
+	}
 	var v view
 	v.open(c)
 	return v.xRange()
@@ -134,62 +140,6 @@ func (c Cell) Decode(s *Shape) {
 		}
 	}
 	s.Floor, s.Ceiling = points[:c[1]], points[c[1]:]
-}
-
-// Contains reports whether the cell is an area and covers (x, y). It decodes two edges,
-// unless x is that of a vertex: then it decodes the cell into scratch.
-func (c Cell) Contains(x, y float64, scratch *Shape) bool {
-	if c.IsLine() {
-		return false
-	}
-	var v view
-	v.open(c)
-	var floor, ceiling int // vertices that start the edges over x
-	floorLen, n := int(c[1]), int(c[1])+int(c[2])
-	if x0, x1 := v.xRange(); x < x0 || x > x1 {
-		return false
-	}
-	if v.xWidth == 8 {
-		for i := 1; i < floorLen-1; i++ {
-			floor += one(c.float(v.xs+8*i) <= x)
-		}
-		for i := floorLen + 1; i < n-1; i++ {
-			ceiling += one(c.float(v.xs+8*i) <= x)
-		}
-	} else {
-		scale := Scale(c[3])
-		limit := scale.Round(x) // the greatest integer that stands for at most x
-		limit -= v.baseX + int64(one(scale.Float(limit) > x))
-		for i := 1; i < floorLen-1; i++ {
-			floor += one(c.offset(v.xs+i*v.xWidth, v.xMask) <= limit)
-		}
-		for i := floorLen + 1; i < n-1; i++ {
-			ceiling += one(c.offset(v.xs+i*v.xWidth, v.xMask) <= limit)
-		}
-	}
-	if floorLen > 1 && n-floorLen > 1 {
-		ax, ay := v.point(floor)
-		bx, by := v.point(floor + 1)
-		cx, cy := v.point(floorLen + ceiling)
-		dx, dy := v.point(floorLen + ceiling + 1)
-		if ax < x && x < bx && cx < x && x < dx {
-			over, sure := exact.QuickSide(ax, ay, bx, by, x, y)
-			under, alsoSure := exact.QuickSide(cx, cy, dx, dy, x, y)
-			if sure && alsoSure {
-				return over > 0 && under < 0
-			}
-		}
-	}
-	c.Decode(scratch)
-	return scratch.Contains(Point{x, y})
-}
-
-// one is 1 for true, and compiles to no branch.
-func one(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
 }
 
 // IsUpright reports whether the cell has no width.

@@ -179,7 +179,7 @@ func (s *State) Store() *pager.Store { return s.db.Store }
 func (s *State) Search(p *run.Probe) error {
 	p.Guided, p.Steps = s.db.Disjoint && p.Visit == nil, s.Steps
 	if p.Trace != nil && len(s.recentCells) > 0 {
-		p.Trace.Enter(run.Step{Part: "recent", X0: math.Inf(-1), X1: math.Inf(1)})
+		p.Trace.Enter("recent", 0, math.Inf(-1), math.Inf(1))
 	}
 	for i := len(s.recentCells) - 1; i >= 0; i-- {
 		p.Search(s.recentCells[i])

@@ -28,27 +28,24 @@ const (
 // right of it and 0 if it is on it.
 func Side(a, b, p Point) int { return Turn(a, b, a, p) }
 
-// QuickSide is the first stage of Side, small enough to be inlined. If sure, side has
-// Side's sign and is not zero.
-func QuickSide(ax, ay, bx, by, x, y float64) (side float64, sure bool) {
-	l, r := float64((bx-ax)*(y-ay)), float64((by-ay)*(x-ax))
-	return l - r, math.Abs(l-r) > float64(crossError*(math.Abs(l)+math.Abs(r)))+underflow
+// QuickTurn is the first stage of Turn and Side, small enough to be inlined. It takes the
+// two vectors, each coordinate one rounded difference. If sure, turn has the right sign and
+// is not zero. An overflow makes the bound infinite or NaN, and so is never sure.
+func QuickTurn(ux, uy, vx, vy float64) (turn float64, sure bool) {
+	l, r := float64(ux*vy), float64(uy*vx)
+	return l - r, math.Abs(l-r) > crossError*(math.Abs(l)+math.Abs(r))+underflow
 }
 
 // Turn is the sign of the cross product (b-a) × (d-c). For edges that run left to
 // right, it is +1 when c→d is the steeper.
 func Turn(a, b, c, d Point) int {
-	l := float64((b[0] - a[0]) * (d[1] - c[1]))
-	r := float64((b[1] - a[1]) * (d[0] - c[0]))
-	// An overflow makes the bound infinite or NaN, and both tests fail.
-	bound := float64(crossError*(math.Abs(l)+math.Abs(r))) + underflow
-	if l-r > bound {
+	switch turn, sure := QuickTurn(b[0]-a[0], b[1]-a[1], d[0]-c[0], d[1]-c[1]); {
+	case !sure:
+		return turnExact(a, b, c, d)
+	case turn > 0:
 		return 1
 	}
-	if r-l > bound {
-		return -1
-	}
-	return turnExact(a, b, c, d)
+	return -1
 }
 
 // An Edge runs from A to B, with A strictly left of B; or it is the single point A == B.

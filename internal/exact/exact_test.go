@@ -41,8 +41,8 @@ func TestPredicatesAgreeWithRationals(t *testing.T) {
 			p := Point{x, y}
 			if got, want := Side(e.A, e.B, p), new(big.Rat).SetFloat64(y).Cmp(ey); got != want || Side(e.B, e.A, p) != -want {
 				t.Errorf("Side(%v, %v) = %d, want %d", e, p, got, want)
-			} else if side, sure := QuickSide(e.A[0], e.A[1], e.B[0], e.B[1], x, y); sure && (want == 0 || side > 0 != (want > 0)) {
-				t.Errorf("QuickSide(%v, %v) is sure of %v, want %d", e, p, side, want)
+			} else if side, sure := QuickTurn(e.B[0]-e.A[0], e.B[1]-e.A[1], x-e.A[0], y-e.A[1]); sure && (want == 0 || side > 0 != (want > 0)) {
+				t.Errorf("QuickTurn(%v, %v) is sure of %v, want %d", e, p, side, want)
 			}
 		}
 		rise := func(g Edge) *big.Rat { return new(big.Rat).Sub(oracle.YAt(g.A, g.B, 1), oracle.YAt(g.A, g.B, 0)) }
@@ -79,7 +79,7 @@ func TestTheFilterSettlesOrdinaryPoints(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
 	r := func() float64 { return 52 + rng.Float64()/1000 }
 	for range 100_000 {
-		if _, sure := QuickSide(r(), r(), r(), r(), r(), r()); !sure {
+		if _, sure := QuickTurn(r()-r(), r()-r(), r()-r(), r()-r()); !sure {
 			t.Fatal("random points needed exact arithmetic")
 		}
 	}

@@ -29,7 +29,7 @@ func (l *link) searchAt(p *run.Probe, x float64) {
 	x0, x1 := math.Inf(-1), math.Inf(1) // l's slab, kept up for a trace only
 	for depth := 0; ; depth++ {
 		if p.Trace != nil {
-			p.Trace.Enter(run.Step{Part: [...]string{"node", "leaf"}[one(l.height == 0)], Depth: depth, X0: x0, X1: x1})
+			p.Trace.Enter([...]string{"node", "leaf"}[one(l.height == 0)], depth, x0, x1)
 		}
 		if l.height == 0 {
 			p.Search(p.Run(l.ref))
@@ -51,11 +51,11 @@ func (l *link) searchAt(p *run.Probe, x float64) {
 		for i := at.first - 1; i <= at.last; i++ {
 			for k := range numKinds {
 				part := &n.slabs[i].parts[k]
-				if !part.Meets(&p.Window) {
+				if !part.Reaches(x) {
 					continue
 				}
 				if p.Trace != nil {
-					p.Trace.Enter(run.Step{Part: kindNames[k], Depth: depth, X0: x0, X1: x1})
+					p.Trace.Enter(kindNames[k], depth, x0, x1)
 				}
 				if p.Guided && k != upright {
 					part.SearchGuided(p, n.frame(i, k), 0)
@@ -63,9 +63,9 @@ func (l *link) searchAt(p *run.Probe, x float64) {
 					part.Search(p, 0)
 				}
 			}
-			if 0 < i && i < len(n.slabs)-1 && !n.middle.IsEmpty() {
+			if 0 < i && i < len(n.slabs)-1 && n.middle.Reaches(x) {
 				if p.Trace != nil {
-					p.Trace.Enter(run.Step{Part: kindNames[middle], Depth: depth, X0: x0, X1: x1})
+					p.Trace.Enter(kindNames[middle], depth, x0, x1)
 				}
 				n.middle.Search(p, n.walls(), i-1)
 			}

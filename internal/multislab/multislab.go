@@ -34,6 +34,9 @@ func span(walls []float64, c cell.Cell) (first, end int) {
 // IsEmpty reports whether the tree has no block. There are never new cells without old.
 func (t *Tree) IsEmpty() bool { return t.old.IsEmpty() }
 
+// Reaches reports whether the tree may have a cell at x.
+func (t *Tree) Reaches(x float64) bool { return t.units != nil || t.old.Reaches(x) }
+
 // Weight returns that of the old cells, which is within 1/f of all.
 func (t *Tree) Weight() int64 { return t.old.Weight() }
 

@@ -35,7 +35,7 @@ type Match struct {
 // Start begins a search for points, which must be finite, and returns the list of them all.
 // Earlier matches are kept.
 func (b *Batch) Start(store *pager.Store, points []cell.Point) []uint32 {
-	b.start(store, cell.Empty)
+	b.start(store)
 	b.Points, b.lists = points, b.lists[:0]
 	all := b.List(len(points))
 	for i := range all {
@@ -193,8 +193,7 @@ func (b *Batch) test(c cell.Cell, places []uint32) {
 // OneByOne has search find each of the listed points with a guided probe.
 func (b *Batch) OneByOne(list []uint32, search func(*Probe)) {
 	for i, place := range list {
-		b.point = b.Points[place]
-		b.Window = cell.Box(b.point[0], b.point[1], b.point[0], b.point[1])
+		b.aim(b.Points[place][0], b.Points[place][1])
 		search(&b.Probe)
 		for _, c := range b.Found {
 			b.record(c, list[i:i+1])
@@ -233,8 +232,8 @@ func (b *Batch) keepInside(out, places []uint32) []uint32 {
 			c += one(ceiling[i][0] <= x)
 		}
 		p, q, u, v := &floor[f], &floor[f+1], &ceiling[c], &ceiling[c+1]
-		over, sure := exact.QuickSide(p[0], p[1], q[0], q[1], x, y)
-		under, alsoSure := exact.QuickSide(u[0], u[1], v[0], v[1], x, y)
+		over, sure := exact.QuickTurn(q[0]-p[0], q[1]-p[1], x-p[0], y-p[1])
+		under, alsoSure := exact.QuickTurn(v[0]-u[0], v[1]-u[1], x-u[0], y-u[1])
 		out[n] = place
 		if sure && alsoSure && s.X0 < x && x < s.X1 && x != p[0] && x != u[0] {
 			n += one(over > 0) & one(under < 0)

@@ -39,10 +39,10 @@ type Probe struct {
 	seen   map[string]struct{}
 }
 
-func (p *Probe) start(store *pager.Store, window cell.Bound) {
+func (p *Probe) start(store *pager.Store) {
 	p.reset(store)
 	p.Release()
-	p.Window, p.Direction, p.Guided = window, 0, false
+	p.Direction, p.Guided = 0, false
 }
 
 // Release drops the probe's hold on cells, and so on their blocks.
@@ -54,14 +54,21 @@ func (p *Probe) Release() {
 }
 
 // Locate starts a search for the areas that hold a point.
-func (p *Probe) Locate(store *pager.Store, at cell.Point) {
-	p.start(store, cell.Box(at[0], at[1], at[0], at[1]))
-	p.point = at
+func (p *Probe) Locate(store *pager.Store, x, y float64) {
+	p.start(store)
+	p.aim(x, y)
+}
+
+// aim sets field by field: copying a struct that was just filled stalls the processor.
+func (p *Probe) aim(x, y float64) {
+	w := &p.Window
+	w.X0, w.X1, w.Lo, w.Hi, w.LoSlope, w.HiSlope = x, x, y, y, 0, 0
+	p.point[0], p.point[1] = x, y
 }
 
 // Shoot starts a search for the edges that a ray from a point meets first.
 func (p *Probe) Shoot(store *pager.Store, from cell.Point, direction int) {
-	p.Locate(store, from)
+	p.Locate(store, from[0], from[1])
 	if p.Direction = direction; direction > 0 {
 		p.Window.Hi = math.Inf(1)
 	} else {
@@ -72,8 +79,8 @@ func (p *Probe) Shoot(store *pager.Store, from cell.Point, direction int) {
 // Explore starts a search that passes to visit every cell that meets the window, and some
 // that are near it. visit may shrink Window.
 func (p *Probe) Explore(store *pager.Store, window cell.Bound, visit func(cell.Cell)) {
-	p.start(store, window)
-	p.Visit = visit
+	p.start(store)
+	p.Window, p.Visit = window, visit
 }
 
 // IsVertical reports whether the window has no width.

@@ -37,7 +37,9 @@ type Step struct {
 }
 
 // Enter starts a step.
-func (t *Trace) Enter(step Step) { t.Steps = append(t.Steps, step) }
+func (t *Trace) Enter(part string, depth int, x0, x1 float64) {
+	t.Steps = append(t.Steps, Step{Part: part, Depth: depth, X0: x0, X1: x1})
+}
 
 func (t *Trace) current() *Step { return &t.Steps[len(t.Steps)-1] }
 

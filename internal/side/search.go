@@ -3,7 +3,6 @@ package side
 import (
 	"slices"
 
-	"github.com/plumb/plumb/internal/cell"
 	"github.com/plumb/plumb/internal/pager"
 	"github.com/plumb/plumb/internal/run"
 )
@@ -15,8 +14,8 @@ func loadNode(r *run.Reader, ref pager.Ref) *node {
 	return run.Fetch[node](r, ref)
 }
 
-// Meets reports whether the tree may have a cell in a window.
-func (l *link) Meets(window *cell.Bound) bool { return !l.IsEmpty() && l.bound.Meets(window) }
+// Reaches reports whether the tree may have a cell at x.
+func (l *link) Reaches(x float64) bool { return l.bound.X0 <= x && x <= l.bound.X1 && !l.IsEmpty() }
 
 // Search shows the probe every run whose bound in a lane meets its window. A negative lane
 // means all. It is right for any cells in any order.
