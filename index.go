@@ -10,6 +10,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/plumb/plumb/internal/catalog"
 	"github.com/plumb/plumb/internal/engine"
 	"github.com/plumb/plumb/internal/pager"
 	"github.com/plumb/plumb/internal/run"
@@ -131,7 +132,14 @@ func (ix *Index) release(state *engine.State, lane int) {
 
 // named puts the file's name on an error about its content.
 func (ix *Index) named(err error) error {
-	if err == nil || ix.name == "" || !errors.Is(err, ErrDamaged) && !errors.Is(err, ErrNotDisjoint) {
+	if err == nil {
+		return nil
+	}
+	return ix.withName(err)
+}
+
+func (ix *Index) withName(err error) error {
+	if ix.name == "" || !errors.Is(err, ErrDamaged) && !errors.Is(err, ErrNotDisjoint) {
 		return err
 	}
 	return fmt.Errorf("%s: %w", ix.name, err)
@@ -143,6 +151,7 @@ type query struct {
 	ix    *Index
 	state *engine.State
 	lane  int
+	sweep *catalog.Sweep // set if it looks up many ids
 }
 
 var queries = sync.Pool{New: func() any { return &query{lane: rand.IntN(pager.Lanes)} }}
@@ -163,6 +172,6 @@ func (q *query) search() error { return q.ix.named(q.state.Search(&q.Probe)) }
 func (q *query) end() {
 	q.ix.release(q.state, q.lane)
 	q.Release()
-	q.ix, q.state, q.Store = nil, nil, nil
+	q.ix, q.state, q.Store, q.sweep = nil, nil, nil, nil
 	queries.Put(q)
 }

@@ -14,7 +14,7 @@ import (
 func (q *query) value(shelf catalog.Shelf, id ID) (value []byte, err error) {
 	found := false
 	if !id.IsZero() {
-		value, found, err = q.state.Value(catalog.NewKey(shelf, id.owner()))
+		value, found, err = q.state.Value(catalog.NewKey(shelf, id.owner()), q.sweep)
 	}
 	if err == nil && !found {
 		err = fmt.Errorf("%w: id %.80s", ErrNotFound, id)
@@ -31,8 +31,7 @@ func (q *query) label(id ID) (area float64, properties []byte, err error) {
 	return area, properties, q.ix.named(err)
 }
 
-// Properties returns those of a feature, or ErrNotFound. It reads no geometry. For many
-// features, asking in the order of their ids reads each block once.
+// Properties returns those of a feature, or ErrNotFound. It reads no geometry.
 func (ix *Index) Properties(id ID) (json.RawMessage, error) {
 	q, err := ix.begin()
 	if err != nil {
@@ -41,6 +40,26 @@ func (ix *Index) Properties(id ID) (json.RawMessage, error) {
 	defer q.end()
 	_, properties, err := q.label(id)
 	return slices.Clone(properties), err
+}
+
+// PropertiesOf yields the properties of many features of one state, in the order asked. It is
+// fastest when the ids ascend. The caller must not change what is yielded, and must copy
+// it to keep it. An error, such as ErrNotFound, is the last thing yielded.
+func (ix *Index) PropertiesOf(ids []ID) iter.Seq2[json.RawMessage, error] {
+	return func(yield func(json.RawMessage, error) bool) {
+		q, err := ix.begin()
+		if err != nil {
+			yield(nil, err)
+			return
+		}
+		defer q.end()
+		q.sweep = new(catalog.Sweep)
+		for _, id := range ids {
+			if _, properties, err := q.label(id); !yield(properties, err) || err != nil {
+				return
+			}
+		}
+	}
 }
 
 // Feature returns a feature as it was put, or ErrNotFound.
@@ -94,6 +113,7 @@ func scan[T any](ix *Index, shelf catalog.Shelf, read func(*query, catalog.Recor
 			return
 		}
 		defer q.end()
+		q.sweep = new(catalog.Sweep)
 		err = q.state.ScanRecords(shelf, func(r catalog.Record) bool {
 			item, err := read(q, r)
 			return yield(item, err) && err == nil

@@ -17,6 +17,7 @@ var (
 	headline = flag.Bool("headline", false, "measure only 10^7 short segments with B = 1024 and ε = 1/2")
 	docs     = flag.String("docs", "../docs", "where the tables and plots go")
 	largest  = flag.Int64("n", 10_000_000, "the largest number of segments")
+	capped   = flag.Int64("cap", 2_000_000, "above this N, inputs other than short get only as many updates as at this N")
 	seed     = flag.Int64("seed", 1, "picks the segments, the updates and the queries")
 )
 

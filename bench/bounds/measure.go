@@ -152,6 +152,7 @@ func (t trial) measure(dir string) (r result, err error) {
 	if t.sorted {
 		r.insert = s.cost(t.n, s.insertOne)
 	}
+	bulkIOs := float64(s.ios()) // for a sorted input, more than a build takes
 	r.build, r.bytesBuilt = float64(s.ios())*float64(t.b)/float64(t.n), float64(s.ix.Shape().Bytes)/float64(t.n)
 	if s.ask(&r, s.underAnySegment); t.deadRun {
 		s.askUnderDeadRun(&r)
@@ -175,15 +176,20 @@ func (t trial) measure(dir string) (r result, err error) {
 	}
 
 	// Queries are asked when the buffers are full, and the updates go on past a global rebuild.
-	r.update = s.cost(t.n/2, s.updateOne) * 0.4
+	// If they are capped short of it, each delete is charged its share: a scan and a build for N/2.
+	scale, rebuild := t.n, 0.0
+	if t.name != inputs[0].name && t.n > *capped {
+		scale, rebuild = *capped, (bulkIOs+float64(s.ix.Shape().Bytes)/float64(t.b*segmentBytes))/float64(t.n/2)
+	}
+	r.update = s.cost(scale/2, s.updateOne) * 0.4
 	s.ask(&r, s.underAnySegment)
-	r.update += s.cost(t.n*3/4, s.updateOne) * 0.6
+	r.update += s.cost(scale*3/4, s.updateOne)*0.6 + rebuild/2
 	r.bytesEnd = float64(s.ix.Shape().Bytes) / float64(t.n)
 	if t.apart {
-		if insert := s.cost(t.n/2, s.insertOne); !t.sorted {
+		if insert := s.cost(scale/2, s.insertOne); !t.sorted {
 			r.insert = insert
 		}
-		r.delete = s.cost(t.n/2, s.deleteOne)
+		r.delete = s.cost(scale/2, s.deleteOne) + rebuild
 	}
 	s.do(s.ix.Close())
 	return r, s.err

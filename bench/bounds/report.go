@@ -47,6 +47,7 @@ for each block. Scratch files count too. Memory is a twentieth of N × 64 bytes,
 | Unbuffered | Each of 2,000 such updates to the same tree with its buffers off, before the others |
 | Insert, Delete | Each of N/2 of one kind, after the mixed updates. For "sorted", Insert is the growth from empty |
 | Query | Reads with nothing cached. Rounds of 1,000 rays, each answer checked: after the build, and amid the updates. The mean is that of the dearest round |
+| | Above N = %d (` + "`-cap`" + `), inputs other than "short" get only the updates of that N. Those end before the global rebuild, so each delete is charged its share of a scan and of the measured build |
 | Build | For each B segments. For "sorted" it is the growth from empty |
 | Bytes ÷ N | The size of the file. "Updated" includes the free space that a global rebuild leaves |
 
@@ -61,7 +62,7 @@ for each block. Scratch files count too. Memory is a twentieth of N × 64 bytes,
 
 func report(dir string, byN, byB, byEpsilon []result) error {
 	var text strings.Builder
-	text.WriteString(preface)
+	fmt.Fprintf(&text, preface, *capped)
 	for i, section := range [][]result{byN, byB, byEpsilon} {
 		fmt.Fprintf(&text, "\n## Against %s\n\n%s", []string{"N", "B", "ε"}[i], tableHead)
 		for _, r := range section {

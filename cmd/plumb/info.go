@@ -12,6 +12,7 @@ import (
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/decimal"
+	"github.com/plumb/plumb/internal/server"
 )
 
 func newInfoCommand(a *app) *cobra.Command {
@@ -27,7 +28,7 @@ func newInfoCommand(a *app) *cobra.Command {
 			return report.write(a, args, func(out io.Writer) error {
 				return a.withIndex(args[0], a.options(), func(ix *plumb.Index) error {
 					if report.json {
-						return writeJSON(out, factsOf(ix.Info()))
+						return writeJSON(out, server.FactsOf(ix.Info()))
 					}
 					return describe(out, ix.Info())
 				})
@@ -61,35 +62,6 @@ func writeJSON[Facts any](out io.Writer, facts Facts) error {
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)
 	return encoder.Encode(facts)
-}
-
-type indexFacts struct {
-	Features      int64       `json:"features"`
-	Vertices      int64       `json:"vertices"`
-	Cells         int64       `json:"cells"`
-	Bounds        *[4]float64 `json:"bounds"` // null if there are no vertices
-	Fields        []string    `json:"fields"`
-	CRS           string      `json:"crs"`
-	IDs           string      `json:"ids"`
-	Disjoint      bool        `json:"disjoint"`
-	FormatVersion int         `json:"format_version"`
-	FileBytes     int64       `json:"file_bytes"`
-	BlockSize     int         `json:"block_size"`
-	Epsilon       float64     `json:"epsilon"`
-	Height        int         `json:"height"`
-	FanOut        int         `json:"fan_out"`
-}
-
-func factsOf(info plumb.Info) indexFacts {
-	facts := indexFacts{
-		Features: info.Features, Vertices: info.Vertices, Cells: info.Cells, Fields: append([]string{}, info.Fields...),
-		CRS: info.Origin.CRS, IDs: info.Origin.IDs, Disjoint: info.Disjoint, FormatVersion: info.FormatVersion,
-		FileBytes: info.FileBytes, BlockSize: info.BlockSize, Epsilon: info.Epsilon, Height: info.Height, FanOut: info.FanOut,
-	}
-	if b := info.Bounds; info.Vertices > 0 {
-		facts.Bounds = &[4]float64{b.Min[0], b.Min[1], b.Max[0], b.Max[1]}
-	}
-	return facts
 }
 
 func describe(out io.Writer, info plumb.Info) error {

@@ -102,35 +102,6 @@ func (n *node) share(i int, records []Record) (own, rest []Record) {
 	return records[:end:end], records[end:]
 }
 
-// Find returns the newest record for a key, which may be a tombstone.
-//
-// Cost: the nodes of one path, which stay in the cache, and about one page.
-func (t Tree) Find(store *pager.Store, key *Key) (Record, bool, error) {
-	for ; t.height > 0; t.height-- {
-		n, err := pager.Load[node](store, t.ref)
-		if err != nil {
-			return Record{}, false, err
-		}
-		for i := len(n.pending) - 1; i >= 0; i-- {
-			if n.pending[i].mayHave(key) {
-				if r, ok, err := (Tree{ref: n.pending[i].ref}).Find(store, key); ok || err != nil {
-					return r, ok, err
-				}
-			}
-		}
-		t.ref = n.children[n.childFor(key)].ref
-	}
-	if t.ref.IsZero() {
-		return Record{}, false, nil
-	}
-	page, err := pager.Load[Page](store, t.ref)
-	if err != nil {
-		return Record{}, false, err
-	}
-	r, ok := page.Find(key)
-	return r, ok, nil
-}
-
 // Scan yields the live records of a shelf in key order, with newer ones laid over the
 // tree's, until yield returns false. It reads pages past the cache.
 func (t Tree) Scan(store *pager.Store, shelf Shelf, newer []Record, yield func(Record) bool) (more bool, err error) {

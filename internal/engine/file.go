@@ -27,6 +27,7 @@ func OpenFile(path string, write bool, kind Kind, config Config) (*DB, error) {
 		file.Close()
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
+	db.Store.Local = true
 	return db, nil
 }
 

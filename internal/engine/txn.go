@@ -24,6 +24,7 @@ type Txn struct {
 	cells   []run.Entry
 	records map[recordKey]catalog.Record
 	arena   run.Arena
+	sweep   catalog.Sweep
 	size    int64 // of cells, records and the state's recent changes
 
 	env      *run.Env // nil until the trees are touched
@@ -97,7 +98,7 @@ func (t *Txn) grow(by int64) {
 	}
 }
 
-// Value is State.Value, with the transaction's own changes.
+// Value is State.Value, with the transaction's own changes. It is valid until the next call.
 func (t *Txn) Value(key catalog.Key) (value []byte, found bool, err error) {
 	if err := t.Err(); err != nil {
 		return nil, false, err
@@ -105,7 +106,8 @@ func (t *Txn) Value(key catalog.Key) (value []byte, found bool, err error) {
 	if r, ok := t.records[keyOf(key)]; ok {
 		return r.Value, !r.Dead, nil
 	}
-	return t.state.Value(key)
+	t.sweep.Reset() // the tree may have changed
+	return t.state.Value(key, &t.sweep)
 }
 
 // gathered empties the transaction's memory, and returns one change for each cell and key.

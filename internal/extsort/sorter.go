@@ -41,6 +41,7 @@ type Sorter struct {
 
 const (
 	minSlab, maxSlab = 4 << 10, 256 << 10
+	quickRun         = 16 << 20
 	pairCost         = 40 // a Pair, its spare, and room to grow
 )
 
@@ -57,15 +58,19 @@ func (s *Sorter) Add(key uint64, record []byte) {
 	}
 	slab := s.slabs[s.filled-1]
 	if len(s.pairs) == cap(s.pairs) { // double, but not far past what the budget can fill
-		s.pairs = slices.Grow(s.pairs, min(len(s.pairs), int((s.budget-s.used)/(pairCost+int64(len(record)))))+64)
+		s.pairs = slices.Grow(s.pairs, min(len(s.pairs), int((s.runSize()-s.used)/(pairCost+int64(len(record)))))+64)
 	}
 	s.pairs = append(s.pairs, Pair{key, uint64(s.filled-1)<<32 | uint64(len(slab))})
 	s.slabs[s.filled-1] = append(binary.AppendUvarint(slab, uint64(len(record))), record...)
 	s.sorted = false
-	if s.used += int64(len(record)) + pairCost; s.used >= s.budget {
+	if s.used += int64(len(record)) + pairCost; s.used >= s.runSize() {
 		s.spillRun()
 	}
 }
+
+// runSize is how much to sort in memory. Fetching records in sorted order misses the
+// processor's cache in a large run, and merging does not, so runs stay small until they are many.
+func (s *Sorter) runSize() int64 { return min(s.budget, max(quickRun, s.spill.size/64)) }
 
 func (s *Sorter) nextSlab(need int) {
 	if s.filled == len(s.slabs) {

@@ -14,6 +14,9 @@ import (
 // minRenderShare is the fewest ids that are worth another thread.
 const minRenderShare = 512
 
+// fetchSize is how many ids are looked up in one call.
+const fetchSize = 4096
+
 var errNoRoom = errors.New("the rendered features do not fit")
 
 // features renders the features of a window's lines. It sorts their ids, so each
@@ -30,8 +33,9 @@ type features struct {
 }
 
 type featureWorker struct {
-	render answers.Renderer
-	text   []byte
+	render   answers.Renderer
+	text     []byte
+	distinct []plumb.ID
 }
 
 type place struct{ worker, start, end uint32 }
@@ -71,35 +75,46 @@ func (f *features) renderAll(ids []plumb.ID) (used int, err error) {
 	}
 	room := f.plan.textBytes / workers
 	err = inParallel(workers, func(worker int) error {
-		render, text := f.workers[worker].render, f.workers[worker].text[:0]
-		defer func() { f.workers[worker].text = text }()
-		share := f.order[len(ids)*worker/workers : len(ids)*(worker+1)/workers]
-		var last place
-		for i, entry := range share {
-			if i == 0 || entry.Key != share[i-1].Key {
-				if len(text) > room {
-					return errNoRoom
-				}
-				id := plumb.IntID(int64(entry.Key ^ 1<<63)) // saves a cache miss in ids
-				if len(f.ranks) > 0 {
-					id = ids[entry.At]
-				}
-				properties, err := f.ix.Properties(id)
-				if err != nil {
-					return err
-				}
-				last = place{worker: uint32(worker), start: uint32(len(text))}
-				text = render(text, id, properties)
-				last.end = uint32(len(text))
-			}
-			f.places[entry.At] = last
-		}
-		return nil
+		return f.renderShare(worker, ids, f.order[len(ids)*worker/workers:len(ids)*(worker+1)/workers], room)
 	})
 	for _, w := range f.workers[:workers] {
 		used += len(w.text)
 	}
 	return used, err
+}
+
+// renderShare renders the features of one worker's part of the order, a few thousand at a time.
+func (f *features) renderShare(worker int, ids []plumb.ID, share []extsort.Pair, room int) error {
+	w := &f.workers[worker]
+	text := w.text[:0]
+	defer func() { w.text = text }()
+	for len(share) > 0 {
+		distinct := w.distinct[:0]
+		for i := 0; i < len(share) && len(distinct) < fetchSize; i++ {
+			switch entry := share[i]; {
+			case i > 0 && entry.Key == share[i-1].Key:
+			case len(f.ranks) > 0:
+				distinct = append(distinct, ids[entry.At])
+			default: // saves a cache miss in ids
+				distinct = append(distinct, plumb.IntID(int64(entry.Key^1<<63)))
+			}
+		}
+		w.distinct = distinct
+		for properties, err := range f.ix.PropertiesOf(distinct) {
+			if err != nil {
+				return err
+			}
+			if len(text) > room {
+				return errNoRoom
+			}
+			start := len(text)
+			text, distinct = w.render(text, distinct[0], properties), distinct[1:]
+			for key := share[0].Key; len(share) > 0 && share[0].Key == key; share = share[1:] {
+				f.places[share[0].At] = place{uint32(worker), uint32(start), uint32(len(text))}
+			}
+		}
+	}
+	return nil
 }
 
 // sort fills f.order with the places of the ids, in the catalogue's order. The keys are

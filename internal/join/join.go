@@ -60,7 +60,7 @@ func Join(ctx context.Context, ix *plumb.Index, in *points.Reader, out io.Writer
 			return Summary{}, err
 		}
 	}
-	j.plan = newPlan(&j.opts, len(j.fields) > 0)
+	j.plan = newPlan(&j.opts, j.info.Cells, len(j.fields) > 0)
 	err = j.run(ctx, out)
 	return j.summary, err
 }

@@ -14,7 +14,9 @@ const (
 	lineBytes     = 96  // in a window: the id, its sort key twice, the place of its text
 	countBytes    = 160 // an entry in a growing map, and its copy for sorting
 
-	maxRunRows = 1 << 20 // a larger batch is no faster
+	// A batch is no faster for having more points than the index has cells, or than this
+	// range allows, and memory that is used again is cheaper than new.
+	minRunRows, maxRunRows = 1 << 16, 1 << 20
 	// quickWindow is the size of a window that fetches no properties. It stays in the processor's cache.
 	quickWindow = 1 << 13
 )
@@ -30,7 +32,7 @@ type plan struct {
 	gather      int // bytes that the output format may hold
 }
 
-func newPlan(opts *Options, hasFields bool) plan {
+func newPlan(opts *Options, cells int64, hasFields bool) plan {
 	memory := int(min(opts.Memory, 1<<30))
 	p := plan{windowLines: min(quickWindow, max(memory/16/lineBytes, 1)), gather: memory / 4}
 	switch {
@@ -50,7 +52,7 @@ func newPlan(opts *Options, hasFields bool) plan {
 	if opts.PointsCRS != "" {
 		perRow += (1 + spansInFlight) * pointBytes
 	}
-	rows := min(max(memory/perRow, 1), maxRunRows)
+	rows := min(max(memory/perRow, 1), int(min(max(cells, minRunRows), maxRunRows)))
 	// Where the rows stop at their cap, what is left over goes to text and to matches.
 	spare := max(memory-rows*perRow, 0)
 	p.run = points.Limit{Rows: rows, Bytes: rows*rowBytes + spare/2/runsInFlight}

@@ -2,6 +2,7 @@ package pager
 
 import (
 	"math/bits"
+	"slices"
 	"sync"
 	"sync/atomic"
 )
@@ -34,6 +35,7 @@ type cache struct {
 	hand            *entry
 	bytes, capacity int64
 	loading         map[int64]*sync.WaitGroup
+	swept           []uint32 // a filter of the blocks that a sweep has read
 }
 
 // entryOverhead is a generous count of the bytes around a cached block.
@@ -46,9 +48,9 @@ func (c *cache) init(capacity, fileSize int64) {
 	c.capacity, c.loading = capacity, map[int64]*sync.WaitGroup{}
 }
 
-func (c *cache) chain(off int64) *atomic.Pointer[entry] {
-	return &c.chains[uint64(off)*0x9E3779B97F4A7C15>>(c.shift&63)]
-}
+func (c *cache) slot(off int64) uint64 { return uint64(off) * 0x9E3779B97F4A7C15 >> (c.shift & 63) }
+
+func (c *cache) chain(off int64) *atomic.Pointer[entry] { return &c.chains[c.slot(off)] }
 
 // Cached returns the block if it is in the cache, else nil.
 func (s *Store) Cached(ref Ref) Block {
@@ -70,9 +72,45 @@ func (s *Store) CacheBytes() int64 {
 	return s.cache.bytes
 }
 
-// CacheHasRoom reports whether the block would fit in the cache with nothing evicted.
-func (s *Store) CacheHasRoom(ref Ref) bool {
-	return s.CacheBytes()+int64(ref.Len)+entryOverhead <= s.cache.capacity
+// Sweep returns a block for a reader that goes through many and will not soon come back. It
+// uses the cache if the block is there or is worth a place. Else it decodes the block into own,
+// over the bytes in buf, and the result is valid until those are used again.
+func Sweep[T any, P Pointer[T]](s *Store, ref Ref, own *T, buf *[]byte) (*T, error) {
+	if s.Cached(ref) != nil || s.isWorthCaching(ref) {
+		return Load[T, P](s, ref)
+	}
+	s.Meter.Misses.Add(1)
+	data, err := s.Read(ref, slices.Grow((*buf)[:0], int(ref.Len)))
+	if err != nil {
+		return nil, err
+	}
+	*buf = data
+	if _, ok := P(own).Decode(data); !ok {
+		return nil, ref.Damaged("its content is malformed")
+	}
+	return own, nil
+}
+
+// isWorthCaching never lets a sweep push other blocks out. From a local file it also waits
+// until a block is asked for again, since reading one costs less than fresh memory for it.
+func (s *Store) isWorthCaching(ref Ref) bool {
+	c := &s.cache
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.bytes+int64(ref.Len)+entryOverhead > c.capacity {
+		return false
+	}
+	if !s.Local {
+		return true
+	}
+	if c.swept == nil {
+		c.swept = make([]uint32, len(c.chains))
+	}
+	// Two blocks that share a slot differ in their bit, as a rule.
+	slot, bit := &c.swept[c.slot(ref.Off)], uint32(1)<<(ref.Sum%32)
+	again := *slot&bit != 0
+	*slot |= bit
+	return again
 }
 
 // Pointer is the constraint for the pointer to a type of block.

@@ -93,6 +93,8 @@ func (m *Meter) Wrote(n int) { m.BlocksWritten.Add(m.blocks(n)); m.BytesWritten.
 // A Store is an open file of blocks.
 type Store struct {
 	Meter Meter
+	// Local says that the source is a file on this machine, and cheap to read twice.
+	Local bool
 
 	source io.ReaderAt
 	file   File // nil if read-only

@@ -23,7 +23,9 @@ type Batch struct {
 	lists  []uint32 // a stack of lists
 	clouds [maxDepth + 1]cloud
 	inside []uint32
-	own    Run // a block that was read past the cache
+
+	own      Run // a block that was read past the cache
+	ownBytes []byte
 }
 
 // A Match is a point in a feature. If TextLen is 0, ID is the feature's id, else where its text starts.
@@ -97,24 +99,14 @@ func (b *Batch) Buffer(buffer Buffer, list []uint32) {
 	}
 }
 
-// Leaf searches a run that has no tombstones. If the cache is full it reads past it: a
-// batch sweeps the map, and would only push out blocks that are worth more.
+// Leaf searches a run that has no tombstones, which need not stay in the cache.
 func (b *Batch) Leaf(ref pager.Ref, list []uint32) {
 	if ref.IsZero() || b.Err != nil {
 		return
 	}
-	if b.Store.Cached(ref) != nil || b.Store.CacheHasRoom(ref) {
-		b.Search(b.Run(ref), list)
-		return
-	}
-	b.Store.Meter.Misses.Add(1)
-	data, err := b.Store.Read(ref, slices.Grow(b.own.data[:0], int(ref.Len)))
-	if err != nil {
-		b.Fail(err)
-	} else if _, ok := b.own.Decode(data); !ok || b.own.dead > 0 {
-		b.Fail(ref.Damaged("its content is malformed"))
-	} else {
-		b.Search(&b.own, list)
+	r, err := pager.Sweep(b.Store, ref, &b.own, &b.ownBytes)
+	if b.Fail(err); err == nil {
+		b.Search(r, list)
 	}
 }
 
