@@ -131,6 +131,33 @@ func TestASnapshotOutlivesManyCheckpoints(t *testing.T) {
 	must(ix.Check(t.Context()))
 }
 
+func TestACallOutlivesTheCloseOfItsSnapshotButNotOfItsIndex(t *testing.T) {
+	features := squares(40)
+	ix := must(openDisk(simdisk.New(image(t, modelOf(features...), false)), tiny(t)))
+	snapshot, seen := must(ix.Snapshot()), 0
+	for _, err := range snapshot.Features() {
+		if must(0, err); seen == 0 {
+			must(0, snapshot.Close())
+			for range 3 {
+				must(ix.Put(squares(41)...))
+			}
+		}
+		seen++
+	}
+	if seen != len(features) {
+		t.Errorf("saw %d features of %d", seen, len(features))
+	}
+
+	ix = must(Open(onDisk(t, features...), nil))
+	var last error
+	for _, last = range ix.Features() {
+		must(0, ix.Close())
+	}
+	if last != ErrClosed {
+		t.Errorf("got %v", last)
+	}
+}
+
 func TestReadersGoOnWhileAWriterIsOnTheDisk(t *testing.T) {
 	ix, disk := registerIndex(t)
 	// Every call of a commit that restructures waits for a read, which would deadlock if

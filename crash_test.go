@@ -1,6 +1,7 @@
 package plumb
 
 import (
+	"bytes"
 	"errors"
 	"flag"
 	"fmt"
@@ -216,6 +217,11 @@ func (h *history) failAt(t *testing.T, config engine.Config, faulty int, lasting
 				t.Fatalf("%s: the error hides its cause: %v", where, err)
 			default:
 				m.verify(t, h.rng, ix, m.sample(h.rng, 1))
+				if !freed { // a backup needs no room on the disk, and no sync
+					var backup bytes.Buffer
+					must(0, ix.Backup(t.Context(), &backup))
+					m.verify(t, h.rng, must(openBytes(backup.Bytes())), nil)
+				}
 				// After a power cut a change that failed may be there after all, but whole.
 				allowed, freed = append(allowed, with), true
 			}

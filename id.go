@@ -90,6 +90,13 @@ func (id ID) owner() cell.Owner {
 	return cell.Owner{Text: []byte(id.text)}
 }
 
+// appendInt fills the new id in place: copying one that was just made stalls the processor.
+func appendInt(dst []ID, n int64) []ID {
+	dst = append(dst, ID{})
+	dst[len(dst)-1].n, dst[len(dst)-1].isInt = n, true
+	return dst
+}
+
 func idOf(o cell.Owner) ID {
 	if len(o.Text) == 0 {
 		return IntID(o.Int)

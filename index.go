@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"math/rand/v2"
 	"runtime"
 	"sync"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/plumb/plumb/internal/catalog"
 	"github.com/plumb/plumb/internal/engine"
+	"github.com/plumb/plumb/internal/fields"
 	"github.com/plumb/plumb/internal/pager"
 	"github.com/plumb/plumb/internal/run"
 )
@@ -24,13 +26,17 @@ type Options struct {
 	// its live memory to three quarters of it, and leaves the rest for the caller's batches.
 	// Only a single feature too large for that adds to it.
 	Memory int64
-	// Threads limits the goroutines that one Build or LocateBatch keeps busy. The default is GOMAXPROCS.
+	// Threads limits the goroutines that one Build or LocateBatch keeps busy. The default is
+	// GOMAXPROCS. Beyond two, each needs 16 MiB of the budget, and is left out without.
 	Threads int
 	// TempDir is where scratch files go. The default is the system's.
 	TempDir string
 }
 
-const minMemory = 8 << 20
+const (
+	minMemory       = 8 << 20
+	memoryPerThread = 16 << 20 // each keeps a few MiB of working memory
+)
 
 // resolve checks the options, and fills in the defaults.
 func (o *Options) resolve() (config engine.Config, threads int, err error) {
@@ -42,7 +48,7 @@ func (o *Options) resolve() (config engine.Config, threads int, err error) {
 	if o.Threads < 0 {
 		return config, 0, fmt.Errorf("%d is not a number of threads", o.Threads)
 	}
-	return config, cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), nil
+	return config, min(cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), int(max(2, config.Memory/memoryPerThread))), nil
 }
 
 // An Index is an open index, or a snapshot of one. It is safe for concurrent use. Each call
@@ -52,13 +58,34 @@ type Index struct {
 	name    string // for errors; may be empty
 	threads int
 
-	snapshot *engine.State // nil unless the Index is one
-	owner    *snapshotPin
+	snapshot *snapshot // nil unless the Index is one
 	closed   atomic.Bool
+
+	// The listed property names, as the last update left them. The writer's lock guards it.
+	fields  fields.List
+	updates int64 // features that have been put, to order new names by
 }
 
-// A snapshotPin keeps a state readable for a snapshot, and for any taken of that.
-type snapshotPin struct{ holders atomic.Int64 }
+// A snapshot keeps a state acquired, on lane 0, while an open Index or a call holds it.
+type snapshot struct {
+	*engine.State
+	holders atomic.Int64
+}
+
+func (s *snapshot) hold() bool {
+	for n := s.holders.Load(); n > 0; n = s.holders.Load() {
+		if s.holders.CompareAndSwap(n, n+1) {
+			return true
+		}
+	}
+	return false
+}
+
+func (s *snapshot) letGo() {
+	if s.holders.Add(-1) == 0 {
+		s.Release(0)
+	}
+}
 
 // Open opens the index at path. It reads a few blocks, whatever the size of the index.
 func Open(path string, opts *Options) (*Index, error) {
@@ -97,19 +124,22 @@ func (ix *Index) Snapshot() (*Index, error) {
 	if err != nil {
 		return nil, err
 	}
-	pin := cmp.Or(ix.owner, new(snapshotPin))
-	pin.holders.Add(1)
-	return &Index{db: ix.db, name: ix.name, threads: ix.threads, snapshot: state, owner: pin}, nil
+	held := ix.snapshot // which acquire has held once more
+	if held == nil {
+		held = &snapshot{State: state}
+		held.holders.Store(1)
+	}
+	return &Index{db: ix.db, name: ix.name, threads: ix.threads, snapshot: held}, nil
 }
 
 // Close ends the use of the index, and so of its snapshots. If it was changed, Close seals
 // the file, so that checksums cover the last commit too. Closing a snapshot ends only that.
 func (ix *Index) Close() error {
 	if ix.snapshot == nil {
-		return ix.named(ix.db.Close())
+		return ix.db.Close()
 	}
-	if !ix.closed.Swap(true) && ix.owner.holders.Add(-1) == 0 {
-		ix.snapshot.Release(0)
+	if !ix.closed.Swap(true) {
+		ix.snapshot.letGo()
 	}
 	return nil
 }
@@ -118,15 +148,17 @@ func (ix *Index) acquire(lane int) (*engine.State, error) {
 	if ix.snapshot == nil {
 		return ix.db.Acquire(lane)
 	}
-	if ix.closed.Load() || ix.db.Latest() == nil {
+	if ix.closed.Load() || ix.db.Latest() == nil || !ix.snapshot.hold() {
 		return nil, ErrClosed
 	}
-	return ix.snapshot, nil
+	return ix.snapshot.State, nil
 }
 
 func (ix *Index) release(state *engine.State, lane int) {
 	if ix.snapshot == nil {
 		state.Release(lane)
+	} else {
+		ix.snapshot.letGo()
 	}
 }
 
@@ -139,6 +171,9 @@ func (ix *Index) named(err error) error {
 }
 
 func (ix *Index) withName(err error) error {
+	if ix.db.Latest() == nil && (errors.Is(err, ErrDamaged) || errors.Is(err, fs.ErrClosed)) {
+		return ErrClosed // Close came in the midst of the call
+	}
 	if ix.name == "" || !errors.Is(err, ErrDamaged) && !errors.Is(err, ErrNotDisjoint) {
 		return err
 	}

@@ -19,6 +19,7 @@ import (
 	"github.com/paulmach/orb/planar"
 
 	"github.com/plumb/plumb/internal/oracle"
+	"github.com/plumb/plumb/internal/run"
 	"github.com/plumb/plumb/internal/simdisk"
 )
 
@@ -135,7 +136,9 @@ func TestLocksAndReplacing(t *testing.T) {
 
 func TestUpdateIsAllOrNothing(t *testing.T) {
 	m := modelOf(squares(3)...)
-	ix, rng := must(openDisk(simdisk.New(image(t, m, false)), tiny(t))), rand.New(rand.NewPCG(1, 1))
+	disk := simdisk.New(image(t, m, false))
+	size := disk.Size()
+	ix, rng := must(openDisk(disk, tiny(t))), rand.New(rand.NewPCG(1, 1))
 	for _, n := range []int{2, 40} { // the second outgrows memory
 		features := append(squares(n), square(-1, math.Inf(1), 0, 1))
 		var refusal *FeatureError
@@ -151,7 +154,9 @@ func TestUpdateIsAllOrNothing(t *testing.T) {
 		if !errors.Is(err, ErrInvalid) {
 			t.Fatalf("an ignored failure gives %v", err)
 		}
-		m.verify(t, rng, ix, m.sample(rng, 9))
+		if m.verify(t, rng, ix, m.sample(rng, 9)); disk.Size() != size {
+			t.Errorf("the file went from %d bytes to %d", size, disk.Size())
+		}
 	}
 }
 
@@ -172,16 +177,36 @@ func TestChangesFreshIDsAndFields(t *testing.T) {
 	must(Compact(t.Context(), path, nil))
 	ix = must(Open(path, &Options{Write: true}))
 	defer ix.Close()
-	must(ix.Put(Feature{}, Feature{ID: IntID(math.MaxInt64 - 1)}, Feature{}, Feature{}))
+	must(ix.Put(Feature{}))
+	must(ix.Put(Feature{}, Feature{ID: IntID(44)}))
+	must(ix.Put(Feature{ID: IntID(math.MaxInt64 - 1)}, Feature{}, Feature{}))
 	var ids []ID
 	for id := range ix.IDs() {
 		ids = append(ids, id)
 	}
-	if want := []ID{IntID(41), IntID(43), IntID(math.MaxInt64 - 2), IntID(math.MaxInt64 - 1), IntID(math.MaxInt64)}; !slices.Equal(ids, want) || ix.Info().Origin.CRS != "EPSG:3857" {
+	if want := []ID{IntID(41), IntID(43), IntID(44), IntID(45), IntID(math.MaxInt64 - 2), IntID(math.MaxInt64 - 1), IntID(math.MaxInt64)}; !slices.Equal(ids, want) || ix.Info().Origin.CRS != "EPSG:3857" {
 		t.Errorf("ids are %v, want %v", ids, want)
 	}
 	if _, err := ix.Feature(fresh); !errors.Is(err, ErrNotFound) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestListedNamesAreBoundedInBytes(t *testing.T) {
+	ix := writable(t)
+	for i := range 3 {
+		must(ix.Put(Feature{Properties: fmt.Appendf(nil, `{"%0400000d":1,"n%d":2}`, i, i)}))
+	}
+	if got := ix.Info().Fields; len(got) != 5 || got[4] != "n2" {
+		t.Errorf("%d names are listed, want all but the third long one", len(got))
+	}
+}
+
+func TestThreadsKeepToTheBudget(t *testing.T) {
+	for memory, want := range map[int64]int{8 << 20: 2, 128 << 20: 8, 4 << 30: 64} {
+		if _, got, _ := (&Options{Memory: memory, Threads: 64}).resolve(); got != want {
+			t.Errorf("%d threads in %d bytes, want %d", got, memory, want)
+		}
 	}
 }
 
@@ -314,6 +339,23 @@ func TestTheDisjointPromiseBoundsAQuery(t *testing.T) {
 	}
 	if reads[true] > 60 || reads[false] < 4*reads[true] {
 		t.Errorf("a ray read %d blocks with the promise, and %d without", reads[true], reads[false])
+	}
+}
+
+func TestABuildWithAllEndsOnFewLinesIsInBalance(t *testing.T) {
+	m, rng := model{}, rand.New(rand.NewPCG(5, 5))
+	for i := range int64(20_000) {
+		x := float64(rng.IntN(4))
+		if i%4 == 0 { // and some ordinary cells between
+			x += rng.Float64()
+		}
+		m[IntID(i)] = square(i, x, 2*float64(i), 1)
+	}
+	ix := must(openDisk(simdisk.New(image(t, m, false)), tiny(t)))
+	m.verify(t, rng, ix, m.sample(rng, 5))
+	must(ix.Put(squares(15)...))
+	if n := ix.db.Events[run.RootSplit].Load(); n > 0 || ix.db.Events[run.IntervalFlush].Load() == 0 {
+		t.Errorf("the first flush split the root %d times", n)
 	}
 }
 

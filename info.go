@@ -1,7 +1,6 @@
 package plumb
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
@@ -23,7 +22,7 @@ type Info struct {
 	// Bounds holds every feature, and is zero if there is no vertex. Like Fields, it does
 	// not shrink with deletes until the index is compacted.
 	Bounds orb.Bound
-	// Fields lists the names of the properties as they were first met, up to 65,536.
+	// Fields lists the names of the properties as they were first met, up to 65,536 or 1 MiB.
 	Fields []string
 	Origin Origin
 
@@ -38,7 +37,10 @@ type Info struct {
 
 // Info describes the index as it is now. It reads nothing, and is zero after Close.
 func (ix *Index) Info() Info {
-	s := cmp.Or(ix.snapshot, ix.db.Latest())
+	s := ix.db.Latest()
+	if ix.snapshot != nil {
+		s = ix.snapshot.State
+	}
 	if s == nil || ix.closed.Load() {
 		return Info{}
 	}

@@ -6,7 +6,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"iter"
-	"slices"
 	"sync"
 
 	"golang.org/x/sync/semaphore"
@@ -60,7 +59,9 @@ func newLoader(ctx context.Context, db *engine.DB, threads int) *loader {
 	l.cellsEnv.SortMemory = db.Memory / 2
 	l.cells = interval.NewBuilder(l.cellsEnv)
 	l.records = extsort.New(l.cellsEnv.Scratch, db.Memory/8, func(_ uint64, a, b []byte) int {
-		x, y := parseFiled(a), parseFiled(b)
+		var x, y filed
+		x.parse(a)
+		y.parse(b)
 		return cmp.Or(x.records[0].Key.Compare(&y.records[0].Key), cmp.Compare(x.position, y.position))
 	})
 	return l
@@ -77,9 +78,11 @@ type filed struct {
 	records  [2]catalog.Record
 }
 
-func parseFiled(data []byte) filed {
+func (f *filed) parse(data []byte) {
 	r := wire.NewReader(data)
-	return filed{r.Size(), [2]catalog.Record{catalog.DecodeRecord(&r), catalog.DecodeRecord(&r)}}
+	f.position = r.Size()
+	f.records[0].Decode(&r)
+	f.records[1].Decode(&r)
 }
 
 func (l *loader) fail(err error) {
@@ -239,15 +242,17 @@ func (l *loader) writeCatalog(ctx context.Context) (catalog.Tree, error) {
 	env := l.db.NewEnv(ctx)
 	builder := catalog.NewBuilder(env)
 	for shelf := range 2 {
-		previous, previousID := int64(-1), cell.Owner{}
-		env.Fail(l.records.Each(func(_ uint64, data []byte) error {
-			f := parseFiled(data)
-			id := f.records[shelf].Key.ID()
-			if previous >= 0 && id.Int == previousID.Int && slices.Equal(id.Text, previousID.Text) {
-				return &DuplicateIDError{idOf(id), previous, f.position}
+		var f filed
+		previous, previousRank, previousID := int64(-1), uint64(0), ID{}
+		env.Fail(l.records.Each(func(rank uint64, data []byte) error {
+			if f.parse(data); shelf == 0 {
+				id := idOf(f.records[0].Key.ID())
+				if previous >= 0 && rank == previousRank && id == previousID {
+					return &DuplicateIDError{id, previous, f.position}
+				}
+				previous, previousRank, previousID = f.position, rank, id
 			}
-			previous, previousID = f.position, cell.Owner{Text: append(previousID.Text[:0], id.Text...), Int: id.Int}
-			builder.Add(f.records[shelf])
+			builder.Add(&f.records[shelf])
 			return env.Err
 		}))
 	}

@@ -51,7 +51,7 @@ func (m *Matches) Append(dst []ID, row int) []ID {
 	counts, words := answer.words[ref.at], answer.words[ref.at+1:]
 	ints, texts := int(uint32(counts)), int(counts>>32)
 	for _, n := range words[:ints] {
-		dst = append(dst, IntID(n))
+		dst = appendInt(dst, n)
 	}
 	for _, word := range words[ints : ints+texts] {
 		dst = append(dst, ID{text: answer.texts[word>>16:][:uint16(word)]})

@@ -10,24 +10,53 @@ import (
 	"github.com/plumb/plumb/internal/cut"
 )
 
-// value returns a feature's record on a shelf, which the caller must not change.
-func (q *query) value(shelf catalog.Shelf, id ID) (value []byte, err error) {
+// A catalogue returns the value for a key, which is valid until its next call.
+type catalogue func(catalog.Key) (value []byte, found bool, err error)
+
+func (q *query) value(key catalog.Key) ([]byte, bool, error) { return q.state.Value(key, q.sweep) }
+
+func (c catalogue) record(shelf catalog.Shelf, id ID) (value []byte, err error) {
 	found := false
 	if !id.IsZero() {
-		value, found, err = q.state.Value(catalog.NewKey(shelf, id.owner()), q.sweep)
+		value, found, err = c(catalog.NewKey(shelf, id.owner()))
 	}
 	if err == nil && !found {
 		err = fmt.Errorf("%w: id %.80s", ErrNotFound, id)
 	}
-	return value, q.ix.named(err)
+	return value, err
 }
 
-func (q *query) label(id ID) (area float64, properties []byte, err error) {
-	label, err := q.value(catalog.Properties, id)
+func (c catalogue) label(id ID) (area float64, properties []byte, err error) {
+	label, err := c.record(catalog.Properties, id)
 	if err != nil {
 		return 0, nil, err
 	}
-	area, properties, err = parseLabel(id, label)
+	return parseLabel(id, label)
+}
+
+func (c catalogue) feature(id ID) (Feature, error) {
+	record, err := c.record(catalog.Geometry, id)
+	if err != nil {
+		return Feature{}, err
+	}
+	return c.complete(id, record)
+}
+
+// complete makes a feature from its geometry record.
+func (c catalogue) complete(id ID, record []byte) (Feature, error) {
+	geometry, err := cut.Geometry(record)
+	if err != nil {
+		return Feature{}, damagedFeature(id, err.Error())
+	}
+	_, properties, err := c.label(id)
+	if err != nil {
+		return Feature{}, err
+	}
+	return Feature{id, geometry, slices.Clone(properties)}, nil
+}
+
+func (q *query) label(id ID) (area float64, properties []byte, err error) {
+	area, properties, err = catalogue(q.value).label(id)
 	return area, properties, q.ix.named(err)
 }
 
@@ -69,23 +98,8 @@ func (ix *Index) Feature(id ID) (Feature, error) {
 		return Feature{}, err
 	}
 	defer q.end()
-	record, err := q.value(catalog.Geometry, id)
-	if err != nil {
-		return Feature{}, err
-	}
-	return q.feature(id, record)
-}
-
-func (q *query) feature(id ID, record []byte) (Feature, error) {
-	geometry, err := cut.Geometry(record)
-	if err != nil {
-		return Feature{}, q.ix.named(damagedFeature(id, err.Error()))
-	}
-	_, properties, err := q.label(id)
-	if err != nil {
-		return Feature{}, err
-	}
-	return Feature{id, geometry, slices.Clone(properties)}, nil
+	f, err := catalogue(q.value).feature(id)
+	return f, ix.named(err)
 }
 
 // Features yields every feature of one state, in the order of their ids. An error is the last thing yielded.
@@ -93,9 +107,9 @@ func (ix *Index) Features() iter.Seq2[Feature, error] {
 	return scan(ix, catalog.Geometry, func(q *query, r catalog.Record) (Feature, error) {
 		record, err := r.Load(q.state.Store())
 		if err != nil {
-			return Feature{}, ix.named(err)
+			return Feature{}, err
 		}
-		return q.feature(idOf(r.Key.ID()), record)
+		return catalogue(q.value).complete(idOf(r.Key.ID()), record)
 	})
 }
 
@@ -116,7 +130,7 @@ func scan[T any](ix *Index, shelf catalog.Shelf, read func(*query, catalog.Recor
 		q.sweep = new(catalog.Sweep)
 		err = q.state.ScanRecords(shelf, func(r catalog.Record) bool {
 			item, err := read(q, r)
-			return yield(item, err) && err == nil
+			return yield(item, ix.named(err)) && err == nil
 		})
 		if err != nil {
 			yield(none, ix.named(err))

@@ -18,12 +18,16 @@ type Changes struct {
 	Missing         int64 // deletes of an id that was not there
 }
 
-// Put adds features, or replaces those with the same ids, as one Update.
+// Put adds features, or replaces those with the same ids, as one Update. Those with no id
+// go last, so that no other takes the fresh id of one.
 func (ix *Index) Put(features ...Feature) (Changes, error) {
 	return ix.Update(func(b *Batch) error {
-		for _, f := range features {
-			if _, err := b.Put(f); err != nil {
-				return err
+		for _, fresh := range [...]bool{false, true} {
+			for i := 0; i < len(features) && b.err == nil; i++ {
+				if features[i].ID.IsZero() == fresh {
+					b.puts = int64(i)
+					_, _ = b.Put(features[i]) // the batch keeps the error
+				}
 			}
 		}
 		return nil
@@ -45,8 +49,8 @@ func (ix *Index) Delete(ids ...ID) (Changes, error) {
 // Update makes the changes of one batch, of any size, atomically. When it returns nil they
 // are durable and visible. If change or a method of the batch fails, none is made.
 //
-// Other updates wait while change runs, so change must not start one. Queries, from change
-// too, see the index as it was before. Updates from several goroutines share their syncs.
+// Other updates wait while change runs, as do Check, Backup and Close, so change must call
+// none of those. Queries, from change too, see the index as it was before. Updates from several goroutines share their syncs.
 func (ix *Index) Update(change func(*Batch) error) (Changes, error) {
 	if ix.snapshot != nil {
 		return Changes{}, ErrReadOnly
@@ -56,7 +60,11 @@ func (ix *Index) Update(change func(*Batch) error) (Changes, error) {
 		return Changes{}, err
 	}
 	defer txn.Rollback()
-	b := &Batch{txn: txn}
+	if ix.fields.Len() != len(txn.Fields) { // the first update, or the last was undone
+		ix.fields = fields.List{}
+		ix.fields.Add(-1, txn.Fields)
+	}
+	b := &Batch{ix: ix, txn: txn}
 	defer func() { b.err = errBatchOver }()
 	if err := change(b); err != nil {
 		return Changes{}, ix.named(err)
@@ -64,8 +72,8 @@ func (ix *Index) Update(change func(*Batch) error) (Changes, error) {
 	if b.err != nil {
 		return Changes{}, ix.named(b.err)
 	}
-	if b.fields.Len() > len(txn.Fields) {
-		txn.Labels = &engine.Labels{CRS: txn.CRS, IDs: txn.IDs, Fields: b.fields.Names()}
+	if ix.fields.Len() > len(txn.Fields) {
+		txn.Labels = &engine.Labels{CRS: txn.CRS, IDs: txn.IDs, Fields: ix.fields.Names()}
 	}
 	if err := txn.Commit(); err != nil {
 		return Changes{}, ix.named(err)
@@ -77,9 +85,9 @@ var errBatchOver = errors.New("the batch is used after its Update has returned")
 
 // A Batch is the changes of one Update, in order. It is not safe for concurrent use.
 type Batch struct {
+	ix       *Index
 	txn      *engine.Txn
 	preparer preparer
-	fields   fields.List
 	puts     int64
 	changes  Changes
 	err      error
@@ -104,12 +112,8 @@ func (b *Batch) Put(f Feature) (ID, error) {
 		r.Value = slices.Clone(r.Value)
 		b.txn.Set(r)
 	}
-	if names := b.preparer.names.Names(); names != nil && !slices.Equal(names, b.txn.Fields) {
-		if b.fields.Len() == 0 {
-			b.fields.Add(-1, b.txn.Fields)
-		}
-		b.fields.Add(b.puts, names)
-	}
+	b.ix.updates++
+	b.ix.fields.Add(b.ix.updates, b.preparer.names.Names())
 	if b.puts++; replaced {
 		b.changes.Replaced++
 	} else {
@@ -117,6 +121,14 @@ func (b *Batch) Put(f Feature) (ID, error) {
 	}
 	b.err = b.txn.Err()
 	return id, b.err
+}
+
+// Feature returns a feature as the batch has left it so far, or ErrNotFound.
+func (b *Batch) Feature(id ID) (Feature, error) {
+	if b.err != nil {
+		return Feature{}, b.err
+	}
+	return catalogue(b.txn.Value).feature(id)
 }
 
 // freshID is the integer after the highest so far. Once the very highest are taken, it is

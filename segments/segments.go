@@ -81,7 +81,7 @@ type Index struct {
 func Build(ctx context.Context, path string, segments iter.Seq[Segment], opts *Options) (*Index, error) {
 	opts = cmp.Or(opts, new(Options))
 	if opts.B < 0 || opts.B > engine.MaxBlock/run.SegmentWeight || opts.B > 0 && opts.B < engine.MinBlock/run.SegmentWeight {
-		return nil, fmt.Errorf("B is %d, which is not between 64 and 262,144", opts.B)
+		return nil, fmt.Errorf("a B of %d is not between 64 and 262,144", opts.B)
 	}
 	params, err := engine.NewParams(engine.Segments, opts.B*run.SegmentWeight, opts.Epsilon, !opts.MayCross)
 	if err != nil {

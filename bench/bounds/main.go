@@ -18,6 +18,7 @@ var (
 	docs     = flag.String("docs", "../docs", "where the tables and plots go")
 	largest  = flag.Int64("n", 10_000_000, "the largest number of segments")
 	capped   = flag.Int64("cap", 2_000_000, "above this N, inputs other than short get only as many updates as at this N")
+	only     = flag.String("only", "", "measure this input alone, and keep the other rows of bounds.md")
 	seed     = flag.Int64("seed", 1, "picks the segments, the updates and the queries")
 )
 
@@ -42,7 +43,12 @@ func main() {
 func run(dir string) error {
 	measure := func(trials ...trial) (results []result, err error) {
 		for _, t := range trials {
-			r, err := t.measure(dir)
+			var r result
+			if *only == "" || *only == t.name {
+				r, err = t.measure(dir)
+			} else {
+				r, err = t.recorded(*docs)
+			}
 			if err != nil {
 				return nil, err
 			}

@@ -33,6 +33,23 @@ func (r result) row() string {
 		r.queryMean, r.queryWorst, r.worstOverSquare(), r.build, r.bytesBuilt, r.bytesEnd)
 }
 
+// recorded reads a trial's row back from the tables.
+func (t trial) recorded(dir string) (result, error) {
+	text, err := os.ReadFile(filepath.Join(dir, "bounds.md"))
+	if err != nil {
+		return result{}, err
+	}
+	r := result{trial: t}
+	_, row, _ := strings.Cut(string(text), fmt.Sprintf("| %s | 10^%.0f | %d | %.1f |", t.name, math.Log10(float64(t.n)), t.b, t.epsilon))
+	var derived float64
+	_, err = fmt.Sscan(strings.ReplaceAll(row, "|", " "), &r.fanOut, &r.height, &r.update, &r.unbuffered, &r.insert, &r.delete,
+		&r.queryMean, &r.queryWorst, &derived, &r.build, &r.bytesBuilt, &r.bytesEnd)
+	if err != nil {
+		return r, fmt.Errorf("bounds.md has no row for %d %s segments: %w", t.n, t.name, err)
+	}
+	return r, nil
+}
+
 const preface = `# The bounds, measured
 
 Written by ` + "`go run -C bench ./bounds`" + `. [paper.md](paper.md) says what the figures show.

@@ -82,6 +82,10 @@ func isMap(path string) bool {
 	if isPipe(path) {
 		return false
 	}
+	if ix, err := plumb.Open(path, nil); err == nil { // quicker to tell than any map
+		ix.Close()
+		return false
+	}
 	m, err := geofile.OpenMap(path, nil)
 	if err != nil {
 		return false

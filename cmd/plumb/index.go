@@ -68,7 +68,7 @@ func (a *app) asFile(path string, use func(file string) error) error {
 // withIndexOrMap is withIndex for a query, whose argument may also be a map. That is
 // indexed in a scratch folder.
 func (a *app) withIndexOrMap(path string, flags *mapFlags, opts plumb.Options, work func(*plumb.Index) error) error {
-	name := remote.Redact(nameOf(path))
+	name := nameOf(path)
 	return a.asFile(path, func(file string) error {
 		err := a.withIndexFile(file, name, opts, func(ix *plumb.Index) error {
 			if flags.shapeFeatures() {

@@ -7,6 +7,8 @@ import (
 	"io"
 	"io/fs"
 	"os"
+
+	"github.com/plumb/plumb/remote"
 )
 
 const stdinName = "standard input"
@@ -16,7 +18,7 @@ func nameOf(path string) string {
 	if path == "-" {
 		return stdinName
 	}
-	return path
+	return remote.Redact(path)
 }
 
 // isPipe reports whether an argument can be read only once, and only in order.

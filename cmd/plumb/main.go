@@ -11,9 +11,12 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/plumb/plumb/remote"
 )
 
 // Exit statuses.
@@ -51,14 +54,23 @@ func run(ctx context.Context, args []string) int {
 		a.printStats()
 		return exitDone
 	case !a.began || errors.As(err, new(usageError)):
-		a.console.say(fmt.Sprintf("plumb: %v\nRun '%s --help' for usage.", err, command.CommandPath()))
+		a.console.say(fmt.Sprintf("plumb: %v\nRun '%s --help' for usage.", redacted(err, args), command.CommandPath()))
 		return exitWrongCall
 	case ctx.Err() != nil:
 		a.console.say("plumb: interrupted")
 	case !errors.Is(err, syscall.EPIPE): // a reader such as head has had enough
-		a.console.say(fmt.Sprintf("plumb: %v", err))
+		a.console.say("plumb: " + redacted(err, args))
 	}
 	return exitFailed
+}
+
+// redacted returns an error's text without the signed parts of any URL among the arguments.
+func redacted(err error, args []string) string {
+	text := err.Error()
+	for _, arg := range args {
+		text = strings.ReplaceAll(text, arg, remote.Redact(arg))
+	}
+	return text
 }
 
 // A usageError is a fault in the call itself, found before any work is done.

@@ -7,10 +7,16 @@ import (
 	"runtime/metrics"
 )
 
+// Huge pages make memory resident 2 MiB at a time, which a small budget cannot spare.
+const minForHugePages, maxForHugePages = 128 << 20, 1 << 30
+
 // limitMemory holds the process to 1.5 × budget + 32 MiB resident. The collector gets
 // all but 24 MiB of that; the rest is for the program's own code, and for what the
 // collector overshoots. The user's GOMEMLIMIT or GOGC takes precedence.
 func limitMemory(budget int64) {
+	if budget >= minForHugePages && os.Getenv("NOHUGE") == "" {
+		useHugePages(min(budget, maxForHugePages))
+	}
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(200)
 	}

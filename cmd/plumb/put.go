@@ -87,7 +87,7 @@ func (a *app) put(ix *plumb.Index, name string, maps *mapSet, batch int64) error
 		}
 	}
 	a.console.endProgress()
-	a.console.note("%s: %d added, %d replaced", name, all.Added, all.Replaced)
+	a.console.note("%s: %d added, %d replaced", name, all.Added, all.Replaced-queue.fresh.moved)
 	return nil
 }
 

@@ -28,6 +28,7 @@ type featureQueue struct {
 	cancel context.CancelFunc
 	chunks chan chunk
 	room   chan struct{} // holds a token for each slot in use
+	fresh  freshIDs
 }
 
 func newFeatureQueue(ctx context.Context, bytes int64) *featureQueue {
@@ -88,7 +89,7 @@ func (q *featureQueue) take() (chunk, error) {
 func (q *featureQueue) putBatch(b *plumb.Batch, c chunk) (count int64, last chunk, err error) {
 	for {
 		for _, f := range c.features {
-			if _, err := b.Put(f); err != nil {
+			if err := q.fresh.put(b, f); err != nil {
 				return count, c, err
 			}
 			count++

@@ -45,6 +45,9 @@ func TestIndexAtURL(t *testing.T) {
 		{"info", "/half", exitFailed, "/half: the index is damaged"},
 		{"locate --at 1,1", "/map", exitFailed, "/map: not a plumb index"},
 		{"locate --at 1,1 --id name", "/grid", exitWrongCall, "/grid is an index"},
+		{"check", "/grid", exitDone, "/grid"},
+		{"compact", "/grid", exitFailed, "/grid"},
+		{"build", "/grid", exitFailed, "/grid"},
 		{"delete 7", "/grid", exitWrongCall, "can only be read"},
 	} {
 		if said, status := plumb(c.call, signed(c.route)); status != c.status || !strings.Contains(said, c.says) || strings.Contains(said, "secret") {

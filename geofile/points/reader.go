@@ -207,7 +207,7 @@ func (r *Reader) rows() int64 { return r.run.First + int64(len(r.run.Points)) }
 
 func (r *Reader) add(p plumb.Point, text []byte, plain bool) error {
 	run := r.run
-	run.addPoint(p, r.limit)
+	run.addPoint(p[0], p[1], r.limit)
 	if r.opts.Keep != KeepPoints {
 		run.addText(text, plain, r.limit)
 	}

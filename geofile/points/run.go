@@ -42,11 +42,13 @@ func (r *Run) reset(first int64) {
 	*r = Run{First: first, Points: r.Points[:0], text: r.text[:0], ends: r.ends[:0]}
 }
 
-func (r *Run) addPoint(p plumb.Point, limit Limit) {
+func (r *Run) addPoint(x, y float64, limit Limit) {
 	if len(r.Points) == cap(r.Points) && len(r.Points) >= smallRun {
 		r.Points = withRoom(r.Points, limit.Rows)
 	}
-	r.Points = append(r.Points, p)
+	r.Points = append(r.Points, plumb.Point{})
+	p := &r.Points[len(r.Points)-1]
+	p[0], p[1] = x, y // one at a time: copying a pair that was just stored stalls the processor
 }
 
 func (r *Run) addText(text []byte, plain bool, limit Limit) {

@@ -44,7 +44,7 @@ func NewKey(shelf Shelf, id cell.Owner) Key {
 
 func (k Key) Shelf() Shelf { return Shelf(k.space &^ textual) }
 
-func (k Key) ID() cell.Owner {
+func (k *Key) ID() cell.Owner {
 	if k.space&textual != 0 {
 		return cell.Owner{Text: k.text}
 	}
@@ -62,14 +62,14 @@ func (k *Key) Compare(o *Key) int {
 }
 
 // Rank never falls as the ids of one shelf rise, and differs for ordinary integers.
-func (k Key) Rank() uint64 {
+func (k *Key) Rank() uint64 {
 	if k.space&textual != 0 {
 		return 1<<63 | k.head>>1
 	}
 	return min(max(k.head, 1<<62)-1<<62, 1<<63-1)
 }
 
-func (k Key) encode(w *wire.Writer) {
+func (k *Key) encode(w *wire.Writer) {
 	if w.Byte(k.space); k.space&textual != 0 {
 		w.Bytes(k.text)
 	} else {
@@ -77,12 +77,17 @@ func (k Key) encode(w *wire.Writer) {
 	}
 }
 
-func decodeKey(r *wire.Reader) Key {
-	space := r.Byte() & spaceMask
-	if space&textual != 0 {
-		return NewKey(Shelf(space&^textual), cell.Owner{Text: r.Bytes()})
+func (k *Key) decode(r *wire.Reader) {
+	if space := r.Byte() & spaceMask; space&textual != 0 {
+		*k = NewKey(Shelf(space&^textual), cell.Owner{Text: r.Bytes()})
+	} else {
+		k.text, k.head, k.space = nil, uint64(r.Int())^1<<63, space
 	}
-	return NewKey(Shelf(space), cell.Owner{Int: r.Int()})
+}
+
+func decodeKey(r *wire.Reader) (k Key) {
+	k.decode(r)
+	return k
 }
 
 // A Record is a key with its value, or a tombstone for the key.
@@ -106,16 +111,17 @@ func sizeOf(records []Record) (size int) {
 	return size
 }
 
-// Encode and DecodeRecord carry a record outside a page.
+// Encode and Decode carry a record outside a page.
 func (r *Record) Encode(w *wire.Writer) {
 	r.Key.encode(w)
 	w.Byte(r.tag())
 	w.Bytes(r.Value)
 }
 
-func DecodeRecord(r *wire.Reader) Record {
-	key, tag := decodeKey(r), r.Byte()
-	return Record{key, r.Bytes(), tag&tagDead != 0, tag&tagExternal != 0}
+func (r *Record) Decode(from *wire.Reader) {
+	r.Key.decode(from)
+	tag := from.Byte()
+	r.Value, r.Dead, r.External = from.Bytes(), tag&tagDead != 0, tag&tagExternal != 0
 }
 
 func (r *Record) tag() byte {

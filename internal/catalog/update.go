@@ -176,12 +176,14 @@ type Builder struct {
 func NewBuilder(env *run.Env) *Builder { return &Builder{w: writer{Env: env}} }
 
 // Add copies in a record, which has been through Externalize.
-func (b *Builder) Add(r Record) {
+func (b *Builder) Add(r *Record) {
 	if b.size+r.Size()+8 > pageSize(b.w.Shape) {
 		b.endPage()
 	}
-	r.Key.text, r.Value = slices.Clone(r.Key.text), b.arena.Copy(r.Value)
-	b.records, b.size = append(b.records, r), b.size+r.Size()
+	b.records, b.size = append(b.records, Record{}), b.size+r.Size()
+	own := &b.records[len(b.records)-1]
+	own.Key.text, own.Key.head, own.Key.space = slices.Clone(r.Key.text), r.Key.head, r.Key.space
+	own.Value, own.External = b.arena.Copy(r.Value), r.External
 }
 
 func (b *Builder) endPage() {

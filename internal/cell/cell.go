@@ -9,6 +9,7 @@ import (
 	"encoding/binary"
 	"math"
 	"math/bits"
+	"slices"
 	"strconv"
 
 	"github.com/plumb/plumb/internal/exact"
@@ -107,40 +108,36 @@ func appendUnscaled(dst []byte, s *Shape) []byte {
 
 // appendScaled writes offsets from the lowest x and y, unless one needs over four bytes.
 func appendScaled(dst []byte, s *Shape, scale Scale) (out []byte, flags byte, ok bool) {
-	loX, hiX := int64(math.MaxInt64), int64(math.MinInt64)
-	loY, hiY := loX, hiX
+	power, top := scale.power(), s.Top()
+	lo, hi := s.Floor[0][1], s.Floor[0][1]
 	for _, chain := range [2][]Point{s.Floor, s.Ceiling} {
-		if len(chain) > 0 {
-			loX, hiX = min(loX, scale.Round(chain[0][0])), max(hiX, scale.Round(chain[len(chain)-1][0]))
-		}
-		for _, p := range chain {
-			y := scale.Round(p[1])
-			loY, hiY = min(loY, y), max(hiY, y)
+		for i := range chain {
+			lo, hi = min(lo, chain[i][1]), max(hi, chain[i][1])
 		}
 	}
+	loX, hiX := round(min(s.Floor[0][0], top[0][0]), power), round(max(s.Floor[len(s.Floor)-1][0], top[len(top)-1][0]), power)
+	loY, hiY := round(lo, power), round(hi, power)
 	xWidth, yWidth := (bits.Len64(uint64(hiX-loX)|1)+7)/8, (bits.Len64(uint64(hiY-loY)|1)+7)/8
 	if xWidth > 4 || yWidth > 4 {
 		return dst, 0, false
 	}
-	put := func(v float64, base int64, width int) {
-		dst = binary.LittleEndian.AppendUint32(dst, uint32(scale.Round(v)-base))[:len(dst)+width]
+	// Each offset is stored as four bytes, of which the next overwrites those not needed.
+	at, n := len(dst), len(s.Floor)+len(s.Ceiling)
+	dst = slices.Grow(dst, 8*n+8)[:at+8*n+8]
+	put := func(chain []Point, axis int, base int64, width int) {
+		for i := range chain {
+			binary.LittleEndian.PutUint32(dst[at:at+4], uint32(round(chain[i][axis&1], power)-base))
+			at += width
+		}
 	}
 	if len(s.Ceiling) > 0 {
-		put(s.X0, loX, xWidth)
-		put(s.X1, loX, xWidth)
+		put([]Point{{s.X0}, {s.X1}}, 0, loX, xWidth)
 	}
-	for _, p := range s.Floor {
-		put(p[0], loX, xWidth)
-	}
-	for _, p := range s.Ceiling {
-		put(p[0], loX, xWidth)
-	}
-	for _, p := range s.Floor {
-		put(p[1], loY, yWidth)
-	}
-	for _, p := range s.Ceiling {
-		put(p[1], loY, yWidth)
-	}
+	put(s.Floor, 0, loX, xWidth)
+	put(s.Ceiling, 0, loX, xWidth)
+	put(s.Floor, 1, loY, yWidth)
+	put(s.Ceiling, 1, loY, yWidth)
+	dst = dst[:at]
 	flags = byte(xWidth-1) | byte(yWidth-1)<<2
 	if loX == int64(int32(loX)) && loY == int64(int32(loY)) {
 		return binary.LittleEndian.AppendUint64(dst, uint64(uint32(loX))|uint64(loY)<<32), flags, true

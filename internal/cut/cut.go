@@ -53,9 +53,9 @@ func (c *Cutter) Cut(dst []byte, g orb.Geometry, owner cell.Owner, emit func(cel
 	}
 	w := geometryWriter{Writer: append(dst, byte(c.scale)), scale: c.scale}
 	w.geometry(g)
-	c.owner, c.emit, c.record, c.sweep.crossings = owner, emit, w.Writer, 0
+	c.owner, c.emit, c.record, c.sweep.crosses = owner, emit, w.Writer, false
 	err := eachPart(g, 0, c.cutPart)
-	c.summary.Crosses = c.sweep.crossings > 0
+	c.summary.Crosses = c.sweep.crosses
 	return c.record, c.summary, err
 }
 
@@ -72,18 +72,16 @@ func (c *Cutter) survey(g orb.Geometry) error {
 	var scale cell.Scale
 	part, count := 0, 0
 	visit := func(ring int, path []orb.Point) error {
-		for i, p := range path {
-			x, y := p[0], p[1]
+		for i := range path {
+			x, y := path[i][0], path[i][1]
 			if !(x >= x0 && x <= x1 && y >= y0 && y <= y1) {
 				if math.IsNaN(x-x) || math.IsNaN(y-y) {
 					return fmt.Errorf("part %d, ring %d, vertex %d: coordinate (%v, %v) is not finite", part, ring, i, x, y)
 				}
 				x0, y0, x1, y1 = min(x0, x), min(y0, y), max(x1, x), max(y1, y)
 			}
-			for scale < cell.Unscaled && !(scale.Holds(x) && scale.Holds(y)) {
-				scale++
-			}
 		}
+		scale = scale.Extend(path)
 		if count += len(path); count > MaxVertices {
 			return fmt.Errorf("more than %d vertices", MaxVertices)
 		}

@@ -164,6 +164,40 @@ func TestTooManyCrossingsAreRefusedAndTheCutterGoesOn(t *testing.T) {
 	verify(t, rand.New(rand.NewPCG(5, 5)), c, orb.Polygon{{{0, 0}, {3, 1}, {3, 0}, {0, 2}}})
 }
 
+func TestManyRingsThatOnlyTouchAreNotTangled(t *testing.T) {
+	var copies, nested orb.Polygon
+	for i := range float64Range(1501) {
+		copies = append(copies, orb.Ring{{0, 0}, {2, 0}, {1, 1}})
+		nested = append(nested, orb.Bound{Min: orb.Point{0, -i - 1}, Max: orb.Point{1, i + 1}}.ToRing())
+	}
+	for want, polygon := range map[float64]orb.Polygon{1: copies, 1502: nested} {
+		if _, _, s := cutAll(t, new(Cutter), polygon); s.Area != want || s.Crosses {
+			t.Errorf("area %v, want %v; crosses: %v", s.Area, want, s.Crosses)
+		}
+	}
+}
+
+// The limit may be reached in any step of a stop of the sweep.
+func TestTheLimitStopsTheSweepCleanlyAnywhere(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 9))
+	for range 2000 {
+		var o outline
+		for range 6 {
+			o.addRing(oracle.Grids[0].Path(rng, 0, 0, 4))
+		}
+		var s sweep
+		emitted, last := 0, rng.IntN(30)
+		err := s.run(&o, func(piece) {
+			if emitted++; emitted > last {
+				s.work = MaxCrossings*crossingWork + 1
+			}
+		})
+		if errors.Is(err, ErrTangled) != (emitted > last) {
+			t.Fatalf("got %v after %d of %d pieces", err, emitted, last)
+		}
+	}
+}
+
 func FuzzRecord(f *testing.F) {
 	rng := rand.New(rand.NewPCG(6, 6))
 	for _, grid := range oracle.Grids[:3] {

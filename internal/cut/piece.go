@@ -51,7 +51,7 @@ func (o *outline) divide(p piece, emit func(piece, float64)) {
 	} else {
 		var s cell.Shape
 		o.shape(p, &s)
-		if area = s.Area(); size <= 4 || !(area > 0) {
+		if area = s.Area(); size <= 4 || !(area > 0) || area >= minFill*boxArea(&s) {
 			emit(p, area)
 			return
 		}
@@ -72,6 +72,18 @@ func (o *outline) divide(p piece, emit func(piece, float64)) {
 		}
 		o.divide(part, emit)
 	}
+}
+
+// boxArea is that of a box around a shape, which no bound much exceeds.
+func boxArea(s *cell.Shape) float64 {
+	lo, hi := s.Floor[0][1], s.Ceiling[0][1]
+	for i := range s.Floor {
+		lo = min(lo, s.Floor[i][1])
+	}
+	for i := range s.Ceiling {
+		hi = max(hi, s.Ceiling[i][1])
+	}
+	return (s.X1 - s.X0) * (hi - lo)
 }
 
 // innerVertex returns the x of a vertex strictly within p, about share of the way along

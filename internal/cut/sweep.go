@@ -12,8 +12,12 @@ import (
 // MaxCrossings is how often one polygon may cross itself. Each crossing makes cells.
 const MaxCrossings = 1_000_000
 
+// crossingWork is what a crossing counts in a sweep's work. A chain that changes its role
+// once more at the same x, as where many rings touch, makes no cell and counts 1.
+const crossingWork = 256
+
 // ErrTangled is the error for a polygon past MaxCrossings.
-var ErrTangled = errors.New("a polygon crosses itself more than 1,000,000 times")
+var ErrTangled = errors.New("a polygon crosses itself more than 1,000,000 times, or has over 10,000 rings nested at one spot")
 
 // A chain is a span of the outline during the sweep.
 type chain struct {
@@ -49,12 +53,15 @@ type sweep struct {
 	alarms    alarms
 	dirty     []int32 // chains whose neighbour above has changed, or whose alarm rang
 	unsorted  []int32
-	work      int // changes of order
-	crossings int // those of them that are surely not mere touches
+	work      int
+	crosses   bool // some change of order was surely no mere touch
 }
 
 func (s *sweep) run(o *outline, emit func(piece)) error {
-	s.start(o, emit)
+	if s.start(o, emit); len(s.chains) == 2 && s.isOneGap() {
+		return nil
+	}
+	s.findJunctions()
 	for rest := s.junctions; len(rest) > 0; {
 		s.x = exact.FromOrdered(rest[0].Key)
 		if len(s.alarms) > 0 && s.alarms[0].x < s.x {
@@ -66,7 +73,7 @@ func (s *sweep) run(o *outline, emit func(piece)) error {
 		}
 		s.advance(rest[:here])
 		rest = rest[here:]
-		if s.work > MaxCrossings {
+		if s.isTangled() {
 			s.status = status{}
 			return ErrTangled
 		}
@@ -80,11 +87,36 @@ func (s *sweep) start(o *outline, emit func(piece)) {
 	s.chains = slices.Grow(s.chains[:0], len(o.chains))
 	for _, sp := range o.chains {
 		minY, maxY := math.Inf(1), math.Inf(-1)
-		for _, p := range o.at(sp) {
-			minY, maxY = min(minY, p[1]), max(maxY, p[1])
+		for i := sp.first; i <= sp.last; i++ {
+			minY, maxY = min(minY, o.vertices[i][1]), max(maxY, o.vertices[i][1])
 		}
-		s.chains = append(s.chains, chain{span: sp, cursor: sp.first, bucket: none, minY: minY, maxY: maxY})
+		s.chains = append(s.chains, chain{})
+		c := &s.chains[len(s.chains)-1]
+		c.span, c.cursor, c.bucket, c.minY, c.maxY = sp, sp.first, none, minY, maxY
 	}
+}
+
+// isOneGap is the short way for a ring of two chains, as most small ones are. If they need
+// no alarm from end to end, it emits the gap between them.
+func (s *sweep) isOneGap() bool {
+	s.x = s.outline.vertices[s.chains[0].first][0]
+	lower, upper := int32(0), int32(1)
+	if s.compare(lower, upper, false) > 0 {
+		lower, upper = upper, lower
+	}
+	floor := &s.chains[lower]
+	floor.bucket, floor.above, floor.lookahead = 0, upper, maxLookahead
+	s.certify(lower)
+	if floor.bucket = none; len(s.alarms) > 0 {
+		s.alarms = s.alarms[:0]
+		return false
+	}
+	s.emit(piece{x0: s.x, x1: s.outline.vertices[floor.last][0], floor: floor.span, ceiling: s.chains[upper].span, isArea: true})
+	return true
+}
+
+func (s *sweep) findJunctions() {
+	o := s.outline
 	s.junctions = slices.Grow(s.junctions[:0], len(o.chains))
 	first := int32(0)
 	for _, end := range o.rings {
@@ -110,20 +142,25 @@ func (s *sweep) advance(junctions []extsort.Pair) {
 	if len(s.dirty) > 0 {
 		before := s.work
 		s.sort(true)
-		s.crossings += s.work - before
+		if s.crosses = s.crosses || s.work > before; s.isTangled() {
+			return
+		}
 		s.openGaps()
 	}
 	// Leave: chains end, step past each other, and begin.
 	for _, j := range junctions {
-		if a, b := int32(j.At>>32), int32(j.At); s.chains[a].bucket != none && s.work <= MaxCrossings {
+		if a, b := int32(j.At>>32), int32(j.At); s.chains[a].bucket != none && !s.isTangled() {
 			s.end(a, b)
 		}
 	}
 	s.sort(false)
 	for _, j := range junctions {
-		if a, b := int32(j.At>>32), int32(j.At); s.outline.vertices[s.chains[a].first][0] == s.x && s.work <= MaxCrossings {
+		if a, b := int32(j.At>>32), int32(j.At); s.outline.vertices[s.chains[a].first][0] == s.x && !s.isTangled() {
 			s.begin(a, b)
 		}
+	}
+	if s.isTangled() { // the status is half changed
+		return
 	}
 	s.openGaps()
 	for _, c := range s.dirty {
@@ -132,6 +169,8 @@ func (s *sweep) advance(junctions []extsort.Pair) {
 	}
 	s.dirty = s.dirty[:0]
 }
+
+func (s *sweep) isTangled() bool { return s.work > MaxCrossings*crossingWork }
 
 func (s *sweep) touch(c int32) {
 	if !s.chains[c].isDirty {
@@ -143,7 +182,7 @@ func (s *sweep) touch(c int32) {
 // sort swaps neighbours until they are in order just left of s.x, or just right of it.
 func (s *sweep) sort(left bool) {
 	s.unsorted = append(s.unsorted[:0], s.dirty...)
-	for len(s.unsorted) > 0 && s.work <= MaxCrossings {
+	for len(s.unsorted) > 0 && !s.isTangled() {
 		c := s.unsorted[len(s.unsorted)-1]
 		s.unsorted = s.unsorted[:len(s.unsorted)-1]
 		lower := &s.chains[c]
@@ -164,7 +203,7 @@ func (s *sweep) sort(left bool) {
 		s.closeGap(lower.above, end)
 		lower.isFloor, upper.isFloor = upper.isFloor, lower.isFloor
 		s.swap(c)
-		s.work++
+		s.work += crossingWork
 	}
 }
 
@@ -214,9 +253,11 @@ func (s *sweep) end(lower, upper int32) {
 }
 
 func (s *sweep) flip(c int32) {
+	if s.work++; !s.chains[c].isDirty {
+		s.work += crossingWork - 1
+	}
 	s.closeGap(c, s.x)
 	s.chains[c].isFloor = !s.chains[c].isFloor
-	s.work++
 }
 
 // closeGap is called before the chain above c changes. It ends their gap at x1, if that is inside.

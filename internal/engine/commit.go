@@ -157,7 +157,8 @@ func (s *State) replay() error {
 			}
 		}
 		for range r.Count() {
-			records = append(records, catalog.DecodeRecord(&r))
+			records = append(records, catalog.Record{})
+			records[len(records)-1].Decode(&r)
 		}
 		if !r.Done() {
 			return pager.Damaged("a record of its log is malformed")

@@ -173,20 +173,26 @@ func (db *DB) Latest() *State { return db.current.Load() }
 func (db *DB) LongestWait() time.Duration { return time.Duration(db.longestWait.Load()) }
 
 // Audit returns the last durable state, acquired on lane 0, and an audit of its checkpoint.
-// With settle, a writer first makes a checkpoint, so that the log holds nothing.
-func (db *DB) Audit(settle bool) (*State, *pager.Audit, error) {
+// One that is for a copy takes in the log. A writer first tries to empty that by a checkpoint,
+// so that the copy is sealed; on a full or failing disk the copy matters all the more.
+func (db *DB) Audit(forCopy bool) (*State, *pager.Audit, error) {
 	db.writing.Lock()
 	defer db.writing.Unlock()
-	if db.Latest() == nil {
-		return nil, nil, ErrClosed
+	if forCopy && db.writable && db.Latest() != nil && db.head.Load().logEnd > 0 {
+		_ = db.checkpoint(db.Store.LogSize())
 	}
-	if settle && db.writable && db.head.Load().logEnd > 0 {
-		if err := db.checkpoint(db.Store.LogSize()); err != nil {
+	s, err := db.Acquire(0)
+	if err != nil {
+		return nil, nil, err
+	}
+	audit := db.Store.Audit()
+	if forCopy {
+		if err := audit.KeepLog(); err != nil {
+			s.Release(0)
 			return nil, nil, err
 		}
 	}
-	s, err := db.Acquire(0)
-	return s, db.Store.Audit(), err
+	return s, audit, nil
 }
 
 // Close seals the file, if it was written, and closes it. It waits for a transaction in progress.

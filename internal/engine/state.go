@@ -185,6 +185,7 @@ func (s *State) Search(p *run.Probe) error {
 		p.Search(s.recentCells[i])
 	}
 	s.Tree.Search(p)
+	p.Finish()
 	p.Unshadow(0)
 	return p.Err
 }

@@ -10,8 +10,8 @@ import (
 	"slices"
 )
 
-// Limit is how many names an index lists. Properties with other names are stored all the same.
-const Limit = 1 << 16
+// An index lists so many names, and bytes of them. Properties with other names are stored all the same.
+const maxNames, maxBytes = 1 << 16, 1 << 20
 
 // A Scanner finds the names in JSON objects. The zero value is ready.
 type Scanner struct {
@@ -78,7 +78,10 @@ func (s *Scanner) Names() (names []string) {
 
 // A List orders names by where they were first met, whatever the order in which it is told.
 // The zero value is empty.
-type List struct{ first map[string]sighting }
+type List struct {
+	first map[string]sighting
+	bytes int
+}
 
 type sighting struct {
 	feature int64
@@ -96,8 +99,11 @@ func (l *List) Add(position int64, names []string) {
 	}
 	for i, name := range names {
 		here := sighting{position, i}
-		if known, ok := l.first[name]; ok && here.compare(known) < 0 || !ok && len(l.first) < Limit {
+		switch known, ok := l.first[name]; {
+		case ok && here.compare(known) < 0:
 			l.first[name] = here
+		case !ok && len(l.first) < maxNames && l.bytes+len(name) <= maxBytes:
+			l.first[name], l.bytes = here, l.bytes+len(name)
 		}
 	}
 }

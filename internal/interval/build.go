@@ -12,7 +12,7 @@ import (
 // A Builder makes a tree from cells in any order: an external sort by x, one pass to place
 // the walls, and one to write the nodes bottom-up. It must be closed.
 //
-// Memory: the environment's SortMemory, and eight bytes for each leaf.
+// Memory: the environment's SortMemory, and 24 bytes for each leaf.
 type Builder struct {
 	// Progress, if set, is told now and then how many cells have been placed.
 	Progress func(done int64)
@@ -24,6 +24,7 @@ type Builder struct {
 	more   bool // the cursor is on a cell that has not been placed
 	placed int64
 	walls  []float64
+	before []int64    // see planner
 	open   []openNode // from the root down
 	budget int64      // for each open node
 	arena  run.Arena
@@ -58,9 +59,9 @@ func (b *Builder) Finish() Tree {
 		plan.add(c)
 		return nil
 	}))
-	b.walls = plan.walls
+	b.walls, b.before = plan.walls, append(plan.before, plan.total)
 	height := 0
-	for leaves := 1; leaves <= len(b.walls); leaves *= b.env.FanOut {
+	for leaves := 1; leaves <= len(b.walls) || len(b.walls) > 0 && plan.total > maxWeight(b.env.Shape, height); leaves *= b.env.FanOut {
 		height++
 	}
 	b.budget = b.env.SortMemory / 3 / int64(max(height, 1))
@@ -79,22 +80,38 @@ func (b *Builder) subtree(height, first, end int) link {
 	if height == 0 {
 		return b.fillLeaf(first)
 	}
-	perChild := int(math.Pow(float64(b.env.FanOut), float64(height-1)))
-	count := (end - first + perChild - 1) / perChild
-	start := func(child int) int { return first + (end-first)*child/count }
+	starts := b.divide(height, first, end)
+	count := len(starts) - 1
 	walls := make([]float64, count-1)
 	for i := range walls {
-		walls[i] = b.walls[start(i+1)-1]
+		walls[i] = b.walls[starts[i+1]-1]
 	}
 	n := newNode(walls, make([]link, count))
 	f := newFurnisher(b.env, n, b.budget, nil)
 	defer f.close()
 	for i := range count {
 		b.open = append(b.open, openNode{f, n.edges[i], n.edges[i+1]})
-		n.slabs[i].child = b.subtree(height-1, start(i), start(i+1))
+		n.slabs[i].child = b.subtree(height-1, starts[i], starts[i+1])
 		b.open = b.open[:len(b.open)-1]
 	}
 	return f.finish(height)
+}
+
+// divide returns the leaves at which a node's children start, and end. They get even shares,
+// but a child also ends before it would be too heavy: a wall on which many cells start thus
+// rises to a node that can bear them.
+func (b *Builder) divide(height, first, end int) []int {
+	perChild := int(math.Pow(float64(b.env.FanOut), float64(height-1)))
+	count, limit := (end-first+perChild-1)/perChild, maxWeight(b.env.Shape, height-1)
+	starts := []int{first}
+	for leaf, share := first+1, 1; leaf < end; leaf++ {
+		if leaf == first+(end-first)*share/count {
+			starts, share = append(starts, leaf), share+1
+		} else if b.before[2*leaf+1]-b.before[2*starts[len(starts)-1]] > limit {
+			starts = append(starts, leaf)
+		}
+	}
+	return append(starts, end)
 }
 
 // fillLeaf places the cells that start in a leaf's slab or on its left wall. Each lives in
@@ -126,6 +143,10 @@ cells:
 type planner struct {
 	block int64
 	walls []float64
+	// before[2i] is the weight of the cells that start left of leaf i, and before[2i+1] of
+	// those that start left of the wall that ends it.
+	before []int64
+	total  int64
 
 	last      float64 // the last wall
 	started   int64   // weight of the cells that start after it
@@ -140,7 +161,7 @@ type ending struct {
 }
 
 func newPlanner(block int64) *planner {
-	return &planner{block: block, last: math.Inf(-1), nextCount: block * 3 / 4}
+	return &planner{block: block, last: math.Inf(-1), nextCount: block * 3 / 4, before: []int64{0}}
 }
 
 func (p *planner) add(c cell.Cell) {
@@ -156,10 +177,13 @@ func (p *planner) add(c cell.Cell) {
 		}
 		p.running, p.nextCount = running, p.started+p.block/8
 		if p.contained >= p.block*3/4 || p.started >= 3*p.block {
-			*p = planner{block: p.block, walls: append(p.walls, x0), last: x0, running: running[:0], nextCount: p.block * 3 / 4}
+			p.walls, p.before = append(p.walls, x0), append(p.before, p.total, p.total)
+			p.last, p.started, p.contained, p.running, p.nextCount = x0, 0, 0, running[:0], p.block*3/4
 		}
 	}
-	if x0 > p.last {
+	if p.total += run.Weight(c); x0 == p.last {
+		p.before[len(p.before)-1] = p.total
+	} else {
 		p.started += run.Weight(c)
 		p.running = append(p.running, ending{x1, run.Weight(c)})
 	}

@@ -31,7 +31,8 @@ func (l *link) check(env *run.Env, from, to float64) {
 		env.Require(live <= maxLeaf*env.Block, l.ref, "a leaf is overfull")
 	} else if n := run.Open[node](env, l.ref); n != nil {
 		weight += n.weight()
-		env.Require(len(n.slabs) <= 2*env.FanOut, l.ref, "a node has too many children")
+		// A build may go past the 2f at which a flush splits a node.
+		env.Require(len(n.slabs) <= 3*env.FanOut, l.ref, "a node has too many children")
 		// Buffers below may each be full, and a node is weighed only when it is flushed.
 		env.Require(n.weight() <= 2*maxWeight(env.Shape, l.height), l.ref, "a node is too heavy")
 		n.check(env, l.ref, within)

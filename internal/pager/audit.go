@@ -13,6 +13,7 @@ type Audit struct {
 	store  *Store
 	header header
 	blocks []Ref
+	log    []byte // for Copy
 }
 
 // Audit starts on the last checkpoint. It must not overlap a call of Checkpoint.
@@ -89,18 +90,26 @@ func (a *Audit) each(ctx context.Context, visit func(Ref, []byte) error) (err er
 	return nil
 }
 
-// Copy writes the checkpoint as a file of its own, with each block verified and zeros for
-// free space. The copy of a writable store is sealed, so its log must hold nothing needed.
-func (a *Audit) Copy(ctx context.Context, w io.Writer) error {
-	h := a.header
+// KeepLog makes Copy include the log as far as it is durable now. It must not overlap a call
+// of Checkpoint.
+func (a *Audit) KeepLog() error {
+	size := a.header.log.len
 	if a.store.file != nil {
+		size = a.store.log.synced.Load()
+	}
+	if size == 0 {
+		return nil
+	}
+	a.log = make([]byte, size)
+	return a.store.readAt(a.log, a.header.log.off)
+}
+
+// Copy writes the checkpoint as a file of its own, with each block verified and zeros for
+// free space. If no log was kept, the copy is sealed.
+func (a *Audit) Copy(ctx context.Context, w io.Writer) error {
+	h, log := a.header, a.log
+	if log == nil {
 		h.log = extent{}
-	} else if h.log.len > 0 {
-		log := make([]byte, h.log.len)
-		if err := a.store.readAt(log, h.log.off); err != nil {
-			return err
-		}
-		a.Add(Ref{h.log.off, uint32(len(log)), Checksum(log)})
 	}
 	at, zeros := int64(0), make([]byte, 64<<10)
 	writeAt := func(data []byte, off int64) error {
@@ -118,8 +127,17 @@ func (a *Audit) Copy(ctx context.Context, w io.Writer) error {
 			return err
 		}
 	}
-	if err := a.each(ctx, func(ref Ref, data []byte) error { return writeAt(data, ref.Off) }); err != nil {
+	afterLog := func(data []byte, off int64) error {
+		if log != nil && off > h.log.off {
+			if err := writeAt(log, h.log.off); err != nil {
+				return err
+			}
+			log = nil
+		}
+		return writeAt(data, off)
+	}
+	if err := a.each(ctx, func(ref Ref, data []byte) error { return afterLog(data, ref.Off) }); err != nil {
 		return err
 	}
-	return writeAt(nil, h.end)
+	return afterLog(nil, h.end)
 }

@@ -53,8 +53,10 @@ func Open(file File, size, cacheBytes int64) (*Store, []byte, error) {
 	if err := s.writeHeader(&s.header, 1-newest); err != nil {
 		return nil, nil, err
 	}
-	s.intact = [2]bool{true, true}
-	return s, root, nil
+	if s.intact = [2]bool{true, true}; size > s.header.end { // left by a transaction that was killed
+		err = file.Truncate(s.header.end)
+	}
+	return s, root, err
 }
 
 // readFree returns the free space of a checkpoint. The stored list cannot leave out its own
@@ -95,6 +97,9 @@ func (s *Store) Rollback() {
 	s.outEnd.Store(0)
 	s.space.begin(s.space.usable, s.space.baseEnd)
 	s.size.Store(s.space.end)
+	if s.Broken() == nil { // else a header that names the new blocks may have landed
+		_ = s.file.Truncate(s.space.end) // only to give space back
+	}
 }
 
 // Checkpoint makes root, and all blocks written so far, the state of the file, with an

@@ -59,7 +59,7 @@ func (b *Batch) List(n int) []uint32 {
 // A Mark is a state of a batch's lists and shadows.
 type Mark struct{ lists, shadows int }
 
-func (b *Batch) Mark() Mark { return Mark{len(b.lists), len(b.shadows)} }
+func (b *Batch) Mark() Mark { return Mark{len(b.lists), b.Shadows()} }
 
 func (b *Batch) Pop(m Mark) {
 	b.lists = b.lists[:m.lists]
@@ -187,6 +187,7 @@ func (b *Batch) OneByOne(list []uint32, search func(*Probe)) {
 	for i, place := range list {
 		b.aim(b.Points[place][0], b.Points[place][1])
 		search(&b.Probe)
+		b.Finish()
 		for _, c := range b.Found {
 			b.record(c, list[i:i+1])
 		}

@@ -31,9 +31,10 @@ type Probe struct {
 	// Steps says that some cell has a vertical edge, which may reach past the end of a guide.
 	Steps bool
 
-	point cell.Point
-	shape cell.Shape
-	queue []uint32
+	point   cell.Point
+	shape   cell.Shape
+	queue   []uint32
+	waiting []descent
 
 	inNode bool
 	seen   map[string]struct{}
@@ -109,12 +110,7 @@ func (p *Probe) Search(r *Run) {
 	case p.Direction != 0:
 		p.shoot(r)
 	default:
-		x, y := p.point[0], p.point[1]
-		for _, i := range r.candidates(0, 0, r.stretchAt(x, y, y), &p.queue) {
-			if c := p.tested(r, i); c.Contains(x, y, &p.shape) && !p.IsDead(c) {
-				p.Found = append(p.Found, c)
-			}
-		}
+		p.putOff(r)
 	}
 	p.Shadow(r)
 }

@@ -13,12 +13,15 @@ type Reader struct {
 	Trace *Trace // nil unless the search is to be explained
 
 	shadows []shadow
+	top     int  // the nearest shadow's place, plus one
+	keep    bool // a search that was put off may still need shadows that have been left
 }
 
 // A shadow is a run with tombstones, in a buffer above the place of the search.
 type shadow struct {
-	run *Run // nil until it is needed
-	ref pager.Ref
+	run   *Run // nil until it is needed
+	ref   pager.Ref
+	above int // the next one's place, plus one
 }
 
 // A Trace records the steps of a search.
@@ -44,7 +47,7 @@ func (t *Trace) Enter(part string, depth int, x0, x1 float64) {
 func (t *Trace) current() *Step { return &t.Steps[len(t.Steps)-1] }
 
 func (r *Reader) reset(store *pager.Store) {
-	r.Store, r.Err, r.Trace = store, nil, nil
+	r.Store, r.Err, r.Trace, r.keep = store, nil, nil, false
 	r.Unshadow(0)
 }
 
@@ -91,18 +94,26 @@ func (r *Reader) Run(ref pager.Ref) *Run {
 // Shadow makes the tombstones of a run hide all that is met from now on.
 func (r *Reader) Shadow(run *Run) {
 	if run != nil && run.dead > 0 {
-		r.shadows = append(r.shadows, shadow{run: run})
+		r.addShadow(run, pager.Ref{})
 	}
 }
 
 // shadowChunk is Shadow for a chunk of tombstones alone, which is read only if a cell is found.
-func (r *Reader) shadowChunk(ref pager.Ref) { r.shadows = append(r.shadows, shadow{ref: ref}) }
+func (r *Reader) shadowChunk(ref pager.Ref) { r.addShadow(nil, ref) }
+
+func (r *Reader) addShadow(run *Run, ref pager.Ref) {
+	r.shadows = append(r.shadows, shadow{run, ref, r.top})
+	r.top = len(r.shadows)
+}
 
 // Shadows returns a mark for Unshadow.
-func (r *Reader) Shadows() int { return len(r.shadows) }
+func (r *Reader) Shadows() int { return r.top }
 
 // Unshadow forgets the tombstones met since a mark, on leaving the subtree under them.
 func (r *Reader) Unshadow(mark int) {
+	if r.top = mark; r.keep {
+		return
+	}
 	for i := mark; i < len(r.shadows); i++ {
 		r.shadows[i].run = nil
 	}
@@ -110,12 +121,12 @@ func (r *Reader) Unshadow(mark int) {
 }
 
 // IsDead reports whether a tombstone above hides c.
-func (r *Reader) IsDead(c cell.Cell) bool { return len(r.shadows) > 0 && r.isShadowed(c) }
+func (r *Reader) IsDead(c cell.Cell) bool { return r.top > 0 && r.isShadowed(c) }
 
 func (r *Reader) isShadowed(c cell.Cell) bool {
 	sum := pager.Checksum(c)
-	for i := range r.shadows {
-		s := &r.shadows[i]
+	for i := r.top; i > 0; i = r.shadows[i-1].above {
+		s := &r.shadows[i-1]
 		if s.run == nil {
 			s.run = r.Run(s.ref)
 		}

@@ -64,12 +64,17 @@ func (r *Run) candidates(depth int, group uint32, s stretch, queue *[]uint32) []
 	found := (*queue)[:1]
 	found[0] = group
 	for ; depth < r.depth && len(found) > 0; depth++ {
-		level, out := r.levels[depth], found[len(found):cap(found)]
-		n := scan(r.data[level.at:], found, out, s)
-		for n > 0 && out[n-1] >= level.bounds { // only a forged run lets an unused lane pass
-			n--
-		}
-		found = out[:n]
+		found = r.scanLevel(depth, found, found[len(found):cap(found)], s)
 	}
 	return found
+}
+
+// scanLevel lists in out the bounds that pass, of some groups of a level.
+func (r *Run) scanLevel(depth int, groups, out []uint32, s stretch) []uint32 {
+	level := r.levels[depth]
+	n := scan(r.data[level.at:], groups, out, s)
+	for n > 0 && out[n-1] >= level.bounds { // only a forged run lets an unused lane pass
+		n--
+	}
+	return out[:n]
 }

@@ -7,6 +7,8 @@ import "golang.org/x/sys/cpu"
 var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasPOPCNT
 
 // setLanes lists, a byte each, the lanes that are set in a mask.
+//
+//lint:ignore U1000 the assembly reads it
 var setLanes = func() (table [1 << lanes][lanes]uint8) {
 	for mask := range table {
 		n := 0
@@ -33,6 +35,11 @@ func filter(lane []byte, in *cloud, n int, out *cloud) int {
 	}
 	return filterGo(lane, in, n, out)
 }
+
+// prefetch asks for the 192 bytes of a group, or of a cell, ahead of their use.
+//
+//go:noescape
+func prefetch(at *byte)
 
 // scanAVX2 is scanGo for n > 0 groups, eight bounds at a time.
 //

@@ -120,3 +120,12 @@ keep:
 	VZEROUPPER
 	MOVQ AX, ret+32(FP)
 	RET
+
+// func prefetch(at *byte)
+TEXT ·prefetch(SB), NOSPLIT, $0-8
+	MOVQ       at+0(FP), AX
+	PREFETCHT0 (AX)
+	PREFETCHT0 64(AX)
+	PREFETCHT0 128(AX)
+	PREFETCHT0 191(AX)
+	RET

@@ -99,23 +99,29 @@ func (c *call) applyBody(decode func(text []byte) ([]change, error)) (receipt, e
 
 // apply returns once the changes are durable. Concurrent calls share their syncs.
 func (c *call) apply(changes []change) (receipt, error) {
-	ids := []plumb.ID{}
-	did, err := c.source.ix.Update(func(b *plumb.Batch) error {
-		for _, next := range changes {
-			if next.remove {
-				if err := b.Delete(next.feature.ID); err != nil {
-					return err
+	did, err := c.source.ix.Update(func(b *plumb.Batch) (err error) {
+		// Features with no id go last, so that no other takes the fresh id of one.
+		for _, fresh := range [...]bool{false, true} {
+			for i := 0; i < len(changes) && err == nil; i++ {
+				switch f := &changes[i].feature; {
+				case f.ID.IsZero() != fresh:
+				case changes[i].remove:
+					err = b.Delete(f.ID)
+				default:
+					f.ID, err = b.Put(*f)
 				}
-			} else if id, err := b.Put(next.feature); err != nil {
-				return err
-			} else {
-				ids = append(ids, id)
 			}
 		}
-		return nil
+		return err
 	})
 	if err != nil {
 		return receipt{}, err
+	}
+	ids := []plumb.ID{}
+	for _, done := range changes {
+		if !done.remove {
+			ids = append(ids, done.feature.ID)
+		}
 	}
 	c.source.changes.Add(1)
 	return receipt{did.Added, did.Replaced, did.Deleted, did.Missing, ids}, nil
