@@ -6,6 +6,7 @@ import (
 
 	"github.com/plumb/plumb/internal/engine"
 	"github.com/plumb/plumb/internal/pager"
+	"github.com/plumb/plumb/internal/run"
 )
 
 // Errors come wrapped, with their place and cause. Test for them with [errors.Is].
@@ -26,6 +27,8 @@ var (
 	ErrReadOnly = engine.ErrReadOnly
 	// ErrClosed: the index or snapshot has been closed.
 	ErrClosed = engine.ErrClosed
+	// ErrTooManyPairs: a batch has more matches than [Matches.MaxPairs].
+	ErrTooManyPairs = run.ErrTooManyMatches
 	// ErrNotDisjoint: Check found that the Disjoint promise is broken.
 	ErrNotDisjoint = engine.ErrNotDisjoint
 )

@@ -27,7 +27,7 @@ type Options struct {
 	// Only a single feature too large for that adds to it.
 	Memory int64
 	// Threads limits the goroutines that one Build or LocateBatch keeps busy. The default is
-	// GOMAXPROCS. Beyond two, each needs 16 MiB of the budget, and is left out without.
+	// GOMAXPROCS. Beyond two, each needs 8 MiB of the budget, and is left out without.
 	Threads int
 	// TempDir is where scratch files go. The default is the system's.
 	TempDir string
@@ -35,7 +35,7 @@ type Options struct {
 
 const (
 	minMemory       = 8 << 20
-	memoryPerThread = 16 << 20 // each keeps a few MiB of working memory
+	memoryPerThread = 8 << 20 // each keeps a few MiB of working memory
 )
 
 // resolve checks the options, and fills in the defaults.

@@ -203,7 +203,7 @@ func TestListedNamesAreBoundedInBytes(t *testing.T) {
 }
 
 func TestThreadsKeepToTheBudget(t *testing.T) {
-	for memory, want := range map[int64]int{8 << 20: 2, 128 << 20: 8, 4 << 30: 64} {
+	for memory, want := range map[int64]int{8 << 20: 2, 128 << 20: 16, 4 << 30: 64} {
 		if _, got, _ := (&Options{Memory: memory, Threads: 64}).resolve(); got != want {
 			t.Errorf("%d threads in %d bytes, want %d", got, memory, want)
 		}
@@ -318,6 +318,15 @@ func TestALargeBatchEqualsSingleLookupsAndReadsEachBlockOnce(t *testing.T) {
 		}
 		if must(0, ix.LocateBatch(nil, new(Matches))); matches.Pairs() != pairs {
 			t.Errorf("%d pairs, want %d", matches.Pairs(), pairs)
+		}
+	}
+}
+
+func TestABatchKeepsToItsLimitOfPairs(t *testing.T) {
+	ix, points := writable(t, square(1, 0, 0, 9), square(2, 0, 0, 9)), slices.Repeat([]Point{{1, 1}}, 40_000)
+	for limit, want := range map[int]error{0: nil, 80_000: nil, 79_999: ErrTooManyPairs} {
+		if err := ix.LocateBatch(points, &Matches{MaxPairs: limit}); err != want {
+			t.Errorf("limit %d: got %v", limit, err)
 		}
 	}
 }

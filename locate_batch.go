@@ -17,6 +17,10 @@ import (
 // Matches is the answer to a batch. Given to LocateBatch again, it reuses its memory: about
 // 12 bytes a point and 16 a match. The zero value is ready.
 type Matches struct {
+	// MaxPairs, if above zero, bounds that memory. A batch fails with ErrTooManyPairs once it has
+	// found more, a match on the border of two cells counting twice; try fewer points then.
+	MaxPairs int
+
 	rows    []rowRef
 	answers []stripAnswer
 	strips  strip.Partition
@@ -76,13 +80,19 @@ func (ix *Index) LocateBatch(points []Point, into *Matches) error {
 	strips := into.strips.Divide(points, q.state.Box, ix.threads)
 	into.answers = slices.Grow(into.answers[:0], len(strips))[:len(strips)]
 
-	var next atomic.Int64
+	var next, found atomic.Int64
+	limit := int64(cmp.Or(max(into.MaxPairs, 0), math.MaxInt))
 	errs := make([]error, min(ix.threads, len(strips)))
 	strip.Parallel(len(errs), func(thread int) {
 		w := stripWorkers.Get().(*stripWorker)
 		defer stripWorkers.Put(w)
 		for i := int(next.Add(1)) - 1; i < len(strips) && errs[thread] == nil; i = int(next.Add(1)) - 1 {
-			if errs[thread] = w.locate(q.state, points, strips[i]); errs[thread] == nil {
+			w.batch.Room = int(limit - found.Load())
+			err := w.locate(q.state, points, strips[i])
+			if found.Add(int64(len(w.batch.Matches))) > limit && err == nil {
+				err = ErrTooManyPairs
+			}
+			if errs[thread] = err; err == nil {
 				w.answer(into, i, strips[i])
 			}
 		}

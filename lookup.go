@@ -1,6 +1,7 @@
 package plumb
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"iter"
@@ -13,7 +14,7 @@ import (
 // A catalogue returns the value for a key, which is valid until its next call.
 type catalogue func(catalog.Key) (value []byte, found bool, err error)
 
-func (q *query) value(key catalog.Key) ([]byte, bool, error) { return q.state.Value(key, q.sweep) }
+func (q *query) value(key catalog.Key) ([]byte, bool, error) { return q.state.Value(&key, q.sweep) }
 
 func (c catalogue) record(shelf catalog.Shelf, id ID) (value []byte, err error) {
 	found := false
@@ -21,7 +22,7 @@ func (c catalogue) record(shelf catalog.Shelf, id ID) (value []byte, err error) 
 		value, found, err = c(catalog.NewKey(shelf, id.owner()))
 	}
 	if err == nil && !found {
-		err = fmt.Errorf("%w: id %.80s", ErrNotFound, id)
+		err = notFound(id)
 	}
 	return value, err
 }
@@ -55,10 +56,19 @@ func (c catalogue) complete(id ID, record []byte) (Feature, error) {
 	return Feature{id, geometry, slices.Clone(properties)}, nil
 }
 
+// label is that of the catalogue, without its indirect call: a join asks once for each match.
 func (q *query) label(id ID) (area float64, properties []byte, err error) {
-	area, properties, err = catalogue(q.value).label(id)
+	var key catalog.Key
+	key.Set(catalog.Properties, id.owner())
+	label, found, err := q.state.Value(&key, q.sweep)
+	if !found || id.IsZero() {
+		return 0, nil, q.ix.named(cmp.Or(err, notFound(id)))
+	}
+	area, properties, err = parseLabel(id, label)
 	return area, properties, q.ix.named(err)
 }
+
+func notFound(id ID) error { return fmt.Errorf("%w: id %.80s", ErrNotFound, id) }
 
 // Properties returns those of a feature, or ErrNotFound. It reads no geometry.
 func (ix *Index) Properties(id ID) (json.RawMessage, error) {

@@ -14,7 +14,7 @@ const minForHugePages, maxForHugePages = 128 << 20, 1 << 30
 // all but 24 MiB of that; the rest is for the program's own code, and for what the
 // collector overshoots. The user's GOMEMLIMIT or GOGC takes precedence.
 func limitMemory(budget int64) {
-	if budget >= minForHugePages && os.Getenv("NOHUGE") == "" {
+	if budget >= minForHugePages {
 		useHugePages(min(budget, maxForHugePages))
 	}
 	if os.Getenv("GOGC") == "" {

@@ -75,9 +75,22 @@ func (q *query) run(args []string) error {
 	}
 	opts := &q.options
 	opts.MapCRS, opts.Memory, opts.Threads, opts.TempDir, opts.Warn = q.mapFlags.crs, a.spareMemory(), a.threads, a.tempDir, a.console.warn
+	indexOptions := a.options()
+	if q.sweeps(args[0]) {
+		indexOptions.Memory = max(indexOptions.Memory/4, int64(minMemory))
+		opts.Memory += int64(a.memory) - indexOptions.Memory
+	}
 	return a.writeOutput(q.output, func(out io.Writer) error {
-		return a.withIndexOrMap(args[0], &q.mapFlags, a.options(), func(ix *plumb.Index) error { return q.join(ix, pointsPath, out) })
+		return a.withIndexOrMap(args[0], &q.mapFlags, indexOptions, func(ix *plumb.Index) error { return q.join(ix, pointsPath, out) })
 	})
+}
+
+// sweeps reports whether each batch will read through an index that the cache cannot hold.
+// Memory then does more good in larger batches, which are fewer, than in the cache.
+func (q *query) sweeps(index string) bool {
+	info, err := os.Stat(index)
+	o := &q.options
+	return err == nil && info.Size() > int64(q.app.memory)/2 && !o.Shoot && !o.One && o.Nearest == nil
 }
 
 func (q *query) chooseFormat() (err error) {

@@ -33,13 +33,18 @@ const (
 	tagExternal = 8
 )
 
-func NewKey(shelf Shelf, id cell.Owner) Key {
-	if len(id.Text) == 0 {
-		return Key{head: uint64(id.Int) ^ 1<<63, space: uint8(shelf)}
+func NewKey(shelf Shelf, id cell.Owner) (k Key) {
+	k.Set(shelf, id)
+	return k
+}
+
+func (k *Key) Set(shelf Shelf, id cell.Owner) {
+	k.text, k.head, k.space = nil, uint64(id.Int)^1<<63, uint8(shelf)
+	if len(id.Text) > 0 {
+		var head [8]byte
+		copy(head[:], id.Text)
+		k.text, k.head, k.space = id.Text, binary.BigEndian.Uint64(head[:]), uint8(shelf)|textual
 	}
-	var head [8]byte
-	copy(head[:], id.Text)
-	return Key{id.Text, binary.BigEndian.Uint64(head[:]), uint8(shelf) | textual}
 }
 
 func (k Key) Shelf() Shelf { return Shelf(k.space &^ textual) }
@@ -204,8 +209,11 @@ func (p *Page) record(i int) Record {
 
 // Find returns the page's record for a key, which may be a tombstone.
 func (p *Page) Find(key *Key) (Record, bool) {
-	for lo, hi := 0, p.n; lo < hi; {
-		mid := (lo + hi) / 2
+	mid := p.n / 2
+	if p.n > 0 && key.head-p.head(0) < uint64(p.n) { // where it is if the ids are consecutive
+		mid = int(key.head - p.head(0))
+	}
+	for lo, hi := 0, p.n; lo < hi; mid = (lo + hi) / 2 {
 		space, head := p.tag(mid)&spaceMask, p.head(mid)
 		less := space < key.space || space == key.space && head < key.head
 		if space == key.space && head == key.head {

@@ -155,13 +155,21 @@ func (c Cell) HasSteps() bool { return c[0]&flagSteps != 0 }
 // rangeSlots is how many xs come before the floor's.
 func (c Cell) rangeSlots() int { return 2 * min(int(c[2]), 1) }
 
+// fieldSizes gives, for the low six flags, the bytes of an x, of a vertex and of the base.
+var fieldSizes = func() (sizes [64]struct{ x, vertex, base, _ uint8 }) {
+	for flags := range uint8(len(sizes)) {
+		s := &sizes[flags]
+		if s.x, s.vertex = 8, 16; flags&flagUnscaled == 0 {
+			s.x, s.vertex, s.base = flags&3+1, flags&3+flags>>2&3+2, 8+flags&flagWideBase/flagWideBase*8
+		}
+	}
+	return sizes
+}()
+
 // ownerAt is where the owner starts.
 func (c Cell) ownerAt() int {
-	flags, n := int(c[0]), int(c[1])+int(c[2])
-	if flags&flagUnscaled != 0 {
-		return headerSize + 8*(2*n+c.rangeSlots())
-	}
-	return headerSize + (n+c.rangeSlots())*(flags&3+1) + n*(flags>>2&3+1) + 8 + flags&flagWideBase/flagWideBase*8
+	s := &fieldSizes[c[0]%64]
+	return headerSize + c.rangeSlots()*int(s.x) + (int(c[1])+int(c[2]))*int(s.vertex) + int(s.base)
 }
 
 // Owner returns the id of the cell's feature. Its text is part of the cell.

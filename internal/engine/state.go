@@ -215,13 +215,13 @@ func (s *State) ScanCells(env *run.Env, visit func(cell.Cell)) {
 
 // Value returns what the catalogue has for a key, which the caller must not change. With a
 // sweep, which must keep to one state, it is valid until the next call.
-func (s *State) Value(key catalog.Key, sweep *catalog.Sweep) (value []byte, found bool, err error) {
+func (s *State) Value(key *catalog.Key, sweep *catalog.Sweep) (value []byte, found bool, err error) {
 	var r catalog.Record
 	for i := len(s.recentRecords) - 1; i >= 0 && !found; i-- {
-		r, found = s.recentRecords[i].Find(&key)
+		r, found = s.recentRecords[i].Find(key)
 	}
 	if !found {
-		r, found, err = s.Catalog.Find(s.Store(), &key, sweep)
+		r, found, err = s.Catalog.Find(s.Store(), key, sweep)
 	}
 	if !found || r.Dead {
 		return nil, false, err

@@ -107,7 +107,7 @@ func (t *Txn) Value(key catalog.Key) (value []byte, found bool, err error) {
 		return r.Value, !r.Dead, nil
 	}
 	t.sweep.Reset() // the tree may have changed
-	return t.state.Value(key, &t.sweep)
+	return t.state.Value(&key, &t.sweep)
 }
 
 // gathered empties the transaction's memory, and returns one change for each cell and key.

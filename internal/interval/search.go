@@ -103,7 +103,7 @@ func (l *link) searchWindow(p *run.Probe) {
 }
 
 // Locate shows the batch every run that may hold one of the listed points, which lie
-// between x0 and x1. It meets each block once, or once a lane in a multislab structure.
+// between x0 and x1. It meets each block once.
 func (l *link) Locate(b *run.Batch, list []uint32, x0, x1 float64) {
 	if len(list) == 0 {
 		return
@@ -121,6 +121,7 @@ func (l *link) Locate(b *run.Batch, list []uint32, x0, x1 float64) {
 }
 
 func (n *node) locate(b *run.Batch, list []uint32, x0, x1 float64) {
+	n.middle.LocateOld(b, list, x0, x1)
 	at := n.place(x0, x1)
 	list, starts := n.deal(b, list, at)
 	piles := func(from, to int) []uint32 { return list[starts[from]:starts[to+1]] }
@@ -136,7 +137,7 @@ func (n *node) locate(b *run.Batch, list []uint32, x0, x1 float64) {
 			}
 		}
 		if 0 < i && i < len(n.slabs)-1 {
-			n.middle.Locate(b, n.walls(), i-1, piles(pile-1, pile+1), from, to)
+			n.middle.LocateLane(b, n.walls(), i-1, piles(pile-1, pile+1), from, to)
 		}
 		s.child.Locate(b, piles(pile, pile), from, to)
 	}

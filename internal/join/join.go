@@ -31,9 +31,10 @@ type joiner struct {
 	opts Options
 	plan plan
 
-	fields  []points.Column
-	nearest func(plumb.Point) (plumb.Neighbor, error) // nil unless asked for
-	summary Summary
+	fields   []points.Column
+	nearest  func(plumb.Point) (plumb.Neighbor, error) // nil unless asked for
+	summary  Summary
+	spanRows int // how many points' matches are expected to fit
 }
 
 // Join writes the answer for each row of in to out, from one state of the index. The
@@ -61,6 +62,7 @@ func Join(ctx context.Context, ix *plumb.Index, in *points.Reader, out io.Writer
 		}
 	}
 	j.plan = newPlan(&j.opts, j.info.Cells, len(j.fields) > 0)
+	j.spanRows = j.plan.run.Rows
 	err = j.run(ctx, out)
 	return j.summary, err
 }

@@ -58,28 +58,27 @@ func (j *joiner) locate(ctx context.Context, filled <-chan *points.Run, located 
 	return adviser.advise()
 }
 
-// fill locates as many of the points as there is room for the matches of. A point may
-// be in any number of features, so it first asks one point in every few how many.
-func (j *joiner) fill(s *span, points []plumb.Point) (err error) {
+// fill locates as many of the points as there is room for the matches of. A point may be
+// in any number of features, so it halves the span until they fit, and remembers that.
+func (j *joiner) fill(s *span, points []plumb.Point) error {
 	if s.points = points; j.opts.Shoot {
 		return nil
 	}
-	stride := min(max(j.plan.run.Rows/512, 16), 256)
-	var ids []plumb.ID
-	for at, bytes := 0, 0; at < len(points) && len(points) > 1; at += stride {
-		// The probe moves about within its stride, so that no pattern in the file hides from it.
-		probe := min(at+int(uint32(at)*2654435761>>16)%stride, len(points)-1)
-		if ids, err = j.ix.AppendLocate(ids[:0], points[probe]); err != nil {
+	for {
+		s.points = points[:min(len(points), j.spanRows)]
+		room := max((j.plan.spanBytes-len(s.points)*batchRowBytes)/matchBytes, 1)
+		if s.matches.MaxPairs = room; len(s.points) <= 1 {
+			s.matches.MaxPairs = 0
+		}
+		err := j.ix.LocateBatch(s.points, &s.matches)
+		if !errors.Is(err, plumb.ErrTooManyPairs) {
+			if len(s.points) == j.spanRows && s.matches.Pairs() < room/3 {
+				j.spanRows = min(2*j.spanRows, j.plan.run.Rows)
+			}
 			return err
 		}
-		each := batchRowBytes + matchBytes*len(ids)
-		if bytes+stride*each > j.plan.spanBytes {
-			s.points = points[:min(max(at+(j.plan.spanBytes-bytes)/each, 1), len(points))]
-			break
-		}
-		bytes += stride * each
+		j.spanRows = len(s.points) / 2
 	}
-	return j.ix.LocateBatch(s.points, &s.matches)
 }
 
 // A projector puts runs into the map's coordinates.

@@ -64,12 +64,20 @@ func (t *Tree) SearchAll(p *run.Probe) {
 	}
 }
 
-// Locate shows the batch the runs of one lane, for points between x0 and x1.
-func (t *Tree) Locate(b *run.Batch, walls []float64, lane int, list []uint32, x0, x1 float64) {
-	if b.Guided && t.ordered {
+// LocateOld shows the batch, once for all lanes, the old cells that LocateLane leaves out.
+// The points lie between x0 and x1.
+func (t *Tree) LocateOld(b *run.Batch, list []uint32, x0, x1 float64) {
+	if !t.steers(b) {
+		t.old.Locate(b, -1, list, x0, x1)
+	}
+}
+
+func (t *Tree) steers(b *run.Batch) bool { return b.Guided && t.ordered && t.old.IsDeep() }
+
+// LocateLane shows the batch the runs that are searched lane by lane.
+func (t *Tree) LocateLane(b *run.Batch, walls []float64, lane int, list []uint32, x0, x1 float64) {
+	if t.steers(b) {
 		t.old.LocateGuided(b, side.Frame{Walls: walls}, lane, list, x0, x1)
-	} else {
-		t.old.Locate(b, lane, list, x0, x1)
 	}
 	switch {
 	case t.units == nil:

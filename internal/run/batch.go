@@ -1,6 +1,7 @@
 package run
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/plumb/plumb/internal/cell"
@@ -17,6 +18,8 @@ type Batch struct {
 	Points []cell.Point
 	// Matches is the answer, in no order. A pair may be in it more than once.
 	Matches []Match
+	// Room is how many matches there may be. More fail the search.
+	Room int
 	// Texts holds the text ids of the matches.
 	Texts []byte
 
@@ -27,6 +30,8 @@ type Batch struct {
 	own      Run // a block that was read past the cache
 	ownBytes []byte
 }
+
+var ErrTooManyMatches = errors.New("the batch has too many matches")
 
 // A Match is a point in a feature. If TextLen is 0, ID is the feature's id, else where its text starts.
 type Match struct {
@@ -196,6 +201,10 @@ func (b *Batch) OneByOne(list []uint32, search func(*Probe)) {
 }
 
 func (b *Batch) record(c cell.Cell, inside []uint32) {
+	if len(b.Matches)+len(inside) > b.Room {
+		b.Fail(ErrTooManyMatches)
+		return
+	}
 	owner := c.Owner()
 	match := Match{ID: owner.Int}
 	if len(owner.Text) > 0 {

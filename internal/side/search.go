@@ -138,10 +138,13 @@ func (c *candidate) guide(p *run.Probe, f Frame, lane int) int {
 	return 0
 }
 
-// LocateGuided is Locate among disjoint cells. In a tree of more than one level of nodes it
+// IsDeep reports whether the tree has more than one level of nodes.
+func (l *link) IsDeep() bool { return l.height > 1 }
+
+// LocateGuided is Locate among disjoint cells. In a deep tree it
 // takes the points one by one, so that each keeps to the cost of SearchGuided.
 func (l *link) LocateGuided(b *run.Batch, f Frame, lane int, list []uint32, x0, x1 float64) {
-	if l.height < 2 {
+	if !l.IsDeep() {
 		l.Locate(b, lane, list, x0, x1)
 		return
 	}
