@@ -88,7 +88,10 @@ func (f *features) renderShare(worker int, ids []plumb.ID, share []extsort.Pair,
 	w := &f.workers[worker]
 	text := w.text[:0]
 	defer func() { w.text = text }()
-	for len(share) > 0 {
+	for all := len(share); len(share) > 0; {
+		if done := all - len(share); done > 0 && done < all/4 && len(text) > cap(text)/2 { // grow once, and not by steps
+			text = slices.Grow(text, max(min(len(text)/done*len(share)*9/8, room-len(text)), 0))
+		}
 		distinct := w.distinct[:0]
 		for i := 0; i < len(share) && len(distinct) < fetchSize; i++ {
 			switch entry := share[i]; {
