@@ -160,6 +160,7 @@ func (w *stripWorker) answer(into *Matches, index int, rows []uint32) {
 	answer := &into.answers[index]
 	words := append(slices.Grow(answer.words[:0], 1+len(matches)+min(len(matches), len(rows))), 0)
 	pairs := 0
+	clear(ends) // from here on, where each point's words start
 	for len(byPoint) > 0 {
 		place, n := byPoint[0].Place, 1
 		for n < len(byPoint) && byPoint[n].Place == place {
@@ -170,7 +171,7 @@ func (w *stripWorker) answer(into *Matches, index int, rows []uint32) {
 			slices.SortFunc(own, compare)
 			own = slices.CompactFunc(own, func(a, b run.Match) bool { return compare(a, b) == 0 })
 		}
-		into.rows[rows[place]] = rowRef{uint32(index), uint32(at)}
+		ends[place] = uint32(at)
 		words, pairs = append(words, 0), pairs+len(own)
 		for _, m := range own {
 			if m.TextLen == 0 {
@@ -181,6 +182,10 @@ func (w *stripWorker) answer(into *Matches, index int, rows []uint32) {
 				words = append(words, m.ID<<16|int64(m.TextLen))
 			}
 		}
+	}
+	refs := into.rows
+	for place, row := range rows { // a loop of its own, so that its cache misses overlap
+		refs[row] = rowRef{uint32(index), ends[place]}
 	}
 	*answer = stripAnswer{words, string(texts), pairs}
 }
