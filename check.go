@@ -76,7 +76,7 @@ func checkFeatures(env *run.Env, state *engine.State) {
 		steps := false
 		s, err := cutter.Replay(record, id.owner(), func(c cell.Cell) {
 			cells.Want(run.Fingerprint(c))
-			steps = steps || c.HasSteps() && !c.IsUpright()
+			steps = steps || c.HasSteps()
 		})
 		if err != nil {
 			return damagedFeature(id, err.Error())

@@ -157,7 +157,7 @@ type lotCutter struct {
 func (c *lotCutter) cut(next lot) error {
 	facts := engine.NoFacts()
 	emit := func(next cell.Cell) {
-		facts.Steps = facts.Steps || next.HasSteps() && !next.IsUpright()
+		facts.Steps = facts.Steps || next.HasSteps()
 		if c.made = append(binary.LittleEndian.AppendUint16(c.made, uint16(len(next))), next...); len(c.made) > lotWeight/4 {
 			c.handOverCells()
 		}

@@ -149,8 +149,15 @@ func appendScaled(dst []byte, s *Shape, scale Scale) (out []byte, flags byte, ok
 // IsLine reports whether the cell is part of a line, and so contains no point.
 func (c Cell) IsLine() bool { return c[2] == 0 }
 
-// HasSteps reports whether a chain of the cell has a vertical edge.
-func (c Cell) HasSteps() bool { return c[0]&flagSteps != 0 }
+// HasSteps reports whether the cell has a vertical edge, and some width. A cell of no width
+// is never in a tree that guides steer, so its edges cannot pass one.
+func (c Cell) HasSteps() bool {
+	if c[0]&flagSteps == 0 {
+		return false
+	}
+	x0, x1 := c.Range()
+	return x0 != x1
+}
 
 // rangeSlots is how many xs come before the floor's.
 func (c Cell) rangeSlots() int { return 2 * min(int(c[2]), 1) }

@@ -141,9 +141,3 @@ func (c Cell) Decode(s *Shape) {
 	}
 	s.Floor, s.Ceiling = points[:c[1]], points[c[1]:]
 }
-
-// IsUpright reports whether the cell has no width.
-func (c Cell) IsUpright() bool {
-	x0, x1 := c.Range()
-	return x0 == x1
-}

@@ -76,7 +76,7 @@ func (t *Txn) Err() error {
 
 // Change copies in the insert of a cell, or its delete. It reads nothing.
 func (t *Txn) Change(c cell.Cell, dead bool) {
-	t.Steps = t.Steps || !dead && c.HasSteps() && !c.IsUpright()
+	t.Steps = t.Steps || !dead && c.HasSteps()
 	t.cells = append(t.cells, run.Entry{Cell: t.arena.Copy(c), Dead: dead})
 	t.grow(run.Weight(c))
 }
