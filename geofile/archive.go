@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plumb/plumb/geofile/internal/source"
+	"github.com/plumb/plumb/internal/format/source"
 )
 
 // An archive's member may unpack to freeBytes, and past that to maxRatio times its packed

@@ -4,8 +4,8 @@ import (
 	"errors"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/geofile/internal/geojson"
-	"github.com/plumb/plumb/geofile/internal/source"
+	"github.com/plumb/plumb/internal/format/geojson"
+	"github.com/plumb/plumb/internal/format/source"
 )
 
 // DecodeFeature reads one GeoJSON feature or bare geometry. The id is the feature's

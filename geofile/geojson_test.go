@@ -19,8 +19,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/geofile/internal/geojson"
-	"github.com/plumb/plumb/geofile/internal/source"
+	"github.com/plumb/plumb/internal/format/geojson"
+	"github.com/plumb/plumb/internal/format/source"
 )
 
 func TestGeoJSONShapes(t *testing.T) {

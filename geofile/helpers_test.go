@@ -11,8 +11,8 @@ import (
 	"testing"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/geofile/internal/source"
-	"github.com/plumb/plumb/geofile/internal/wkt"
+	"github.com/plumb/plumb/internal/format/source"
+	"github.com/plumb/plumb/internal/format/wkt"
 )
 
 const casesFolder = "../testdata/cases"

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/geofile/internal/source"
+	"github.com/plumb/plumb/internal/format/source"
 )
 
 // An IDSource says where the ids of a map come from. It is text that can be stored

@@ -14,8 +14,8 @@ import (
 	"os"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/geofile/internal/source"
 	"github.com/plumb/plumb/internal/crs"
+	"github.com/plumb/plumb/internal/format/source"
 )
 
 // ErrNotMap is wrapped by the error for a file that is empty or in no known map format.

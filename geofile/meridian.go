@@ -5,9 +5,9 @@ import (
 
 	"github.com/paulmach/orb"
 
-	"github.com/plumb/plumb/geofile/internal/antimeridian"
-	"github.com/plumb/plumb/geofile/internal/source"
 	"github.com/plumb/plumb/internal/crs"
+	"github.com/plumb/plumb/internal/format/antimeridian"
+	"github.com/plumb/plumb/internal/format/source"
 )
 
 // A meridianGuard finds the features that jump across longitude 180, and cuts or counts them.

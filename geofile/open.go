@@ -12,12 +12,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plumb/plumb/geofile/internal/csvmap"
-	"github.com/plumb/plumb/geofile/internal/geojson"
-	"github.com/plumb/plumb/geofile/internal/geopackage"
-	"github.com/plumb/plumb/geofile/internal/geoparquet"
-	"github.com/plumb/plumb/geofile/internal/shapefile"
 	"github.com/plumb/plumb/internal/crs"
+	"github.com/plumb/plumb/internal/format/csvmap"
+	"github.com/plumb/plumb/internal/format/geojson"
+	"github.com/plumb/plumb/internal/format/geopackage"
+	"github.com/plumb/plumb/internal/format/geoparquet"
+	"github.com/plumb/plumb/internal/format/shapefile"
 	"github.com/plumb/plumb/internal/textenc"
 )
 

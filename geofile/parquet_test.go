@@ -12,7 +12,7 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 	"github.com/paulmach/orb"
 
-	"github.com/plumb/plumb/geofile/internal/wkb"
+	"github.com/plumb/plumb/internal/format/wkb"
 )
 
 func parquetFile[Row any](rows []Row, options ...parquet.WriterOption) string {

@@ -13,8 +13,8 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/geofile/internal/shapefile"
-	"github.com/plumb/plumb/geofile/internal/source"
+	"github.com/plumb/plumb/internal/format/shapefile"
+	"github.com/plumb/plumb/internal/format/source"
 )
 
 func littleEndian(values ...any) (b []byte) {

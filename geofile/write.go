@@ -9,12 +9,12 @@ import (
 	"strings"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/geofile/internal/csvmap"
-	"github.com/plumb/plumb/geofile/internal/geojson"
-	"github.com/plumb/plumb/geofile/internal/geoparquet"
-	"github.com/plumb/plumb/geofile/internal/source"
 	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/csvout"
+	"github.com/plumb/plumb/internal/format/csvmap"
+	"github.com/plumb/plumb/internal/format/geojson"
+	"github.com/plumb/plumb/internal/format/geoparquet"
+	"github.com/plumb/plumb/internal/format/source"
 )
 
 // A MapFormat is a format that maps can be written in.

@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/geofile/points"
 	"github.com/plumb/plumb/internal/crs"
+	"github.com/plumb/plumb/internal/points"
 )
 
 const benchPasses = 3

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/geofile/answers"
+	"github.com/plumb/plumb/internal/answers"
 	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/join"
 )

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/geofile/answers"
+	"github.com/plumb/plumb/internal/answers"
 	"github.com/plumb/plumb/internal/extsort"
 )
 

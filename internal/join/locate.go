@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/geofile/points"
 	"github.com/plumb/plumb/internal/crs"
+	"github.com/plumb/plumb/internal/points"
 	"github.com/plumb/plumb/internal/reproject"
 )
 

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/geofile/answers"
-	"github.com/plumb/plumb/geofile/points"
+	"github.com/plumb/plumb/internal/answers"
+	"github.com/plumb/plumb/internal/points"
 )
 
 // Unmatched says what becomes of the rows that match nothing or, under Count, of the

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/geofile/answers"
-	"github.com/plumb/plumb/geofile/points"
+	"github.com/plumb/plumb/internal/answers"
+	"github.com/plumb/plumb/internal/points"
 )
 
 // output is the third stage.

@@ -8,9 +8,9 @@ import (
 	"sync"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/geofile/answers"
-	"github.com/plumb/plumb/geofile/points"
+	"github.com/plumb/plumb/internal/answers"
 	"github.com/plumb/plumb/internal/join"
+	"github.com/plumb/plumb/internal/points"
 )
 
 const (

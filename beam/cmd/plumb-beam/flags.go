@@ -9,7 +9,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/plumb/plumb/beam/internal/shards"
-	"github.com/plumb/plumb/geofile/answers"
+	"github.com/plumb/plumb/internal/answers"
 )
 
 const usage = `Usage: plumb-beam --index INDEX --input SHARDS --output FOLDER [flags]

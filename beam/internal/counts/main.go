@@ -18,8 +18,8 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/geofile/points"
 	"github.com/plumb/plumb/internal/join"
+	"github.com/plumb/plumb/internal/points"
 	"github.com/plumb/plumb/internal/rangetest"
 )
 

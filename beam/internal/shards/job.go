@@ -15,7 +15,7 @@ import (
 
 	"github.com/plumb/plumb/beam/internal/store"
 	"github.com/plumb/plumb/beam/locate"
-	"github.com/plumb/plumb/geofile/answers"
+	"github.com/plumb/plumb/internal/answers"
 	"github.com/plumb/plumb/internal/crs"
 )
 

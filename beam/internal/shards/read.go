@@ -12,7 +12,7 @@ import (
 
 	"github.com/plumb/plumb/beam/internal/store"
 	"github.com/plumb/plumb/beam/locate"
-	"github.com/plumb/plumb/geofile/points"
+	"github.com/plumb/plumb/internal/points"
 	"github.com/plumb/plumb/remote"
 )
 

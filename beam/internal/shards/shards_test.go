@@ -15,9 +15,9 @@ import (
 	"github.com/plumb/plumb/beam/internal/runner"
 	"github.com/plumb/plumb/beam/internal/s3test"
 	"github.com/plumb/plumb/beam/locate"
-	"github.com/plumb/plumb/geofile/answers"
-	"github.com/plumb/plumb/geofile/points"
+	"github.com/plumb/plumb/internal/answers"
 	"github.com/plumb/plumb/internal/join"
+	"github.com/plumb/plumb/internal/points"
 	"github.com/plumb/plumb/internal/rangetest"
 )
 

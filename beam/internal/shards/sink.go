@@ -9,8 +9,8 @@ import (
 	"gocloud.dev/blob"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/geofile/answers"
-	"github.com/plumb/plumb/geofile/points"
+	"github.com/plumb/plumb/internal/answers"
+	"github.com/plumb/plumb/internal/points"
 )
 
 // A sink is one object of answers. It begins with its first line, when the input's columns

@@ -13,8 +13,8 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/beam/internal/store"
-	"github.com/plumb/plumb/geofile/answers"
-	"github.com/plumb/plumb/geofile/points"
+	"github.com/plumb/plumb/internal/answers"
+	"github.com/plumb/plumb/internal/points"
 	"github.com/plumb/plumb/remote"
 )
 

@@ -1,0 +1,147 @@
+package csvmap
+
+import (
+	"bufio"
+	"bytes"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/plumb/plumb/internal/format/source"
+)
+
+// sampleSize is how far into a table its first geometry is looked for.
+const sampleSize = 1 << 20
+
+// A layout is what the start of a table shows of its form.
+type layout struct {
+	delimiter byte
+	title     int      // rows before the header
+	header    []string // nil if the first row is a feature
+	width     int
+	geometry  int      // the column
+	others    []string // the names of other columns with geometry
+	evidence  int      // more is surer
+}
+
+// findLayout reads no further than it must, so that rows on a pipe can flow.
+func findLayout(in *bufio.Reader, column string) (best layout, err error) {
+	for size := 1; ; size *= 2 {
+		_, err := in.Peek(min(size, sampleSize))
+		if err != nil && err != io.EOF {
+			return best, err
+		}
+		sample, _ := in.Peek(in.Buffered())
+		size = len(sample)
+		whole, last := err == io.EOF, err == io.EOF || size >= sampleSize
+		if !last {
+			sample, whole = sample[:bytes.LastIndexAny(sample, "\r\n")+1], true
+		}
+		best = layout{}
+		for _, delimiter := range []byte(",;\t|") {
+			rows, cut := sampleRows(sample, delimiter, whole)
+			if cut && !last {
+				rows, cut = rows[:len(rows)-1], false
+			}
+			l := layoutOf(rows, cut, column)
+			if l.delimiter = delimiter; l.evidence > best.evidence || l.evidence == best.evidence && l.width > best.width {
+				best = l
+			}
+		}
+		if last || best.evidence >= sawGeometry {
+			return best, nil
+		}
+	}
+}
+
+// sampleRows also reports whether the last cell goes on past the sample.
+func sampleRows(sample []byte, delimiter byte, whole bool) (rows [][]string, cut bool) {
+	r := records{in: bufio.NewReader(bytes.NewReader(sample)), delimiter: delimiter}
+	for {
+		err := r.next()
+		if err != nil && err != errOpenQuote {
+			return rows, !whole && len(rows) > 0
+		}
+		row := make([]string, len(r.ends))
+		for i := range row {
+			row[i] = string(r.cell(i))
+		}
+		if rows = append(rows, row); err != nil {
+			return rows, true
+		}
+	}
+}
+
+// Weights of the evidence for a layout.
+const (
+	sameWidth   = 1
+	sawName     = 2
+	sawGeometry = 4
+)
+
+func layoutOf(rows [][]string, cut bool, column string) layout {
+	named := func(cell string) bool {
+		if column != "" {
+			return strings.EqualFold(strings.TrimSpace(cell), column)
+		}
+		return source.IsGeometryName(cell)
+	}
+	for i, row := range rows {
+		var columns []int // those with geometry, the likeliest first
+		for j, cell := range row {
+			if j > 0 && strings.Contains(row[j-1], "SRID=") && !strings.Contains(row[j-1], ";") {
+				continue // the second half of EWKT
+			}
+			whole := !cut || i < len(rows)-1 || j < len(row)-1
+			switch like := recognize([]byte(cell), whole); {
+			case like == otherGeometry && (len(columns) == 0 || recognize([]byte(row[columns[0]]), true) == pointGeometry):
+				columns = slices.Insert(columns, 0, j)
+			case like != notGeometry:
+				columns = append(columns, j)
+			}
+		}
+		if len(columns) == 0 {
+			continue
+		}
+		l := layout{geometry: columns[0], width: len(row), evidence: sawGeometry}
+		l.findHeader(rows[:i], named)
+		if len(l.header) == len(row) || cut && i == len(rows)-1 && len(l.header) > len(row) {
+			l.evidence += sameWidth
+		}
+		if at := slices.IndexFunc(l.header, named); at >= 0 && column != "" {
+			l.geometry = at
+		} else if at >= 0 && at < len(row) && isNull([]byte(row[at])) && recognize([]byte(row[l.geometry]), false) == pointGeometry {
+			l.geometry = at // the first feature has a centre, but no shape
+		}
+		for _, j := range columns {
+			if j != l.geometry && j < len(l.header) && column == "" {
+				l.others = append(l.others, l.header[j])
+			}
+		}
+		return l
+	}
+	for i, row := range rows {
+		if at := slices.IndexFunc(row, named); at >= 0 {
+			return layout{title: i, header: row, width: len(row), geometry: at, evidence: sawName}
+		}
+	}
+	return layout{}
+}
+
+// findHeader looks among the rows above the first geometry for one that gives it a
+// usual name, or else for the first that gives it any name and is more than a title.
+func (l *layout) findHeader(above [][]string, named func(string) bool) {
+	found := slices.IndexFunc(above, func(row []string) bool { return l.geometry < len(row) && named(row[l.geometry]) })
+	if found >= 0 {
+		l.evidence += sawName
+	} else {
+		found = slices.IndexFunc(above, func(row []string) bool {
+			filled := len(slices.DeleteFunc(slices.Clone(row), func(cell string) bool { return strings.TrimSpace(cell) == "" }))
+			return l.geometry < len(row) && !isNull([]byte(row[l.geometry])) && filled >= min(2, l.width) && 2*len(row) > l.width
+		})
+	}
+	if found >= 0 {
+		l.title, l.header = found, above[found]
+		l.width = len(l.header)
+	}
+}

@@ -1,0 +1,251 @@
+// Package wkt reads well-known text in its ISO and PostGIS (EWKT) dialects, and writes it in 2D.
+package wkt
+
+import (
+	"bytes"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/paulmach/orb"
+
+	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/decimal"
+	"github.com/plumb/plumb/internal/format/source"
+)
+
+// containers gives, for each type that has parts, the type of a part that has no tag.
+var containers = map[string]struct {
+	source.Container
+	part string
+}{
+	"GEOMETRYCOLLECTION": {source.Collection, ""},
+	"MULTIPOINT":         {source.MultiPoint, "POINT"},
+	"MULTILINESTRING":    {source.MultiLineString, "LINESTRING"},
+	"MULTICURVE":         {source.MultiLineString, "LINESTRING"},
+	"COMPOUNDCURVE":      {source.CompoundCurve, "LINESTRING"},
+	"CURVEPOLYGON":       {source.CurvePolygon, "LINESTRING"},
+	"MULTIPOLYGON":       {source.MultiPolygon, "POLYGON"},
+	"MULTISURFACE":       {source.MultiPolygon, "POLYGON"},
+	"POLYHEDRALSURFACE":  {source.MultiPolygon, "POLYGON"},
+	"TIN":                {source.MultiPolygon, "POLYGON"},
+}
+
+// A Decoder reads geometries. Its zero value is ready for use.
+type Decoder struct {
+	text     []byte // what is left
+	length   int
+	err      error
+	vertices source.Vertices
+}
+
+// Decode returns the geometry, which shares no memory with text, and its SRID or 0.
+func (d *Decoder) Decode(text []byte) (geometry orb.Geometry, srid int, err error) {
+	d.text, d.length, d.err = text, len(text), nil
+	d.vertices.Reset()
+	srid = d.srid()
+	geometry = d.geometry("", 0)
+	if d.peek(); len(d.text) > 0 {
+		d.unexpected("the end")
+	}
+	if d.text = nil; d.err != nil {
+		return nil, 0, d.err
+	}
+	return geometry, srid, nil
+}
+
+// Begins reports whether text starts as WKT does, and with which type, in capitals.
+func Begins(text []byte) (kind string, ok bool) {
+	d := Decoder{text: text}
+	d.srid()
+	kind = d.tag()
+	return kind, kind != "" && (d.peek() == '(' || d.takeWord("EMPTY"))
+}
+
+func (d *Decoder) fail(err error) {
+	if d.err == nil && err != nil {
+		d.err = fmt.Errorf("WKT, character %d: %w", d.length-len(d.text)+1, err)
+		d.text = nil
+	}
+}
+
+func (d *Decoder) unexpected(wanted string) {
+	if len(d.text) == 0 && d.length == 32767 {
+		d.fail(fmt.Errorf("expected %s, but the text ends at the length that Excel cuts cells to", wanted))
+	} else if len(d.text) == 0 {
+		d.fail(fmt.Errorf("expected %s, but the text ends here: it may have been cut off", wanted))
+	} else {
+		d.fail(fmt.Errorf("expected %s, found %q", wanted, d.text[:min(16, len(d.text))]))
+	}
+}
+
+// peek skips white space and returns the next byte, or 0 at the end.
+func (d *Decoder) peek() byte {
+	for ; len(d.text) > 0; d.text = d.text[1:] {
+		if c := d.text[0]; c != ' ' && c != '\t' && c != '\r' && c != '\n' {
+			return c
+		}
+	}
+	return 0
+}
+
+func (d *Decoder) take(c byte) bool {
+	if d.peek() != c {
+		return false
+	}
+	d.text = d.text[1:]
+	return true
+}
+
+func isLetter(c byte) bool { return c|0x20-'a' <= 'z'-'a' }
+
+// word returns the letters that come next, without consuming them.
+func (d *Decoder) word() []byte {
+	d.peek()
+	n := 0
+	for n < len(d.text) && isLetter(d.text[n]) {
+		n++
+	}
+	return d.text[:n]
+}
+
+func (d *Decoder) takeWord(word string) bool {
+	if !bytes.EqualFold(d.word(), []byte(word)) {
+		return false
+	}
+	d.text = d.text[len(word):]
+	return true
+}
+
+func (d *Decoder) srid() int {
+	if !d.takeWord("SRID") {
+		return 0
+	}
+	number, rest, _ := bytes.Cut(d.text, []byte(";"))
+	srid, err := strconv.Atoi(string(bytes.Trim(number, "= ")))
+	if err != nil {
+		d.unexpected("=NUMBER; after SRID")
+		return 0
+	}
+	d.text = rest
+	return max(srid, 0)
+}
+
+// tag consumes a type's name with any Z or M, joined to it or not. It returns "" if none comes next.
+func (d *Decoder) tag() string {
+	word := d.word()
+	if len(word) == 0 || len(word) > len("GEOMETRYCOLLECTIONZM") {
+		return ""
+	}
+	kind := strings.TrimSuffix(strings.TrimSuffix(strings.ToUpper(string(word)), "M"), "Z")
+	switch _, isContainer := containers[kind]; kind {
+	case "POINT", "LINESTRING", "LINEARRING", "POLYGON", "TRIANGLE", "CIRCULARSTRING":
+	default:
+		if !isContainer {
+			return ""
+		}
+	}
+	d.text = d.text[len(word):]
+	_ = d.takeWord("ZM") || d.takeWord("Z") || d.takeWord("M")
+	return kind
+}
+
+// list reads EMPTY, or items between brackets.
+func (d *Decoder) list(item func()) {
+	if !d.take('(') {
+		if !d.takeWord("EMPTY") {
+			d.unexpected("'(' or EMPTY")
+		}
+		return
+	}
+	if d.take(')') {
+		return
+	}
+	for item(); d.take(','); {
+		item()
+	}
+	if !d.take(')') {
+		d.unexpected("',' or ')'")
+	}
+}
+
+// geometry reads a geometry whose type is untagged unless it says otherwise.
+func (d *Decoder) geometry(untagged string, depth int) orb.Geometry {
+	if depth > plumb.MaxNesting+1 { // one more for the parts of a multi-geometry
+		d.fail(source.ErrNesting)
+	}
+	kind := d.tag()
+	if kind == "" {
+		if kind = untagged; kind == "POINT" && d.peek() != '(' && !isLetter(d.peek()) {
+			return d.point() // MULTIPOINT (1 2, 3 4)
+		}
+	}
+	switch kind {
+	case "":
+		d.unexpected("a geometry type")
+	case "CIRCULARSTRING":
+		d.fail(source.ErrCurve)
+	case "POINT":
+		if path := d.path(); len(path) == 1 {
+			return path[0]
+		} else if len(path) > 1 {
+			d.fail(fmt.Errorf("a POINT has %d positions", len(path)))
+		}
+		return source.EmptyPoint()
+	case "LINESTRING", "LINEARRING":
+		return orb.LineString(d.path())
+	case "POLYGON", "TRIANGLE":
+		polygon := orb.Polygon{}
+		d.list(func() { polygon = append(polygon, d.path()) })
+		return polygon
+	default:
+		container, parts := containers[kind], orb.Collection{}
+		d.list(func() {
+			d.fail(d.vertices.Spend(1))
+			parts = append(parts, d.geometry(container.part, depth+1))
+		})
+		if d.err == nil {
+			geometry, err := container.Of(parts)
+			d.fail(err)
+			return geometry
+		}
+	}
+	return nil
+}
+
+func (d *Decoder) path() []orb.Point {
+	d.list(func() { d.fail(d.vertices.Add(d.point())) })
+	path, err := d.vertices.Take()
+	d.fail(err)
+	return path
+}
+
+func (d *Decoder) point() (p orb.Point) {
+	for i := range p {
+		word := d.token()
+		var ok bool
+		if p[i], ok = decimal.Parse(word); len(word) == 0 {
+			d.unexpected("a number")
+		} else if !ok {
+			d.fail(fmt.Errorf("%w: %.40s", source.ErrNotFinite, word))
+		}
+	}
+	for range 2 { // Z and M, which may be NaN or NULL
+		if d.peek() == ',' {
+			break
+		}
+		d.token()
+	}
+	return p
+}
+
+func (d *Decoder) token() []byte {
+	d.peek()
+	n := 0
+	for n < len(d.text) && (decimal.InNumber(d.text[n]) || isLetter(d.text[n])) {
+		n++
+	}
+	token := d.text[:n]
+	d.text = d.text[n:]
+	return token
+}

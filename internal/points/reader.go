@@ -1,0 +1,308 @@
+// Package points reads files of points as a stream of rows: CSV and TSV as spreadsheets
+// save them, JSON lines, Parquet, and point layers in the map formats. The format is
+// known by the content. docs/points.md says what each may hold.
+//
+// A Reader delivers rows in runs whose size the caller limits, so memory does not grow
+// with the file. On a pipe it also ends a run whenever the input pauses.
+package points
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/format/geoparquet"
+)
+
+// Keep says how much of the input the caller needs besides the points.
+type Keep int
+
+const (
+	// KeepRows keeps each row's text. The columns of JSON rows are those of the first run.
+	KeepRows Keep = iota
+	// KeepPoints keeps nothing else, and is the fastest.
+	KeepPoints
+	// KeepColumns also reads a file of JSON rows twice, to know all its columns in advance.
+	KeepColumns
+	// KeepAllColumns does that for a pipe too, by copying it to a scratch file first.
+	KeepAllColumns
+)
+
+// DefaultMaxLine is the default limit on the length of a row, and so of a cell.
+const DefaultMaxLine = 16 << 20
+
+// Options tunes the reading of points. The zero value suits most files.
+type Options struct {
+	// X and Y name the coordinates' columns, or number them from 1. A member of a nested
+	// JSON object is named as in "place.lon". The same name for both means a geometry.
+	X, Y string
+	// Delimiter separates cells. The default is whichever of , ; tab and | the header uses.
+	Delimiter byte
+	// Decimal is the decimal mark, '.' or ','. The default is to tell it from the numbers.
+	Decimal byte
+	// NoHeader says that the first line is a row, which starts with x and y unless X and Y are set.
+	NoHeader bool
+	// Degrees says that the coordinates are degrees, so that 4,125 has decimals and not thousands.
+	Degrees bool
+	// Encoding names the code page of text that is not Unicode, such as "windows-1251".
+	Encoding string
+	// Layer chooses among the layers of a map file.
+	Layer string
+
+	Keep Keep
+	// MaxLine limits the length of a row, in bytes.
+	MaxLine int
+	// TempDir is where a pipe is copied to if its format needs a real file.
+	TempDir string
+	// Warn, if not nil, is told of all that is read in a way the user may not expect.
+	Warn func(message string)
+}
+
+// A Reader is an open file of points. Its methods that describe the rows may be called
+// from any goroutine that has been handed a run, and Progress at any time.
+type Reader struct {
+	name    string
+	opts    Options
+	ctx     context.Context
+	cancel  context.CancelFunc
+	closers []func() error
+
+	read      func() error // the format's loop, which calls add for each row
+	path      string       // of a regular file, which can be read again
+	separator byte         // of a delimited file
+	table     *geoparquet.Table
+	schema    Schema
+	surveyed  bool // schema is final
+	crs       string
+
+	done, total atomic.Int64
+
+	// filling guards what follows against a pause, if the format reads on another goroutine.
+	filling   sync.Mutex
+	run       *Run
+	limit     Limit
+	deliver   func(*Run) (*Run, error)
+	delivered bool
+	stopped   error // from deliver
+
+	unreadable, overfull tally
+}
+
+// A tally counts the rows that have one fault.
+type tally struct {
+	count int64
+	first string
+}
+
+// Open opens a file of points and reads its header. ctx governs all later reading too.
+func Open(ctx context.Context, path string, opts Options) (*Reader, error) {
+	r := newReader(ctx, path, opts)
+	return r.opened(r.openPath(path))
+}
+
+// NewReader is Open for a stream, which name stands for in messages. It does not close in.
+func NewReader(ctx context.Context, in io.Reader, name string, opts Options) (*Reader, error) {
+	r := newReader(ctx, name, opts)
+	return r.opened(r.openPipe(in))
+}
+
+func newReader(ctx context.Context, name string, opts Options) *Reader {
+	r := &Reader{name: name, opts: opts}
+	r.ctx, r.cancel = context.WithCancel(ctx)
+	r.opts.MaxLine = min(cmp.Or(opts.MaxLine, DefaultMaxLine), 1<<29)
+	return r
+}
+
+func (r *Reader) opened(err error) (*Reader, error) {
+	if err != nil {
+		r.Close()
+		return nil, r.named(err)
+	}
+	return r, nil
+}
+
+// A namedError already says which file it is about.
+type namedError struct{ error }
+
+func (r *Reader) named(err error) error {
+	if own, ok := err.(namedError); ok {
+		return own.error
+	}
+	if system, ok := err.(*os.PathError); ok && system.Path == r.name {
+		err = system.Err
+	}
+	return fmt.Errorf("%s: %w", r.name, err)
+}
+
+// Name returns the file's name, as in messages.
+func (r *Reader) Name() string { return r.name }
+
+// Columns describes the rows. It is good once the first run has been delivered.
+func (r *Reader) Columns() []Column { return r.schema.Columns }
+
+// Splitter returns a new Splitter for the rows, or nil if they are JSON objects.
+func (r *Reader) Splitter() *Splitter {
+	if r.separator == 0 {
+		return nil
+	}
+	return &Splitter{delimiter: r.separator, width: len(r.schema.Columns)}
+}
+
+// CRS returns the coordinate system that the file states, or "". It is good once the first run has been delivered.
+func (r *Reader) CRS() string { return r.crs }
+
+// Progress returns how much of the file has been dealt with, and how much there is, or 0 if that is unknown.
+func (r *Reader) Progress() (done, total int64) { return r.done.Load(), r.total.Load() }
+
+// Interrupt makes Stream return soon, even if it waits on a pipe. Any goroutine may call it.
+func (r *Reader) Interrupt() { r.cancel() }
+
+// Close releases the file and removes any scratch copy. Stream must have returned.
+func (r *Reader) Close() (err error) {
+	r.cancel()
+	for _, close := range slices.Backward(r.closers) {
+		err = errors.Join(err, close())
+	}
+	r.closers = nil
+	return err
+}
+
+// Stream reads all the rows, once. It hands each run to deliver, which takes it over
+// and returns another to fill, or the same. There is at least one run, if only an empty one.
+// An error of deliver is returned as it is; any other names the file, the row and the cause.
+func (r *Reader) Stream(limit Limit, deliver func(*Run) (*Run, error)) error {
+	r.filling.Lock()
+	r.run, r.deliver = new(Run), deliver
+	r.limit = Limit{max(limit.Rows, 1), min(max(limit.Bytes, 1), 1<<29)}
+	r.filling.Unlock()
+
+	err := r.read()
+
+	r.filling.Lock()
+	defer r.filling.Unlock()
+	if err == nil && (len(r.run.Points) > 0 || !r.delivered) {
+		err = r.endRun(true)
+	}
+	r.deliver = nil
+	switch {
+	case r.stopped != nil:
+		return r.stopped
+	case err != nil:
+		return r.named(err)
+	}
+	r.warnOf(r.unreadable, "a blank or unreadable coordinate")
+	r.warnOf(r.overfull, "more cells than the header, as when a delimiter inside a cell is not quoted")
+	return nil
+}
+
+// rows returns the number of the row that comes next.
+func (r *Reader) rows() int64 { return r.run.First + int64(len(r.run.Points)) }
+
+func (r *Reader) add(p plumb.Point, text []byte, plain bool) error {
+	run := r.run
+	run.addPoint(p[0], p[1], r.limit)
+	if r.opts.Keep != KeepPoints {
+		run.addText(text, plain, r.limit)
+	}
+	if len(run.Points) < r.limit.Rows && len(run.text) < r.limit.Bytes {
+		return nil
+	}
+	return r.endRun(false)
+}
+
+// pause delivers the rows in hand, because no more have come for now.
+func (r *Reader) pause() error {
+	r.filling.Lock()
+	defer r.filling.Unlock()
+	if r.deliver == nil || r.stopped != nil || len(r.run.Points) == 0 {
+		return r.stopped
+	}
+	return r.endRun(false)
+}
+
+func (r *Reader) endRun(last bool) error {
+	if !r.surveyed && r.opts.Keep != KeepPoints {
+		if err := r.survey(last); err != nil {
+			return err
+		}
+	}
+	next := r.rows()
+	run, err := r.deliver(r.run)
+	if err != nil {
+		r.run, r.stopped = &Run{First: next}, err
+		return err
+	}
+	r.run, r.delivered = run, true
+	run.reset(next)
+	return nil
+}
+
+// survey settles the columns of JSON rows: from the first run, or from a second reading
+// of the file if there is more to it and the caller needs them all.
+func (r *Reader) survey(last bool) error {
+	r.surveyed = true
+	observe := func(run *Run) (*Run, error) {
+		for i := range run.Points {
+			object, _ := run.Row(i)
+			r.schema.Observe(object)
+		}
+		return run, nil
+	}
+	if last || r.opts.Keep == KeepRows || r.path == "" {
+		_, err := observe(r.run)
+		return err
+	}
+	opts := r.opts
+	opts.Keep, opts.Warn = KeepRows, nil
+	again := newReader(r.ctx, r.name, opts)
+	defer again.Close()
+	if err := again.openPath(r.path); err != nil {
+		return err
+	}
+	again.surveyed = true
+	if err := again.Stream(Limit{Rows: smallRun, Bytes: lineBuffer}, observe); err != nil {
+		return namedError{err}
+	}
+	return nil
+}
+
+func (r *Reader) newNumbers(c coordinates) numbers {
+	return numbers{mark: r.opts.Decimal, stated: r.opts.Decimal != 0, degrees: c.degrees || r.opts.Degrees}
+}
+
+// noteUnreadable counts the row that comes next. line is 0 in a format that has none.
+func (r *Reader) noteUnreadable(line int64, c coordinates, x, y []byte) {
+	if r.unreadable.count++; r.unreadable.count > 1 {
+		return
+	}
+	r.unreadable.first = fmt.Sprintf("row %d", r.rows())
+	if line > 0 {
+		r.unreadable.first += fmt.Sprintf(" (line %d)", line)
+	}
+	if c.isGeometry() {
+		r.unreadable.first += ", whose geometry is not one point"
+	} else {
+		r.unreadable.first += fmt.Sprintf(", where x is %s and y is %s", excerpt(x), excerpt(y))
+	}
+}
+
+func (r *Reader) warnOf(t tally, fault string) {
+	if t.count == 1 {
+		r.warn("1 row matches nothing because it has " + fault + ": " + t.first)
+	} else if t.count > 1 {
+		r.warn(fmt.Sprintf("%d rows match nothing because they have %s; the first is %s", t.count, fault, t.first))
+	}
+}
+
+func (r *Reader) warn(message string) {
+	if r.opts.Warn != nil {
+		r.opts.Warn(r.name + ": " + message)
+	}
+}
