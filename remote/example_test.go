@@ -15,17 +15,11 @@ import (
 	"github.com/plumb/plumb/remote"
 )
 
-func ExampleOpenURL() {
+func ExampleOpen() {
 	url, stop := publishPark()
 	defer stop()
 
-	reading, opts := remote.Divide(plumb.Options{Memory: 64 << 20})
-	object, err := remote.OpenURL(context.Background(), url, &reading)
-	if err != nil {
-		log.Fatal(err)
-	}
-	defer object.Close()
-	ix, err := plumb.OpenReader(object, object.Size(), &opts)
+	ix, err := remote.Open(context.Background(), url, nil)
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -13,13 +13,9 @@ import (
 	"net/url"
 	"strconv"
 	"time"
-)
 
-// OpenURL is [Open] for an http:// or https:// URL. It sends only GET, so a pre-signed URL
-// will do, and its errors name the object as [Redact] does.
-func OpenURL(ctx context.Context, url string, opts *Options) (*Reader, error) {
-	return Open(ctx, Redact(url), HTTP(nil, url), opts)
-}
+	"github.com/plumb/plumb/internal/weburl"
+)
 
 // HTTP returns a Source for a URL. Its version is the ETag, or else the Last-Modified.
 // A nil client stands for one that suits parallel reads.
@@ -27,7 +23,7 @@ func HTTP(client *http.Client, url string) Source {
 	client = cmp.Or(client, defaultClient)
 	return func(ctx context.Context, off, length int64) (Response, error) {
 		request, err := http.NewRequestWithContext(ctx, http.MethodGet, url, nil)
-		if err != nil || !IsURL(url) || request.URL.Host == "" {
+		if err != nil || !weburl.IsWeb(url) || request.URL.Host == "" {
 			return Response{}, errors.New("not a valid http or https URL") // err would quote it
 		}
 		request.Header.Set("Range", fmt.Sprintf("bytes=%d-%d", off, off+length-1))
@@ -83,9 +79,9 @@ func transportError(err error) error {
 	lookup, isLookup := errors.AsType[*net.DNSError](err)
 	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
 	if isLookup && lookup.IsNotFound || untrusted || errors.Is(err, errRedirect) || errors.Is(err, http.ErrSchemeMismatch) {
-		return scrubbed{err}
+		return weburl.Scrub(err)
 	}
-	return &PassingError{Err: scrubbed{err}}
+	return &PassingError{Err: weburl.Scrub(err)}
 }
 
 // objectSize checks that the body of a reply is the object's own bytes from off on.

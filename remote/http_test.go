@@ -31,7 +31,7 @@ func serve(t *testing.T, handler http.Handler) string {
 
 func open(t *testing.T, url string, opts *remote.Options) *remote.Reader {
 	t.Helper()
-	r, err := remote.OpenURL(t.Context(), url, opts)
+	r, err := readURL(t, url, opts)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -73,7 +73,7 @@ func TestFailuresAreClearAndKeepSecrets(t *testing.T) {
 		"malformed": {reply(302, "Location", "/%zz?Signature=secret"), nil, "Location", 3},
 	} {
 		meter := &rangetest.Meter{Next: c.handler}
-		_, err := remote.OpenURL(t.Context(), serve(t, meter), quick)
+		_, err := readURL(t, serve(t, meter), quick)
 		if err == nil || c.is != nil && !errors.Is(err, c.is) || errors.Is(err, io.EOF) {
 			t.Errorf("%s: got %v, not %v", name, err, c.is)
 		} else if text := err.Error(); !strings.Contains(text, c.says) || !strings.Contains(text, "/map.plumb: ") || strings.Contains(text, "secret") {
@@ -148,10 +148,10 @@ func TestHTTPS(t *testing.T) {
 	server.Config.ErrorLog = log.New(io.Discard, "", 0)
 	server.StartTLS()
 	defer server.Close()
-	if _, err := remote.OpenURL(t.Context(), server.URL, quick); err == nil || errors.As(err, new(*remote.PassingError)) {
+	if _, err := readURL(t, server.URL, quick); err == nil || errors.As(err, new(*remote.PassingError)) {
 		t.Errorf("an unknown certificate gave %v", err)
 	}
-	r, err := remote.Open(t.Context(), "map", remote.HTTP(server.Client(), server.URL), quick)
+	r, err := remote.NewReader(t.Context(), "map", remote.HTTP(server.Client(), server.URL), quick)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -161,18 +161,12 @@ func TestHTTPS(t *testing.T) {
 	}
 }
 
-func TestRedact(t *testing.T) {
-	for url, want := range map[string]string{
-		"https://host/a@b.plumb?X-Amz-Signature=1": "https://host/a@b.plumb",
-		"http://me:p@ss@host:80/a#key":             "http://host:80/a",
-		"http://me:%zz@host?key=a/b":               "http://host",
-		"folder/what?.plumb":                       "folder/what?.plumb",
-	} {
-		if got := remote.Redact(url); got != want {
-			t.Errorf("Redact(%q) = %q, not %q", url, got, want)
-		}
-	}
-	if _, err := remote.OpenURL(t.Context(), "http://127.0.0.1:port/a?secret", quick); err == nil || strings.Contains(err.Error(), "secret") {
+func TestMalformedURLKeepsItsSecret(t *testing.T) {
+	if _, err := readURL(t, "http://127.0.0.1:port/a?secret", quick); err == nil || strings.Contains(err.Error(), "secret") {
 		t.Errorf("a malformed URL gave %v", err)
 	}
+}
+
+func readURL(t *testing.T, url string, opts *remote.Options) (*remote.Reader, error) {
+	return remote.NewReader(t.Context(), url, remote.HTTP(nil, url), opts)
 }

@@ -13,8 +13,7 @@ import (
 
 func openIndex(t *testing.T, r *remote.Reader) *plumb.Index {
 	t.Helper()
-	_, opts := remote.Divide(plumb.Options{})
-	ix, err := plumb.OpenReader(r, r.Size(), &opts)
+	ix, err := plumb.OpenReader(r, r.Size(), &plumb.Options{Threads: 16})
 	if err != nil {
 		t.Fatal(err)
 	}

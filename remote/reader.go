@@ -1,10 +1,3 @@
-// Package remote reads one object, such as an index in a bucket, by ranges. A [Reader] is
-// the io.ReaderAt that plumb.OpenReader takes.
-//
-// [OpenURL] reads from a web server, and [Open] from any [Source]. Either way, reads run in
-// parallel, neighbours share a request, and where reads are dense the bytes around them come
-// along. Passing faults are retried. All bytes are of the version that was opened: if the
-// object is replaced, reads fail with [ErrChanged].
 package remote
 
 import (
@@ -17,6 +10,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/plumb/plumb/internal/weburl"
 )
 
 // Options tune a Reader. The zero value, or nil, gives the defaults.
@@ -58,7 +53,8 @@ type Stats struct {
 	Bytes    int64 // of the object, as received
 }
 
-// A Reader is one version of a remote object. It is safe for concurrent use.
+// A Reader is one version of a remote object, and safe for concurrent use. [Open] makes its own;
+// give one to plumb.OpenReader to choose its [Options].
 type Reader struct {
 	name   string
 	source Source
@@ -66,7 +62,7 @@ type Reader struct {
 	ctx    context.Context
 	cancel context.CancelCauseFunc
 
-	size    int64 // -1 until the first response; fixed once Open has returned
+	size    int64 // -1 until the first response; fixed once NewReader has returned
 	version string
 
 	requests, retries, received atomic.Int64
@@ -79,12 +75,14 @@ type Reader struct {
 	running int      // fetchers
 }
 
-// headSize is what Open asks for. It covers the header of an index.
+// headSize is what NewReader asks for. It covers the header of an index.
 const headSize = 8 << 10
 
-// Open makes one request, which fixes the object's size and version. Every error starts with
-// name. The end of ctx ends all reads at once, those that wait for a retry too.
-func Open(ctx context.Context, name string, source Source, opts *Options) (*Reader, error) {
+// NewReader makes one request, which fixes the object's size and version. Every error starts
+// with name; of a URL, without its user, password and query. The end of ctx ends all reads at
+// once, those that wait for a retry too.
+func NewReader(ctx context.Context, name string, source Source, opts *Options) (*Reader, error) {
+	name = weburl.Redact(name)
 	resolved, err := opts.resolve()
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)

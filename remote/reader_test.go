@@ -49,7 +49,7 @@ func (o *object) source(ctx context.Context, off, length int64) (Response, error
 // open leaves the request for the head out of o.asked.
 func (o *object) open(t *testing.T, opts *Options) *Reader {
 	t.Helper()
-	r, err := Open(t.Context(), "object", o.source, opts)
+	r, err := NewReader(t.Context(), "object", o.source, opts)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -223,7 +223,7 @@ func TestCancelAndCloseDoNotWait(t *testing.T) {
 				o := newObject(1 << 20)
 				ctx, cancel := context.WithCancel(t.Context())
 				defer cancel()
-				r, err := Open(ctx, "object", o.source, &Options{Parallel: 1})
+				r, err := NewReader(ctx, "object", o.source, &Options{Parallel: 1})
 				if err != nil {
 					t.Fatal(err)
 				}

@@ -10,7 +10,7 @@ import (
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile"
 	"github.com/plumb/plumb/internal/scratch"
-	"github.com/plumb/plumb/remote"
+	"github.com/plumb/plumb/internal/weburl"
 )
 
 var errPipeIndex = wrongCall("an index that is to be changed must be a file, not a pipe")
@@ -25,7 +25,7 @@ func (a *app) withIndex(path string, opts plumb.Options, work func(*plumb.Index)
 }
 
 func (a *app) withIndexFile(path, name string, opts plumb.Options, work func(*plumb.Index) error) error {
-	if remote.IsURL(path) {
+	if weburl.IsWeb(path) {
 		return a.withIndexURL(path, opts, work)
 	}
 	if info, err := os.Stat(path); err == nil && info.IsDir() {

@@ -14,27 +14,20 @@ import (
 )
 
 // withColdIndex opens the index anew, and closes it once no request is in flight.
-func (t *trial) withColdIndex(url string, reading remote.Options, opts plumb.Options, work func(*plumb.Index) error) (remote.Stats, error) {
-	object, err := remote.OpenURL(t.ctx, url, &reading)
+func (t *trial) withColdIndex(memory int64, work func(*plumb.Index) error) error {
+	ix, err := remote.Open(t.ctx, t.url, &plumb.Options{Memory: memory})
 	if err != nil {
-		return remote.Stats{}, err
+		return err
 	}
-	defer object.Close()
-	ix, err := plumb.OpenReader(object, object.Size(), &opts)
-	if err != nil {
-		return remote.Stats{}, err
-	}
-	err = cmp.Or(work(ix), ix.Close())
-	return object.Stats(), err
+	return cmp.Or(work(ix.Index), ix.Close())
 }
 
 // coldLookups opens the index for each of the first points, and gets its features' properties.
 func (t *trial) coldLookups() error {
-	reading, opts := remote.Divide(plumb.Options{})
 	var requests []int
 	var bytes []int64
 	for _, p := range t.points[:min(len(t.points), 200)] {
-		_, err := t.withColdIndex(t.url, reading, opts, func(ix *plumb.Index) error {
+		err := t.withColdIndex(0, func(ix *plumb.Index) error {
 			ids, err := ix.Locate(p)
 			return cmp.Or(err, readProperties(ix, ids))
 		})
@@ -65,8 +58,7 @@ func readProperties(ix *plumb.Index, ids []plumb.ID) error {
 // batches locates all the points in one batch, and then gets the properties of all that it found.
 func (t *trial) batches() error {
 	for _, mebibytes := range []int64{32, 256, 1024} {
-		reading, opts := remote.Divide(plumb.Options{Memory: mebibytes << 20})
-		_, err := t.withColdIndex(t.url, reading, opts, func(ix *plumb.Index) error {
+		err := t.withColdIndex(mebibytes<<20, func(ix *plumb.Index) error {
 			var matches plumb.Matches
 			if err := ix.LocateBatch(t.points, &matches); err != nil {
 				return err
@@ -94,15 +86,21 @@ func (t *trial) batches() error {
 func (t *trial) faults() error {
 	server := httptest.NewServer(rangetest.Spoil(t.files, 5, rangetest.Faults...))
 	defer server.Close()
-	reading, opts := remote.Divide(plumb.Options{})
-	reading.Attempts, reading.Backoff, reading.Stall = 20, time.Millisecond, 500*time.Millisecond
-	var pairs []byte
-	stats, err := t.withColdIndex(server.URL+"/index", reading, opts, func(ix *plumb.Index) (err error) {
-		pairs, err = t.joinPairs(ix)
-		return err
-	})
+	object, err := remote.NewReader(t.ctx, "index", remote.HTTP(nil, server.URL+"/index"),
+		&remote.Options{Attempts: 20, Backoff: time.Millisecond, Stall: 500 * time.Millisecond})
 	if err != nil {
 		return err
 	}
+	defer object.Close()
+	ix, err := plumb.OpenReader(object, object.Size(), &plumb.Options{Threads: 16})
+	if err != nil {
+		return err
+	}
+	defer ix.Close()
+	pairs, err := t.joinPairs(ix)
+	if err != nil {
+		return err
+	}
+	stats := object.Stats()
 	return t.compare(fmt.Sprintf("with faults, %d retries in %d requests", stats.Retries, stats.Requests), pairs)
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/plumb/plumb/beam/internal/store"
 	"github.com/plumb/plumb/beam/locate"
 	"github.com/plumb/plumb/internal/points"
-	"github.com/plumb/plumb/remote"
+	"github.com/plumb/plumb/internal/weburl"
 )
 
 // findShards returns the keys of the shards that a name or a pattern stands for.
@@ -34,7 +34,7 @@ func findShards(ctx context.Context, pattern string) (store.Folder, []string, er
 		err = errors.New("no shard matches")
 	}
 	if err != nil {
-		return folder, nil, fmt.Errorf("%s: %w", remote.Redact(pattern), err)
+		return folder, nil, fmt.Errorf("%s: %w", weburl.Redact(pattern), err)
 	}
 	return folder, keys, nil
 }

@@ -15,7 +15,7 @@ import (
 	"github.com/plumb/plumb/beam/internal/store"
 	"github.com/plumb/plumb/internal/answers"
 	"github.com/plumb/plumb/internal/points"
-	"github.com/plumb/plumb/remote"
+	"github.com/plumb/plumb/internal/weburl"
 )
 
 // badFolder has the rows with a blank or unreadable coordinate, for each shard that has any.
@@ -52,11 +52,11 @@ func (fn *writeFn) checkNames(ctx context.Context, in store.Folder, shards []str
 	defer bucket.Close()
 	taken := map[string]string{}
 	for _, shard := range shards {
-		taken[remote.Redact(in.Name(shard))] = "is an input"
+		taken[weburl.Redact(in.Name(shard))] = "is an input"
 	}
 	for _, shard := range shards {
 		for _, key := range []string{fn.keyOf(shard), badFolder + fn.keyOf(shard)} {
-			name := remote.Redact(fn.Folder.Name(key))
+			name := weburl.Redact(fn.Folder.Name(key))
 			if use, ok := taken[name]; ok {
 				return fmt.Errorf("the answers for %s would go to %s, which %s", shard, name, use)
 			}

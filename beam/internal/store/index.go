@@ -3,7 +3,6 @@ package store
 import (
 	"cmp"
 	"context"
-	"fmt"
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/remote"
@@ -17,17 +16,16 @@ type Index struct {
 
 // OpenIndex opens an index within a budget of memory, read-ahead included.
 func OpenIndex(ctx context.Context, name string, memory int64) (*Index, error) {
-	reading, opts := remote.Divide(plumb.Options{Memory: memory})
-	object, err := Open(ctx, name, &reading)
+	source, bucket, err := sourceOf(ctx, name)
 	if err != nil {
 		return nil, err
 	}
-	ix, err := plumb.OpenReader(object, object.Size(), &opts)
+	ix, err := remote.OpenSource(ctx, name, source, &plumb.Options{Memory: memory})
 	if err != nil {
-		object.Close()
-		return nil, fmt.Errorf("opening %s: %w", object.Name(), err)
+		closeBucket(bucket)
+		return nil, err
 	}
-	return &Index{ix, object}, nil
+	return &Index{ix.Index, &Object{ix.Reader, bucket}}, nil
 }
 
 func (ix *Index) Close() error { return cmp.Or(ix.Index.Close(), ix.Object.Close()) }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,6 +18,7 @@ import (
 	"gocloud.dev/gcerrors"
 	"google.golang.org/api/googleapi"
 
+	"github.com/plumb/plumb/internal/weburl"
 	"github.com/plumb/plumb/remote"
 )
 
@@ -27,26 +29,39 @@ type Object struct {
 }
 
 // Open opens an object. The end of ctx ends its reads.
-func Open(ctx context.Context, name string, opts *remote.Options) (o *Object, err error) {
-	o = new(Object)
-	if remote.IsURL(name) {
-		if o.Reader, err = remote.OpenURL(ctx, name, opts); err != nil {
-			return nil, err
-		}
-		return o, nil
+func Open(ctx context.Context, name string, opts *remote.Options) (*Object, error) {
+	source, bucket, err := sourceOf(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	reader, err := remote.NewReader(ctx, name, source, opts)
+	if err != nil {
+		closeBucket(bucket)
+		return nil, err
+	}
+	return &Object{reader, bucket}, nil
+}
+
+// sourceOf returns an object's source, and the bucket that it holds open, if any.
+func sourceOf(ctx context.Context, name string) (_ remote.Source, bucket *blob.Bucket, err error) {
+	if weburl.IsWeb(name) {
+		return remote.HTTP(nil, name), nil, nil
 	}
 	folder, key, err := Parse(name)
 	if err == nil {
-		o.bucket, err = folder.Open(ctx, false)
+		bucket, err = folder.Open(ctx, false)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", remote.Redact(name), err)
+		return nil, nil, fmt.Errorf("%s: %w", weburl.Redact(name), err)
 	}
-	if o.Reader, err = remote.Open(ctx, remote.Redact(name), source(o.bucket, key, folder.Bucket == ""), opts); err != nil {
-		o.bucket.Close()
-		return nil, err
+	return bucketSource(bucket, key, folder.Bucket == ""), bucket, nil
+}
+
+func closeBucket(bucket *blob.Bucket) error {
+	if bucket == nil {
+		return nil
 	}
-	return o, nil
+	return bucket.Close()
 }
 
 // Identity differs between two contents of one name, as far as the store can tell.
@@ -60,15 +75,9 @@ func (o *Object) Expect(identity string) error {
 	return nil
 }
 
-func (o *Object) Close() error {
-	o.Reader.Close()
-	if o.bucket == nil {
-		return nil
-	}
-	return o.bucket.Close()
-}
+func (o *Object) Close() error { return cmp.Or(o.Reader.Close(), closeBucket(o.bucket)) }
 
-func source(bucket *blob.Bucket, key string, isFile bool) remote.Source {
+func bucketSource(bucket *blob.Bucket, key string, isFile bool) remote.Source {
 	return func(ctx context.Context, off, length int64) (remote.Response, error) {
 		body, err := bucket.NewRangeReader(ctx, key, off, length, &blob.ReaderOptions{BeforeRead: withoutRetries})
 		if err != nil {

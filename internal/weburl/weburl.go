@@ -1,12 +1,13 @@
-package remote
+// Package weburl tells URLs from paths, and keeps their secrets out of messages.
+package weburl
 
 import (
 	"regexp"
 	"strings"
 )
 
-// IsURL reports whether name starts with http:// or https://, in any case.
-func IsURL(name string) bool {
+// IsWeb reports whether name starts with http:// or https://, in any case.
+func IsWeb(name string) bool {
 	scheme, _, found := strings.Cut(name, "://")
 	return found && (strings.EqualFold(scheme, "http") || strings.EqualFold(scheme, "https"))
 }
@@ -28,7 +29,9 @@ func Redact(url string) string {
 // secrets matches a query, or a user and password, in a message that quotes a URL.
 var secrets = regexp.MustCompile(`\?[^\s"]+|[^\s"/]+@`)
 
-// A scrubbed error has no secrets in its text, even those of a URL that it was redirected to.
+// Scrub returns err with no secrets in its text, even those of a URL that it was redirected to.
+func Scrub(err error) error { return scrubbed{err} }
+
 type scrubbed struct{ cause error }
 
 func (e scrubbed) Error() string { return secrets.ReplaceAllString(e.cause.Error(), "") }
