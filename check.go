@@ -16,8 +16,8 @@ import (
 	"github.com/plumb/plumb/internal/run"
 )
 
-// A Report says what Check went through.
-type Report struct {
+// A CheckReport says what Check went through.
+type CheckReport struct {
 	Blocks, Features int64
 	// Notes are on what is unusual and does no harm, such as the traces of a crash.
 	Notes []string
@@ -28,10 +28,10 @@ type Report struct {
 // first fault is an ErrDamaged or an ErrNotDisjoint. Writers go on meanwhile.
 //
 // Called on a snapshot, it checks the index as it is now.
-func (ix *Index) Check(ctx context.Context) (Report, error) {
+func (ix *Index) Check(ctx context.Context) (CheckReport, error) {
 	state, audit, err := ix.db.Audit(false)
 	if err != nil {
-		return Report{}, err
+		return CheckReport{}, err
 	}
 	defer state.Release(0)
 	env := ix.db.NewEnv(ctx)
@@ -40,7 +40,7 @@ func (ix *Index) Check(ctx context.Context) (Report, error) {
 	if env.Disjoint {
 		state.CheckDisjoint(env)
 	}
-	return Report{audit.Blocks(), state.Features, audit.Notes()}, ix.named(env.Err)
+	return CheckReport{audit.Blocks(), state.Features, audit.Notes()}, ix.named(env.Err)
 }
 
 // checkFeatures holds the catalogue against itself, the cells and the facts.

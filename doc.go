@@ -6,7 +6,7 @@
 //
 //   - [Index.Locate] and [Index.LocateBatch] find the features that contain points.
 //   - [Index.Shoot] follows a vertical ray, [Index.Nearest] finds a feature nearby, and
-//     [Index.Window] the pieces in a box.
+//     [Index.Window] the cells in a box.
 //   - [Index.Feature], [Index.Properties] and [Index.Features] give back what was put.
 //   - [Index.Put], [Index.Delete] and [Index.Update] make atomic, durable changes.
 //

@@ -389,7 +389,7 @@ func TestExplainAccountsForTheAnswer(t *testing.T) {
 		if read += step.Bytes; !(step.MinX <= 20.5 && 20.5 <= step.MaxX) {
 			t.Errorf("%+v is off the path", step)
 		}
-		for _, tested := range step.Tested {
+		for _, tested := range step.Cells {
 			if tested.Match {
 				matched = append(matched, tested.ID)
 			}
@@ -418,5 +418,30 @@ func TestReplacingEverythingStopsGrowingTheFile(t *testing.T) {
 	}
 	if last := sizes[10]; last > sizes[4]*21/20 || last > 4*sizes[0] {
 		t.Error("sizes:", fmt.Sprint(sizes))
+	}
+}
+
+func TestPropertiesOfSomeFields(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "index")
+	if err := Build(t.Context(), path, nil, nil); err != nil {
+		t.Fatal(err)
+	}
+	ix, err := Open(path, &Options{Write: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer ix.Close()
+	stored := []string{`{ "a": 1, "b\u00e9": {"a": "},"}, "c": null, "a": 2.50 }`, `null`, ``}
+	want := []string{`{"c":null,"bé":{"a": "},"},"a":2.50}`, `{}`, `{}`}
+	for i, properties := range stored {
+		if _, err := ix.Put(Feature{ID: IntID(1), Properties: []byte(properties)}); err != nil {
+			t.Fatal(err)
+		}
+		if got, err := ix.Properties(IntID(1), "c", "absent", "bé", "a", "c"); string(got) != want[i] || err != nil {
+			t.Errorf("of %s got %s, %v; want %s", properties, got, err, want[i])
+		}
+	}
+	if _, err := ix.Properties(IntID(2), "a"); !errors.Is(err, ErrNotFound) {
+		t.Errorf("an unknown id gave %v", err)
 	}
 }

@@ -17,8 +17,8 @@ import (
 	"github.com/plumb/plumb/internal/extsort"
 	"github.com/plumb/plumb/internal/fields"
 	"github.com/plumb/plumb/internal/interval"
+	"github.com/plumb/plumb/internal/parallel"
 	"github.com/plumb/plumb/internal/run"
-	"github.com/plumb/plumb/internal/strip"
 	"github.com/plumb/plumb/internal/wire"
 )
 
@@ -228,7 +228,7 @@ func (l *loader) finish(progress func(phase string, done, total int64)) (*engine
 		func() error { state.Tree = l.cells.Finish(); return l.cellsEnv.Err },
 	}
 	threads := min(l.threads, len(jobs))
-	strip.Parallel(threads, func(thread int) {
+	parallel.Do(threads, func(thread int) {
 		for i := thread; i < len(jobs) && ctx.Err() == nil; i += threads {
 			if err := jobs[i](); err != nil {
 				cancel(err)

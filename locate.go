@@ -6,8 +6,6 @@ import (
 	"github.com/plumb/plumb/internal/cell"
 )
 
-func isFinite(p Point) bool { return p[0]-p[0] == 0 && p[1]-p[1] == 0 }
-
 // Locate returns the features that contain p, each once, in the order of their ids. The
 // boundary is inside, and no tolerance applies. A point that is not finite is in nothing.
 func (ix *Index) Locate(p Point) ([]ID, error) { return ix.AppendLocate(nil, p) }
@@ -94,46 +92,4 @@ func (q *query) smallest(ids []ID) (best ID, err error) {
 		}
 	}
 	return best, nil
-}
-
-// A Direction is that of a ray.
-type Direction int
-
-const (
-	Up   Direction = iota // towards greater y
-	Down                  // towards lesser y
-)
-
-// A Hit is where a ray first meets an edge.
-type Hit struct {
-	// Y is within one unit in the last place of the true y, and equals it where a float64 can.
-	Y float64
-	// IDs are the features with an edge at exactly that point, in order. None means no hit.
-	IDs []ID
-}
-
-// Shoot follows a vertical ray from p to the first edge of a line or a ring. A point on an
-// edge meets it at once, and a vertical edge is met at its nearest point.
-func (ix *Index) Shoot(p Point, dir Direction) (Hit, error) {
-	q, err := ix.begin()
-	if err != nil {
-		return Hit{}, err
-	}
-	defer q.end()
-	return q.shoot(p, dir)
-}
-
-func (q *query) shoot(p Point, dir Direction) (Hit, error) {
-	if !isFinite(p) {
-		return Hit{}, nil
-	}
-	sign := 1
-	if dir == Down {
-		sign = -1
-	}
-	q.Shoot(q.state.Store(), p, sign)
-	if err := q.search(); err != nil || len(q.Found) == 0 {
-		return Hit{}, err
-	}
-	return Hit{q.Hit.Y(p[0]) + 0, appendOwners(nil, q.Found)}, nil
 }

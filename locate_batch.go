@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 
 	"github.com/plumb/plumb/internal/engine"
+	"github.com/plumb/plumb/internal/parallel"
 	"github.com/plumb/plumb/internal/run"
 	"github.com/plumb/plumb/internal/strip"
 )
@@ -82,22 +83,20 @@ func (ix *Index) LocateBatch(points []Point, into *Matches) error {
 
 	var next, found atomic.Int64
 	limit := int64(cmp.Or(max(into.MaxPairs, 0), math.MaxInt))
-	errs := make([]error, min(ix.threads, len(strips)))
-	strip.Parallel(len(errs), func(thread int) {
+	err = parallel.Try(min(ix.threads, len(strips)), func(int) error {
 		w := stripWorkers.Get().(*stripWorker)
 		defer stripWorkers.Put(w)
-		for i := int(next.Add(1)) - 1; i < len(strips) && errs[thread] == nil; i = int(next.Add(1)) - 1 {
+		for i := int(next.Add(1)) - 1; i < len(strips); i = int(next.Add(1)) - 1 {
 			w.batch.Room = int(limit - found.Load())
 			err := w.locate(q.state, points, strips[i])
-			if found.Add(int64(len(w.batch.Matches))) > limit && err == nil {
-				err = ErrTooManyPairs
+			if found.Add(int64(len(w.batch.Matches))) > limit || err != nil {
+				return cmp.Or(err, ErrTooManyPairs)
 			}
-			if errs[thread] = err; err == nil {
-				w.answer(into, i, strips[i])
-			}
+			w.answer(into, i, strips[i])
 		}
+		return nil
 	})
-	if err := cmp.Or(errs...); err != nil {
+	if err != nil {
 		clear(into.rows)
 		into.answers = into.answers[:0]
 		return ix.named(err)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/plumb/plumb/internal/catalog"
 	"github.com/plumb/plumb/internal/cut"
+	"github.com/plumb/plumb/internal/fields"
 )
 
 // A catalogue returns the value for a key, which is valid until its next call.
@@ -70,14 +71,18 @@ func (q *query) label(id ID) (area float64, properties []byte, err error) {
 
 func notFound(id ID) error { return fmt.Errorf("%w: id %.80s", ErrNotFound, id) }
 
-// Properties returns those of a feature, or ErrNotFound. It reads no geometry.
-func (ix *Index) Properties(id ID) (json.RawMessage, error) {
+// Properties returns those of a feature, or ErrNotFound. It reads no geometry. Given the names
+// of some fields, it returns an object of just those that the feature has, in that order.
+func (ix *Index) Properties(id ID, names ...string) (json.RawMessage, error) {
 	q, err := ix.begin()
 	if err != nil {
 		return nil, err
 	}
 	defer q.end()
 	_, properties, err := q.label(id)
+	if err == nil && len(names) > 0 {
+		return fields.Pick(nil, properties, names), nil
+	}
 	return slices.Clone(properties), err
 }
 

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/plumb/plumb/internal/cell"
+	"github.com/plumb/plumb/internal/exact"
 	"github.com/plumb/plumb/internal/metric"
 )
 
@@ -39,7 +40,7 @@ func (ix *Index) nearest(p Point, within float64, m metric.Metric) (Neighbor, er
 	}
 	defer q.end()
 	id, err := q.locateOne(p)
-	if err != nil || !id.IsZero() || !isFinite(p) || q.state.Cells == 0 {
+	if err != nil || !id.IsZero() || !exact.IsFinite(p) || q.state.Cells == 0 {
 		return Neighbor{ID: id}, err
 	}
 	box := q.state.Box

@@ -18,6 +18,7 @@ import (
 
 	"github.com/plumb/plumb/internal/cell"
 	"github.com/plumb/plumb/internal/engine"
+	"github.com/plumb/plumb/internal/exact"
 	"github.com/plumb/plumb/internal/interval"
 	"github.com/plumb/plumb/internal/pager"
 	"github.com/plumb/plumb/internal/run"
@@ -142,13 +143,11 @@ func Open(path string, opts *Options) (*Index, error) {
 	return &Index{db: db}, nil
 }
 
-func isFinite(p orb.Point) bool { return p[0]-p[0] == 0 && p[1]-p[1] == 0 }
-
 func comparePoints(a, b orb.Point) int { return slices.Compare(a[:], b[:]) }
 
 // encode depends on nothing but the segment, so a delete makes the bytes that the insert did.
 func (s Segment) encode(dst []byte) (cell.Cell, error) {
-	if !isFinite(s.A) || !isFinite(s.B) {
+	if !exact.IsFinite(s.A) || !exact.IsFinite(s.B) {
 		return dst, fmt.Errorf("segment %d, from %v to %v: a coordinate is not finite", s.ID, s.A, s.B)
 	}
 	ends := [2]orb.Point{s.A, s.B}
@@ -201,7 +200,7 @@ func (ix *Index) shoot(p orb.Point, direction int) (hit Hit, err error) {
 	switch {
 	case state == nil:
 		return hit, ErrClosed
-	case !isFinite(p):
+	case !exact.IsFinite(p):
 		return hit, nil
 	case ix.txn != nil:
 		if state, err = ix.txn.View(); err != nil {
@@ -271,7 +270,7 @@ func (ix *Index) DropCache() { ix.db.Store.DropCache() }
 type Shape struct {
 	B, FanOut int
 	Height    int   // levels of the interval tree above its leaves
-	Bytes     int64 // of the file, free space included
+	FileBytes int64 // free space included
 }
 
 // Shape returns the index's. It is zero after Close.

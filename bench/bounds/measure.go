@@ -153,7 +153,7 @@ func (t trial) measure(dir string) (r result, err error) {
 		r.insert = s.cost(t.n, s.insertOne)
 	}
 	bulkIOs := float64(s.ios()) // for a sorted input, more than a build takes
-	r.build, r.bytesBuilt = float64(s.ios())*float64(t.b)/float64(t.n), float64(s.ix.Shape().Bytes)/float64(t.n)
+	r.build, r.bytesBuilt = float64(s.ios())*float64(t.b)/float64(t.n), float64(s.ix.Shape().FileBytes)/float64(t.n)
 	if s.ask(&r, s.underAnySegment); t.deadRun {
 		s.askUnderDeadRun(&r)
 	}
@@ -179,12 +179,12 @@ func (t trial) measure(dir string) (r result, err error) {
 	// If they are capped short of it, each delete is charged its share: a scan and a build for N/2.
 	scale, rebuild := t.n, 0.0
 	if t.name != inputs[0].name && t.n > *capped {
-		scale, rebuild = *capped, (bulkIOs+float64(s.ix.Shape().Bytes)/float64(t.b*segmentBytes))/float64(t.n/2)
+		scale, rebuild = *capped, (bulkIOs+float64(s.ix.Shape().FileBytes)/float64(t.b*segmentBytes))/float64(t.n/2)
 	}
 	r.update = s.cost(scale/2, s.updateOne) * 0.4
 	s.ask(&r, s.underAnySegment)
 	r.update += s.cost(scale*3/4, s.updateOne)*0.6 + rebuild/2
-	r.bytesEnd = float64(s.ix.Shape().Bytes) / float64(t.n)
+	r.bytesEnd = float64(s.ix.Shape().FileBytes) / float64(t.n)
 	if t.apart {
 		if insert := s.cost(scale/2, s.insertOne); !t.sorted {
 			r.insert = insert

@@ -3,6 +3,7 @@ package cell
 import (
 	"math"
 
+	"github.com/plumb/plumb/internal/bit"
 	"github.com/plumb/plumb/internal/exact"
 )
 
@@ -24,10 +25,10 @@ func (c Cell) Contains(x, y float64, scratch *Shape) bool {
 		}
 		xs := c[headerSize+16:]
 		for i := 1; i < floorLen-1; i++ {
-			floor += one(xs.float(8*i) <= x)
+			floor += bit.Of(xs.float(8*i) <= x)
 		}
 		for i := floorLen + 1; i < n-1; i++ {
-			ceiling += one(xs.float(8*i) <= x)
+			ceiling += bit.Of(xs.float(8*i) <= x)
 		}
 		ax, bx, ay, by = xs.float(8*floor), xs.float(8*floor+8), xs.float(8*(n+floor)), xs.float(8*(n+floor)+8)
 		cx, dx, cy, dy = xs.float(8*ceiling), xs.float(8*ceiling+8), xs.float(8*(n+ceiling)), xs.float(8*(n+ceiling)+8)
@@ -43,10 +44,10 @@ func (c Cell) Contains(x, y float64, scratch *Shape) bool {
 		// This may be one off beside a vertex, and the edges then fail the test of x below.
 		limit := int64(math.Floor(x*power)) - v.baseX
 		for i := 1; i < floorLen-1; i++ {
-			floor += one(c.offset(xs+i*width, mask) <= limit)
+			floor += bit.Of(c.offset(xs+i*width, mask) <= limit)
 		}
 		for i := floorLen + 1; i < n-1; i++ {
-			ceiling += one(c.offset(xs+i*width, mask) <= limit)
+			ceiling += bit.Of(c.offset(xs+i*width, mask) <= limit)
 		}
 		ax, bx, ay, by = toX(floor), toX(floor+1), toY(floor), toY(floor+1)
 		cx, dx, cy, dy = toX(ceiling), toX(ceiling+1), toY(ceiling), toY(ceiling+1)
@@ -54,16 +55,8 @@ func (c Cell) Contains(x, y float64, scratch *Shape) bool {
 	over, sure := exact.QuickTurn(bx-ax, by-ay, x-ax, y-ay)
 	under, alsoSure := exact.QuickTurn(dx-cx, dy-cy, x-cx, y-cy)
 	if sure && alsoSure && ax < x && x < bx && cx < x && x < dx {
-		return one(over > 0)&one(under < 0) != 0
+		return bit.Of(over > 0)&bit.Of(under < 0) != 0
 	}
 	c.Decode(scratch)
 	return scratch.Contains(Point{x, y})
-}
-
-// one is 1 for true, and compiles to no branch.
-func one(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 
+	"github.com/plumb/plumb/internal/bit"
 	"github.com/plumb/plumb/internal/exact"
 )
 
@@ -142,7 +143,7 @@ func compareEdges(e, f exact.Edge, x float64, left bool) int {
 		return order
 	}
 	// A point has no slope, and goes first so that the order stays total.
-	if order := one(f.A == f.B) - one(e.A == e.B); order != 0 {
+	if order := bit.Of(f.A == f.B) - bit.Of(e.A == e.B); order != 0 {
 		return order
 	}
 	if left {

@@ -16,6 +16,9 @@ import (
 // A Point is an x and a y.
 type Point = orb.Point
 
+// IsFinite reports whether neither coordinate is NaN or infinite.
+func IsFinite(p Point) bool { return p[0]-p[0] == 0 && p[1]-p[1] == 0 }
+
 const (
 	// With u = 2^-53, each product of two differences carries three roundings and their
 	// difference a fourth, so the sign is safe beyond (3u + O(u²))(|l| + |r|).

@@ -1,4 +1,5 @@
-// Package fields keeps track of the names that features' properties have.
+// Package fields reads the members of JSON objects, and keeps track of the names that
+// features' properties have.
 package fields
 
 import (

@@ -3,6 +3,7 @@ package interval
 import (
 	"math"
 
+	"github.com/plumb/plumb/internal/bit"
 	"github.com/plumb/plumb/internal/pager"
 	"github.com/plumb/plumb/internal/run"
 )
@@ -29,7 +30,7 @@ func (l *link) searchAt(p *run.Probe, x float64) {
 	x0, x1 := math.Inf(-1), math.Inf(1) // l's slab, kept up for a trace only
 	for depth := 0; ; depth++ {
 		if p.Trace != nil {
-			p.Trace.Enter([...]string{"node", "leaf"}[one(l.height == 0)], depth, x0, x1)
+			p.Trace.Enter([...]string{"node", "leaf"}[bit.Of(l.height == 0)], depth, x0, x1)
 		}
 		if l.height == 0 {
 			p.Search(p.Run(l.ref))
@@ -160,9 +161,9 @@ func (n *node) deal(b *run.Batch, list []uint32, at place) (dealt, starts []uint
 	for i, place := range list {
 		x, slab := points[place][0], 0
 		for _, wall := range walls {
-			slab += one(wall <= x)
+			slab += bit.Of(wall <= x)
 		}
-		pile := 2*slab + one(n.edges[at.first-1+slab] != x || slab == 0)
+		pile := 2*slab + bit.Of(n.edges[at.first-1+slab] != x || slab == 0)
 		piles[i] = uint32(pile)
 		starts[pile+2]++
 	}

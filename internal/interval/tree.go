@@ -10,6 +10,7 @@ import (
 	"math"
 	"unsafe"
 
+	"github.com/plumb/plumb/internal/bit"
 	"github.com/plumb/plumb/internal/cell"
 	"github.com/plumb/plumb/internal/multislab"
 	"github.com/plumb/plumb/internal/pager"
@@ -103,18 +104,10 @@ type place struct {
 func (n *node) place(x0, x1 float64) place {
 	p := place{x0, x1, 1, 0}
 	for _, wall := range n.walls() {
-		p.first += one(wall < x0)
-		p.last += one(wall <= x1)
+		p.first += bit.Of(wall < x0)
+		p.last += bit.Of(wall <= x1)
 	}
 	return p
-}
-
-// one is 1 for true, and compiles to no branch.
-func one(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
 }
 
 func (p place) touchesWall() bool { return p.first <= p.last }

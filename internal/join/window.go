@@ -1,15 +1,14 @@
 package join
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
-	"sync"
 	"sync/atomic"
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/extsort"
+	"github.com/plumb/plumb/internal/parallel"
 )
 
 // A window holds the complete answers for some rows of a span.
@@ -112,7 +111,7 @@ func (j *joiner) askEach(ctx context.Context, w *window, points []plumb.Point, n
 	w.spare = extsort.SortPairs(w.asked, w.spare)
 	const turn = 128 // rows that a thread takes at a time
 	var taken atomic.Int64
-	return inParallel(min(j.opts.Threads, len(w.asked)/turn+1), func(int) error {
+	return parallel.Try(min(j.opts.Threads, len(w.asked)/turn+1), func(int) error {
 		for ctx.Err() == nil {
 			from := int(taken.Add(turn)) - turn
 			if from >= len(w.asked) {
@@ -126,18 +125,6 @@ func (j *joiner) askEach(ctx context.Context, w *window, points []plumb.Point, n
 		}
 		return ctx.Err()
 	})
-}
-
-// inParallel runs work for each worker from 0, the first on this goroutine, and returns the first error.
-func inParallel(workers int, work func(worker int) error) error {
-	errs := make([]error, workers)
-	var others sync.WaitGroup
-	for worker := 1; worker < workers; worker++ {
-		others.Go(func() { errs[worker] = work(worker) })
-	}
-	errs[0] = work(0)
-	others.Wait()
-	return cmp.Or(errs...)
 }
 
 // resize returns a slice of length n, whose elements may be left from before.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/plumb/plumb/internal/bit"
 	"github.com/plumb/plumb/internal/cell"
 	"github.com/plumb/plumb/internal/exact"
 	"github.com/plumb/plumb/internal/pager"
@@ -79,18 +80,10 @@ func (b *Batch) Within(bound *cell.Bound, list []uint32) []uint32 {
 	for _, place := range list {
 		x, y := points[place][0], points[place][1]
 		out[n] = place
-		n += one(x >= x0) & one(x <= x1) & one(!(y < lo+loSlope*(x-x0))) & one(!(y > hi+hiSlope*(x-x0)))
+		n += bit.Of(x >= x0) & bit.Of(x <= x1) & bit.Of(!(y < lo+loSlope*(x-x0))) & bit.Of(!(y > hi+hiSlope*(x-x0)))
 	}
 	b.lists = b.lists[:len(b.lists)-len(list)+n]
 	return out[:n]
-}
-
-// one is 1 for true, and compiles to no branch.
-func one(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
 }
 
 // Buffer searches the inserts of a buffer, and leaves its tombstones as shadows.
@@ -228,19 +221,19 @@ func (b *Batch) keepInside(out, places []uint32) []uint32 {
 		x, y := b.Points[place][0], b.Points[place][1]
 		f, c := 0, 0
 		for i := 1; i < len(floor)-1; i++ {
-			f += one(floor[i][0] <= x)
+			f += bit.Of(floor[i][0] <= x)
 		}
 		for i := 1; i < len(ceiling)-1; i++ {
-			c += one(ceiling[i][0] <= x)
+			c += bit.Of(ceiling[i][0] <= x)
 		}
 		p, q, u, v := &floor[f], &floor[f+1], &ceiling[c], &ceiling[c+1]
 		over, sure := exact.QuickTurn(q[0]-p[0], q[1]-p[1], x-p[0], y-p[1])
 		under, alsoSure := exact.QuickTurn(v[0]-u[0], v[1]-u[1], x-u[0], y-u[1])
 		out[n] = place
 		if sure && alsoSure && s.X0 < x && x < s.X1 && x != p[0] && x != u[0] {
-			n += one(over > 0) & one(under < 0)
+			n += bit.Of(over > 0) & bit.Of(under < 0)
 		} else {
-			n += one(s.Contains(cell.Point{x, y}))
+			n += bit.Of(s.Contains(cell.Point{x, y}))
 		}
 	}
 	return out[:n]

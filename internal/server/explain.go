@@ -49,11 +49,11 @@ func explain(c *call) error {
 	answer, room := explanation{IDs: orEmpty(found.IDs), Steps: []step{}}, maxCellsShown
 	for _, s := range found.Steps {
 		cells := []testedCell{}
-		for _, t := range s.Tested[:min(len(s.Tested), room)] {
+		for _, t := range s.Cells[:min(len(s.Cells), room)] {
 			cells = append(cells, testedCell{t.ID, t.Match, t.MinX, t.MaxX, t.Floor, orEmpty(t.Ceiling)})
 		}
 		room -= len(cells)
-		answer.Steps = append(answer.Steps, step{s.Part, s.Depth, ifFinite(s.MinX), ifFinite(s.MaxX), orEmpty(s.Walls), s.Blocks, s.Bytes, len(s.Tested), cells})
+		answer.Steps = append(answer.Steps, step{s.Part, s.Depth, ifFinite(s.MinX), ifFinite(s.MaxX), orEmpty(s.Walls), s.Blocks, s.Bytes, len(s.Cells), cells})
 	}
 	return sendJSON(c, http.StatusOK, answer)
 }

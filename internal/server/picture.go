@@ -81,14 +81,14 @@ func (c *call) picture(revision string, v view) ([]byte, error) {
 	ctx, cancel := context.WithTimeout(c.request.Context(), s.config.Timeout)
 	defer cancel()
 	canvas := raster.NewCanvas(v.box, v.size)
-	for piece, err := range c.source.ix.Window(canvas.Reach()) {
+	for cell, err := range c.source.ix.Window(canvas.Reach()) {
 		if err == nil {
 			err = ctx.Err()
 		}
 		if err != nil {
 			return nil, err
 		}
-		canvas.Draw(&piece)
+		canvas.Draw(&cell)
 	}
 	picture, err := canvas.PNG()
 	if err == nil {

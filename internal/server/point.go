@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"net/http"
-	"slices"
 	"strconv"
 
 	"github.com/go-json-experiment/json/jsontext"
@@ -123,46 +122,14 @@ func appendMatch(text []byte, ix *plumb.Index, id plumb.ID, fields []string) (_ 
 	text = append(text, `,"properties":`...)
 	var properties json.RawMessage
 	if fields == nil || len(fields) > 0 {
-		if properties, err = ix.Properties(id); err != nil {
+		if properties, err = ix.Properties(id, fields...); err != nil {
 			return nil, err
 		}
 	}
-	switch {
-	case bytes.IndexByte(properties, '{') < 0: // none, or null
-		text = append(text, "{}"...)
-	case fields == nil:
-		text = append(text, properties...)
-	default:
-		text, err = appendMembers(text, properties, fields)
+	if bytes.IndexByte(properties, '{') < 0 { // none, or null
+		return append(text, "{}}"...), nil
 	}
-	return append(text, '}'), err
-}
-
-// appendMembers appends an object with only the named members of another.
-func appendMembers(text, object []byte, names []string) ([]byte, error) {
-	in := jsontext.NewDecoder(bytes.NewBuffer(object), jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
-	if _, err := in.ReadToken(); err != nil {
-		return nil, err
-	}
-	text = append(text, '{')
-	for start := len(text); in.PeekKind() != '}'; {
-		token, err := in.ReadToken()
-		if err != nil {
-			return nil, err
-		}
-		name := token.String()
-		value, err := in.ReadValue()
-		if err != nil {
-			return nil, err
-		}
-		if slices.Contains(names, name) {
-			if len(text) > start {
-				text = append(text, ',')
-			}
-			text = append(append(appendString(text, name), ':'), value...)
-		}
-	}
-	return append(text, '}'), nil
+	return append(append(text, properties...), '}'), nil
 }
 
 func appendString(text []byte, s string) []byte {

@@ -5,9 +5,11 @@ import (
 	"math"
 	"math/bits"
 	"slices"
-	"sync"
 
 	"github.com/paulmach/orb"
+
+	"github.com/plumb/plumb/internal/bit"
+	"github.com/plumb/plumb/internal/parallel"
 )
 
 const (
@@ -26,18 +28,6 @@ type Partition struct {
 	strips [][]uint32
 }
 
-// Parallel runs work on n goroutines, of which the caller's is one, and waits for them.
-func Parallel(n int, work func(thread int)) {
-	var others sync.WaitGroup
-	for thread := 1; thread < n; thread++ {
-		others.Go(func() { work(thread) })
-	}
-	if n > 0 {
-		work(0)
-	}
-	others.Wait()
-}
-
 // Divide returns the rows of the points in box, strip by strip from the left. They are
 // valid until the next call.
 func (p *Partition) Divide(points []orb.Point, box orb.Bound, threads int) [][]uint32 {
@@ -51,7 +41,7 @@ func (p *Partition) Divide(points []orb.Point, box orb.Bound, threads int) [][]u
 		return len(points) * thread / threads, len(points) * (thread + 1) / threads
 	}
 	places := make([][]uint32, threads)
-	Parallel(threads, func(thread int) {
+	parallel.Do(threads, func(thread int) {
 		from, to := share(thread)
 		places[thread] = make([]uint32, count+1, count+17) // padded, so that threads share no cache line
 		label(points[from:to], box, cuts, p.labels[from:to], places[thread])
@@ -67,7 +57,7 @@ func (p *Partition) Divide(points []orb.Point, box orb.Bound, threads int) [][]u
 			p.strips = slices.AppendSeq(p.strips, slices.Chunk(p.rows[start:at], maxSize))
 		}
 	}
-	Parallel(threads, func(thread int) {
+	parallel.Do(threads, func(thread int) {
 		from, to := share(thread)
 		rows, own := p.rows, places[thread]
 		for i, strip := range p.labels[from:to] {
@@ -103,21 +93,13 @@ func label(points []orb.Point, box orb.Bound, cuts []float64, labels []uint16, c
 	for i := range points {
 		x, y, node := points[i][0], points[i][1], 1
 		for range depth {
-			node = 2*node + one(x >= cuts[node])
+			node = 2*node + bit.Of(x >= cuts[node])
 		}
 		strip := node - outside
-		if one(x >= x0)&one(x <= x1)&one(y >= y0)&one(y <= y1) == 0 {
+		if bit.Of(x >= x0)&bit.Of(x <= x1)&bit.Of(y >= y0)&bit.Of(y <= y1) == 0 {
 			strip = outside
 		}
 		labels[i] = uint16(strip)
 		counts[strip]++
 	}
-}
-
-// one is 1 for true, and compiles to no branch.
-func one(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
 }

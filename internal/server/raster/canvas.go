@@ -58,8 +58,8 @@ func (c *Canvas) Reach() orb.Bound {
 	return orb.Bound{Min: orb.Point{c.box.Min[0] - dx, c.box.Min[1] - dy}, Max: orb.Point{c.box.Max[0] + dx, c.box.Max[1] + dy}}
 }
 
-// Draw fills a piece and strokes its chains. Its side walls are no edges of the map, and get no line.
-func (c *Canvas) Draw(p *plumb.Piece) {
+// Draw fills a cell and strokes its chains. Its side walls are no edges of the map, and get no line.
+func (c *Canvas) Draw(p *plumb.Cell) {
 	left, right := max(c.pixel(p.MinX, 0), -margin), min(c.pixel(p.MaxX, 0), float64(c.size+margin))
 	if left > right {
 		return

@@ -12,8 +12,8 @@ import (
 	"github.com/plumb/plumb"
 )
 
-func band(x0, x1, y0, y1 float64) *plumb.Piece {
-	return &plumb.Piece{ID: plumb.IntID(1), MinX: x0, MaxX: x1, Floor: []orb.Point{{-100, y0}, {100, y0}}, Ceiling: []orb.Point{{-100, y1}, {100, y1}}}
+func band(x0, x1, y0, y1 float64) *plumb.Cell {
+	return &plumb.Cell{ID: plumb.IntID(1), MinX: x0, MaxX: x1, Floor: []orb.Point{{-100, y0}, {100, y0}}, Ceiling: []orb.Point{{-100, y1}, {100, y1}}}
 }
 
 func TestSideWallsLeaveNoTrace(t *testing.T) {
@@ -50,7 +50,7 @@ func TestExtremeCoordinates(t *testing.T) {
 		for range 20_000 {
 			xs := []float64{pick(), pick(), pick(), pick()}
 			slices.Sort(xs)
-			c.Draw(&plumb.Piece{MinX: xs[1], MaxX: xs[2],
+			c.Draw(&plumb.Cell{MinX: xs[1], MaxX: xs[2],
 				Floor: []orb.Point{{xs[0], pick()}, {xs[3], pick()}}, Ceiling: []orb.Point{{xs[1], pick()}, {xs[2], pick()}}})
 		}
 		if slices.ContainsFunc(c.ink, func(ink float32) bool { return math.IsNaN(float64(ink)) }) {

@@ -1,0 +1,70 @@
+package plumb
+
+import (
+	"slices"
+
+	"github.com/plumb/plumb/internal/cell"
+	"github.com/plumb/plumb/internal/exact"
+)
+
+// An Explanation shows how Locate finds its answer. Its steps follow the index's present structure,
+// so a later release may take other ones, or name other parts.
+type Explanation struct {
+	IDs   []ID
+	Steps []Step
+}
+
+// A Step is the visit to one part of the index.
+type Step struct {
+	// Part is "recent" for the changes since the last checkpoint; "node" for a node of the
+	// interval tree and its buffer; "left", "right", "multislab" or "upright" for one of that
+	// node's structures; or "leaf".
+	Part  string
+	Depth int // of the node, from 0 at the root
+	// MinX and MaxX are the slab of a node or leaf, or the child slab that a structure
+	// serves. The outermost are infinite.
+	MinX, MaxX float64
+	Walls      []float64 // of a node: the lines between its children
+	// Blocks and Bytes are what the step reads when nothing is cached.
+	Blocks int
+	Bytes  int64
+	Cells  []TestedCell
+}
+
+// A TestedCell is one whose bounds held the point, and which therefore got the exact test.
+type TestedCell struct {
+	Cell
+	Match bool // it contains the point, and has not been deleted
+}
+
+// Explain is Locate with an account of each step.
+func (ix *Index) Explain(p Point) (Explanation, error) {
+	q, err := ix.begin()
+	if err != nil {
+		return Explanation{}, err
+	}
+	defer q.end()
+	if !exact.IsFinite(p) {
+		return Explanation{}, nil
+	}
+	q.Locate(q.state.Store(), p[0], p[1])
+	trace := q.StartTrace()
+	defer func() { q.Trace = nil }()
+	if err := q.search(); err != nil {
+		return Explanation{}, err
+	}
+	e := Explanation{IDs: appendOwners(nil, q.Found)}
+	for _, s := range trace.Steps {
+		step := Step{Part: s.Part, Depth: s.Depth, MinX: s.X0, MaxX: s.X1, Walls: slices.Clone(s.Walls), Blocks: len(s.Blocks)}
+		for _, ref := range s.Blocks {
+			step.Bytes += int64(ref.Len)
+		}
+		for _, c := range s.Tested {
+			var shape cell.Shape
+			c.Decode(&shape)
+			step.Cells = append(step.Cells, TestedCell{cellOf(c, &shape), slices.ContainsFunc(q.Found, func(found cell.Cell) bool { return &found[0] == &c[0] })})
+		}
+		e.Steps = append(e.Steps, step)
+	}
+	return e, nil
+}
