@@ -3,6 +3,7 @@ package wkt
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -31,6 +32,8 @@ var containers = map[string]struct {
 	"TIN":                {source.MultiPolygon, "POLYGON"},
 }
 
+var errMixed = errors.New("some positions have two numbers and some four: is a comma missing?")
+
 // A Decoder reads geometries. Its zero value is ready for use.
 type Decoder struct {
 	text     []byte // what is left
@@ -54,12 +57,26 @@ func (d *Decoder) Decode(text []byte) (geometry orb.Geometry, srid int, err erro
 	return geometry, srid, nil
 }
 
-// Begins reports whether text starts as WKT does, and with which type, in capitals.
+// Begins reports whether text, which may be cut short, starts as WKT does, and with which
+// type, in capitals. It looks as far as the first position, since "Polygon (WKT)" is a name.
 func Begins(text []byte) (kind string, ok bool) {
 	d := Decoder{text: text}
 	d.srid()
-	kind = d.tag()
-	return kind, kind != "" && (d.peek() == '(' || d.takeWord("EMPTY"))
+	if kind = d.tag(); kind == "" {
+		return "", false
+	}
+	if d.peek() != '(' {
+		return kind, d.takeWord("EMPTY")
+	}
+	for d.take('(') {
+		d.tag()
+	}
+	if d.takeWord("EMPTY") || d.take(')') {
+		return kind, true
+	}
+	_, hasX := decimal.Parse(d.token())
+	_, hasY := decimal.Parse(d.token())
+	return kind, hasX && hasY || len(d.text) == 0
 }
 
 func (d *Decoder) fail(err error) {
@@ -177,7 +194,8 @@ func (d *Decoder) geometry(untagged string, depth int) orb.Geometry {
 	kind := d.tag()
 	if kind == "" {
 		if kind = untagged; kind == "POINT" && d.peek() != '(' && !isLetter(d.peek()) {
-			return d.point() // MULTIPOINT (1 2, 3 4)
+			p, _ := d.point() // MULTIPOINT (1 2, 3 4)
+			return p
 		}
 	}
 	switch kind {
@@ -213,14 +231,24 @@ func (d *Decoder) geometry(untagged string, depth int) orb.Geometry {
 	return nil
 }
 
+// path lets some positions lack Z, as programs write them. But four numbers
+// among pairs are two positions that have lost their comma.
 func (d *Decoder) path() []orb.Point {
-	d.list(func() { d.fail(d.vertices.Add(d.point())) })
+	var seen [5]bool // by a position's count of numbers
+	d.list(func() {
+		p, numbers := d.point()
+		if seen[numbers] = true; seen[2] && seen[4] {
+			d.fail(errMixed)
+		}
+		d.fail(d.vertices.Add(p))
+	})
 	path, err := d.vertices.Take()
 	d.fail(err)
 	return path
 }
 
-func (d *Decoder) point() (p orb.Point) {
+// point also returns how many numbers the position has, or 0 if it marks a Z or M as missing.
+func (d *Decoder) point() (p orb.Point, numbers int) {
 	for i := range p {
 		word := d.token()
 		var ok bool
@@ -230,13 +258,31 @@ func (d *Decoder) point() (p orb.Point) {
 			d.fail(fmt.Errorf("%w: %.40s", source.ErrNotFinite, word))
 		}
 	}
-	for range 2 { // Z and M, which may be NaN or NULL
-		if d.peek() == ',' {
+	numbers, complete := len(p), true
+	for range 2 { // Z and M
+		if next := d.peek(); next == ',' || next == ')' || next == 0 {
 			break
 		}
-		d.token()
+		word := d.token()
+		if _, ok := decimal.Parse(word); ok {
+			numbers++
+		} else if complete = false; len(word) > 0 && !isNoValue(word) {
+			d.fail(fmt.Errorf("a Z or M is not a number: %.40s", word))
+		}
 	}
-	return p
+	if !complete {
+		return p, 0
+	}
+	return p, numbers
+}
+
+// isNoValue reports whether word is what some program writes for a missing Z or M.
+func isNoValue(word []byte) bool {
+	switch strings.ToLower(strings.TrimLeft(string(word), "+-")) {
+	case "nan", "null", "inf", "infinity":
+		return true
+	}
+	return false
 }
 
 func (d *Decoder) token() []byte {

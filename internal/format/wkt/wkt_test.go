@@ -16,14 +16,19 @@ func text(geometry orb.Geometry) string {
 }
 
 var dialects = map[string]string{
-	"point(1 2)":                           "POINT (1 2)",
-	" SRID=4326; POINTM( +1.e1\t-.5 NaN )": "POINT (10 -0.5)",
-	"POINT ZM EMPTY":                       "MULTIPOINT EMPTY",
-	"MULTIPOINT (1 2, (3 4), EMPTY)":       "MULTIPOINT ((1 2),(3 4))",
-	"LINESTRING (1 2 3, 4 5 6 7)":          "LINESTRING (1 2,4 5)",
-	"POLYGON Z((0 0 1,1 0 1 , 0 1 1))":     "POLYGON ((0 0,1 0,0 1))",
-	"MULTIPOLYGON (EMPTY, ((1 2)))":        "MULTIPOLYGON (EMPTY,((1 2)))",
-	"TIN Z (((0 0 0,1 0 0,0 1 0)))":        "MULTIPOLYGON (((0 0,1 0,0 1)))",
+	"point(1 2)":                                                                     "POINT (1 2)",
+	" SRID=4326; POINTM( +1.e1\t-.5 NaN )":                                           "POINT (10 -0.5)",
+	"POINT ZM EMPTY":                                                                 "MULTIPOINT EMPTY",
+	"MULTIPOINT (1 2, (3 4), EMPTY)":                                                 "MULTIPOINT ((1 2),(3 4))",
+	"LINESTRING (1 2 3, 4 5 6 7)":                                                    "LINESTRING (1 2,4 5)",
+	"POLYGON Z((0 0 1,1 0 1 , 0 1 1))":                                               "POLYGON ((0 0,1 0,0 1))",
+	"LINESTRING (1 2, 3 4 5, 6 7 NULL 8)":                                            "LINESTRING (1 2,3 4,6 7)",
+	"LINESTRING ZM (1 2 NaN NaN, 3 4 5 6)":                                           "LINESTRING (1 2,3 4)",
+	"TRIANGLE M ((0 0 1,1E0 0 1,0 1 1))":                                             "POLYGON ((0 0,1 0,0 1))",
+	"POLYHEDRALSURFACE (((0 0,1 0,0 1)))":                                            "MULTIPOLYGON (((0 0,1 0,0 1)))",
+	"MULTICURVE ((1 2,3 4), COMPOUNDCURVE EMPTY)":                                    "MULTILINESTRING ((1 2,3 4),EMPTY)",
+	"MULTIPOLYGON (EMPTY, ((1 2)))":                                                  "MULTIPOLYGON (EMPTY,((1 2)))",
+	"TIN Z (((0 0 0,1 0 0,0 1 0)))":                                                  "MULTIPOLYGON (((0 0,1 0,0 1)))",
 	"GEOMETRYCOLLECTION (GEOMETRYCOLLECTION EMPTY, MULTILINESTRING ((1 2)))":         "GEOMETRYCOLLECTION (GEOMETRYCOLLECTION EMPTY,MULTILINESTRING ((1 2)))",
 	"MULTISURFACE (CURVEPOLYGON (COMPOUNDCURVE ((0 0,1 0),(1 0,0 1))), ((5 5,6 6)))": "MULTIPOLYGON (((0 0,1 0,0 1)),((5 5,6 6)))",
 }
@@ -36,8 +41,10 @@ func TestDialects(t *testing.T) {
 			t.Errorf("%s: got %v, %d, %v", in, geometry, srid, err)
 		}
 	}
-	if _, ok := Begins([]byte("Point Reyes (north)")); ok {
-		t.Error("a place's name was taken for WKT")
+	for _, name := range []string{"Point Reyes (north)", "Polygon (WKT)", "Point (lon lat)", "Triangle (2020)", "Tin"} {
+		if _, ok := Begins([]byte(name)); ok {
+			t.Errorf("%q was taken for WKT", name)
+		}
 	}
 }
 
@@ -46,6 +53,8 @@ func TestFaults(t *testing.T) {
 		"POINT (1 2) x":                            "character 13: expected the end",
 		"POINT (1 2,3 4)":                          "2 positions",
 		"POINT (1 2 3 4 5)":                        "expected ',' or ')'",
+		"POLYGON ((0 0,1 0 1 1,0 1))":              "character 22: some positions have two numbers and some four",
+		"POINT (1 2 north)":                        "Z or M is not a number: north",
 		"POINT (inf 2)":                            "not a finite number",
 		"POLYGON ((1 2,3":                          "cut off",
 		"LINESTRING (1,5 2,5)":                     "expected a number",
