@@ -38,6 +38,23 @@ func TestCSVForms(t *testing.T) {
 	readText(t, plain, MapOptions{}).wantWarning(t, "rows with no geometry are kept, and contain nothing: 1, the first on line 3")
 }
 
+func TestCSVKeepsTheTextOfCells(t *testing.T) {
+	for text, want := range map[string]string{
+		"name,wkt\n a ,\n":                  `" a "`,
+		"name , wkt\n a ,\n":                `"a"`,
+		"name , wkt\n \" a \" ,\n":          `" a "`,
+		"name,wkt\r\n\"a\r\nb\",":           `"a\r\nb"`,
+		"name\twkt\n\"Big\"  Island\t\n":    `"\"Big\"  Island"`,
+		"name\twkt\nthe \"Big\" Island\t\n": `"the \"Big\" Island"`,
+	} {
+		readText(t, text, MapOptions{}).want(t, `- {"name":`+want+"} -")
+	}
+}
+
+func TestCSVNamesThatLookLikeWKT(t *testing.T) {
+	readText(t, "name;Polygon (WKT)\nTriangle (north);"+line, MapOptions{}).want(t, `- {"name":"Triangle (north)"} `+line)
+}
+
 func TestCSVFromPostGIS(t *testing.T) {
 	r := readText(t, "gid,outline\n1,\n2,"+pointHex+"\n3,\\x"+strings.ToLower(pointHex)+"\n", MapOptions{})
 	r.want(t, `- {"gid":"1"} -`, `- {"gid":"2"} POINT (1 2)`, `- {"gid":"3"} POINT (1 2)`)
@@ -59,6 +76,10 @@ func TestCSVWithTwoGeometries(t *testing.T) {
 	r.wantWarning(t, "--layer chooses another: centre")
 	readText(t, text, MapOptions{Layer: "Centre"}).want(t, `- {"outline":"`+line+`"} POINT (1 2)`)
 	readText(t, text, MapOptions{Layer: "shape"}).wantError(t, "the columns are: centre, outline")
+
+	r = readText(t, "extent;geometry\nLINESTRING (0 0,9 9);"+line, MapOptions{})
+	r.want(t, `- {"extent":"LINESTRING (0 0,9 9)"} `+line)
+	r.wantWarning(t, "--layer chooses another: extent")
 }
 
 func TestCSVCellsOfAnyLength(t *testing.T) {
@@ -76,6 +97,7 @@ func TestCSVFaults(t *testing.T) {
 		"id,wkt\n1," + line + "\n":                                            "needs double quotes",
 		"// note\n" + `{"type":"Feature","id":1,"geometry":` + onePoint + "}": "remove the text before it",
 		"id,wkt\n1,\"" + line:                                                 "never closed",
+		"n;wkt\n\"a;POINT (1 2)\nb \"c\";POINT (3 4)\n":                       "feature 0: line 2: a quoted cell runs over several lines",
 		"a,b,wkt\n1,2,POINT (1 2)\n3\n":                                       "before its geometry",
 		"wkb\n" + pointHex + "\n" + pointHex[:31]:                             "damaged or cut off",
 		"wkt\n" + pointHex + "\nSRID=3857;POINT (1 2)\n":                      "mixes two coordinate systems",

@@ -87,34 +87,24 @@ func layoutOf(rows [][]string, cut bool, column string) layout {
 		return source.IsGeometryName(cell)
 	}
 	for i, row := range rows {
-		var columns []int // those with geometry, the likeliest first
-		for j, cell := range row {
-			if j > 0 && strings.Contains(row[j-1], "SRID=") && !strings.Contains(row[j-1], ";") {
-				continue // the second half of EWKT
-			}
-			whole := !cut || i < len(rows)-1 || j < len(row)-1
-			switch like := recognize([]byte(cell), whole); {
-			case like == otherGeometry && (len(columns) == 0 || recognize([]byte(row[columns[0]]), true) == pointGeometry):
-				columns = slices.Insert(columns, 0, j)
-			case like != notGeometry:
-				columns = append(columns, j)
-			}
-		}
-		if len(columns) == 0 {
+		rowCut := cut && i == len(rows)-1
+		likes := likenesses(row, rowCut)
+		best := slices.Max(likes)
+		if best == notGeometry {
 			continue
 		}
-		l := layout{geometry: columns[0], width: len(row), evidence: sawGeometry}
+		l := layout{geometry: slices.Index(likes, best), width: len(row), evidence: sawGeometry}
 		l.findHeader(rows[:i], named)
-		if len(l.header) == len(row) || cut && i == len(rows)-1 && len(l.header) > len(row) {
+		if len(l.header) == len(row) || rowCut && len(l.header) > len(row) {
 			l.evidence += sameWidth
 		}
-		if at := slices.IndexFunc(l.header, named); at >= 0 && column != "" {
+		// A name decides among equals, and where the first feature has a centre but no shape.
+		if at := slices.IndexFunc(l.header, named); at >= 0 && (column != "" ||
+			at < len(row) && (likes[at] == best || best == pointGeometry && isNull([]byte(row[at])))) {
 			l.geometry = at
-		} else if at >= 0 && at < len(row) && isNull([]byte(row[at])) && recognize([]byte(row[l.geometry]), false) == pointGeometry {
-			l.geometry = at // the first feature has a centre, but no shape
 		}
-		for _, j := range columns {
-			if j != l.geometry && j < len(l.header) && column == "" {
+		for j, like := range likes {
+			if like != notGeometry && j != l.geometry && j < len(l.header) && column == "" {
 				l.others = append(l.others, l.header[j])
 			}
 		}
@@ -126,6 +116,18 @@ func layoutOf(rows [][]string, cut bool, column string) layout {
 		}
 	}
 	return layout{}
+}
+
+// likenesses judges each cell of a row, the last of which may be cut short.
+func likenesses(row []string, cut bool) []likeness {
+	likes := make([]likeness, len(row))
+	for j, cell := range row {
+		if j > 0 && strings.Contains(row[j-1], "SRID=") && !strings.Contains(row[j-1], ";") {
+			continue // the second half of EWKT
+		}
+		likes[j] = recognize([]byte(cell), !cut || j < len(row)-1)
+	}
+	return likes
 }
 
 // findHeader looks among the rows above the first geometry for one that gives it a

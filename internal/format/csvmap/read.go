@@ -62,7 +62,7 @@ func (t *Table) Read(sink *source.Sink) error {
 		names[i] = strings.TrimSpace(name)
 	}
 	// Blanks round the names show that those round the cells are padding too.
-	padded := !slices.Equal(names[:len(t.header)], t.header)
+	t.rows.padded = !slices.Equal(names[:len(t.header)], t.header)
 	keys := source.Keys(names)
 
 	cells := cellDecoder{sink: sink}
@@ -95,9 +95,6 @@ func (t *Table) Read(sink *source.Sink) error {
 		object = append(object[:0], '{')
 		for i, key := range keys {
 			cell := t.rows.cell(i)
-			if padded {
-				cell = bytes.Trim(cell, " ")
-			}
 			if i != t.geometry && (len(cell) > 0 || names[i] != "" || t.header == nil) {
 				object = source.AppendString(source.AppendKey(object, key), cell)
 			}

@@ -17,7 +17,10 @@ const (
 	maxGeometryCell = math.MaxInt32 - plumb.MaxProperties
 )
 
-var errOpenQuote = errors.New("a quoted cell is never closed: the file may have been cut off")
+var (
+	errOpenQuote  = errors.New("a quoted cell is never closed: the file may have been cut off")
+	errStrayQuote = errors.New("a quoted cell runs over several lines, and text follows its closing quote: is a quote left open?")
+)
 
 // records splits text into rows of cells, as RFC 4180 has it, but with any line ending,
 // blanks outside quotes, and quotes within unquoted cells. Unlike encoding/csv it
@@ -25,7 +28,8 @@ var errOpenQuote = errors.New("a quoted cell is never closed: the file may have 
 type records struct {
 	in        *bufio.Reader
 	delimiter byte
-	geometry  int // the column that may be longer than the properties' limit
+	geometry  int  // the column that may be longer than the properties' limit
+	padded    bool // blanks round a cell that has no quotes are not part of it
 
 	text      []byte // the cells, end to end
 	ends      []int
@@ -63,22 +67,33 @@ func (r *records) next() error {
 	}
 }
 
+// A cellState says how far the reading of a cell has come.
+type cellState int
+
+const (
+	cellStart cellState = iota // or only blanks so far
+	plain
+	quoted
+	quoteSeen // a quote within quotes: their end, or the first of two
+	closed    // blanks after the closing quote
+)
+
 func (r *records) readRow() error {
-	const (
-		cellStart = iota // or only blanks so far
-		plain
-		quoted
-		quoteSeen // a quote within quotes: their end, or the first of two
-		closed    // blanks after the closing quote
-	)
 	r.text, r.ends, r.line = r.text[:0], r.ends[:0], r.linesRead+1
-	state, start := cellStart, 0
+	state, start, blanks := cellStart, 0, 0 // blanks counts those after a closing quote
+	endCell := func() {
+		if r.padded && state <= plain {
+			r.text = append(r.text[:start], bytes.Trim(r.text[start:], " ")...)
+		}
+		r.ends = append(r.ends, len(r.text))
+		state, start, blanks = cellStart, len(r.text), 0
+	}
 	for {
 		if _, err := r.in.Peek(1); err == io.EOF && state == quoted {
-			r.ends = append(r.ends, len(r.text))
+			endCell()
 			return errOpenQuote
 		} else if err == io.EOF && (len(r.text) > 0 || len(r.ends) > 0) {
-			r.ends = append(r.ends, len(r.text))
+			endCell()
 			return nil
 		} else if err != nil {
 			return err
@@ -101,20 +116,25 @@ func (r *records) readRow() error {
 				i += len(run)
 			case c == '\n' && afterCR:
 			case c == '\n' || c == '\r':
-				r.ends = append(r.ends, len(r.text))
+				endCell()
 				r.afterCR = c == '\r'
 				r.linesRead++
 				r.in.Discard(i + 1)
 				return nil
 			case c == r.delimiter:
-				r.ends = append(r.ends, len(r.text))
-				state, start = cellStart, len(r.text)
+				endCell()
 			case c == '"' && state == cellStart:
 				r.text, state = r.text[:start], quoted
 			case c == '"' && state == quoteSeen:
 				r.text, state = append(r.text, c), quoted
 			case c == ' ' && (state == quoteSeen || state == closed):
-				state = closed
+				state, blanks = closed, blanks+1
+			case state == quoteSeen || state == closed: // the quotes were part of the text, as in: "Big" Island
+				if bytes.ContainsAny(r.text[start:], "\r\n") {
+					return errStrayQuote
+				}
+				r.text = append(slices.Insert(r.text, start, '"'), '"')
+				r.text, state = append(append(r.text, bytes.Repeat([]byte(" "), blanks)...), c), plain
 			default:
 				if r.text = append(r.text, c); c != ' ' {
 					state = plain
