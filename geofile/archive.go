@@ -48,11 +48,31 @@ func (m *Map) openGzip(c content) error {
 	if c.depth == maxArchiveDepth {
 		return errArchiveDepth
 	}
-	unpacked, err := gzip.NewReader(c.Reader)
+	unpacked, err := m.input.gunzip(c.Reader)
 	if err != nil {
-		return fmt.Errorf("the gzip file is damaged: %w", err)
+		return err
 	}
-	return m.open(content{Reader: m.input.limitUnpacking(unpacked), depth: c.depth + 1})
+	return m.open(content{Reader: unpacked, depth: c.depth + 1, beside: func(extension string) (io.Reader, error) {
+		if file, err := c.openBeside(extension); file != nil || err != nil {
+			return file, err
+		}
+		file, err := c.openBeside(extension + ".gz")
+		if file == nil {
+			return nil, err
+		}
+		if c.depth == 0 {
+			file = m.input.countPacked(file)
+		}
+		return m.input.gunzip(file)
+	}})
+}
+
+func (in *input) gunzip(r io.Reader) (io.Reader, error) {
+	unpacked, err := gzip.NewReader(r)
+	if err != nil {
+		return nil, fmt.Errorf("the gzip file is damaged: %w", err)
+	}
+	return in.limitUnpacking(unpacked), nil
 }
 
 func (m *Map) openZip(c content) error {
@@ -104,8 +124,7 @@ func (m *Map) openZip(c content) error {
 	}
 	m.input.setProgress(0, int64(archive.File[chosen].UncompressedSize64))
 	return m.open(content{Reader: m.input.track(member), depth: c.depth + 1, beside: func(extension string) (io.Reader, error) {
-		wanted := stem(names[chosen]) + extension
-		if i := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, wanted) }); i >= 0 {
+		if i := indexInAnyCase(names, stem(names[chosen])+extension); i >= 0 {
 			return openMember(i)
 		}
 		return nil, nil
@@ -130,12 +149,26 @@ func (m *Map) openFolder(folder string) error {
 	return m.openPath(filepath.Join(folder, names[chosen]))
 }
 
-func stem(name string) string { return strings.TrimSuffix(name, path.Ext(name)) }
+// stem returns a file's name without its extension, and without any .gz after that.
+func stem(name string) string {
+	if strings.EqualFold(filepath.Ext(name), ".gz") {
+		name = name[:len(name)-len(".gz")]
+	}
+	return strings.TrimSuffix(name, filepath.Ext(name))
+}
+
+// indexInAnyCase returns the index of wanted, or else of a name that differs only in case, or -1.
+func indexInAnyCase(names []string, wanted string) int {
+	if i := slices.Index(names, wanted); i >= 0 {
+		return i
+	}
+	return slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, wanted) })
+}
 
 // mapExtensions lists those that mean a map, then those that may.
 var mapExtensions = [][]string{
 	{".shp", ".gpkg", ".geojson", ".geojsonl", ".geojsons", ".geojsonseq", ".parquet", ".geoparquet"},
-	{".json", ".jsonl", ".ndjson", ".csv", ".tsv", ".wkt", ".zip"},
+	{".json", ".jsonl", ".ndjson", ".csv", ".tsv", ".wkt", ".zip", ".shz"},
 }
 
 // chooseMember returns the index of the map among the files of an archive or a folder.
@@ -165,6 +198,9 @@ func (m *Map) chooseMember(names []string, container string) (int, error) {
 	if firstClass > 0 {
 		members = members[:firstClass]
 	}
+	if len(members) == 1 && !strings.EqualFold(path.Ext(names[members[0]]), ".shp") {
+		return members[0], nil // the layer, if any, is one of its own
+	}
 	layers := make([]string, len(members))
 	for i, member := range members {
 		layers[i] = stem(path.Base(names[member]))
@@ -173,9 +209,6 @@ func (m *Map) chooseMember(names []string, container string) (int, error) {
 		for i, member := range members {
 			layers[i] = names[member]
 		}
-	}
-	if len(members) == 1 && !strings.EqualFold(path.Ext(names[members[0]]), ".shp") {
-		return members[0], nil // the layer, if any, is one of its own
 	}
 	chosen, err := source.ChooseLayer(layers, wanted)
 	m.sink.Layer = ""

@@ -38,12 +38,14 @@ func (in *input) setProgress(done, total int64) {
 func (in *input) finish() { in.done.Store(max(in.done.Load(), in.total.Load())) }
 
 // count is track for the outermost file.
-func (in *input) count(r io.Reader) io.Reader {
-	return in.track(readerFunc(func(p []byte) (int, error) {
+func (in *input) count(r io.Reader) io.Reader { return in.track(in.countPacked(r)) }
+
+func (in *input) countPacked(r io.Reader) io.Reader {
+	return readerFunc(func(p []byte) (int, error) {
 		n, err := r.Read(p)
 		in.packed.Add(int64(n))
 		return n, err
-	}))
+	})
 }
 
 // track returns r, made to report its progress and to stop when the context does.

@@ -82,15 +82,26 @@ func withoutPath(err error) error {
 	return err
 }
 
-// besidePath returns the path of the file that has another extension, in either case, or "".
+// besidePath returns the path of the file that has another extension, or "". Its
+// name may differ in case, since the parts of a shapefile from Windows often do.
 func besidePath(path, extension string) string {
-	for _, spelling := range []string{extension, strings.ToUpper(extension)} {
-		other := strings.TrimSuffix(path, filepath.Ext(path)) + spelling
-		if _, err := os.Stat(other); !errors.Is(err, fs.ErrNotExist) {
-			return other
+	wanted := stem(path) + extension
+	if _, err := os.Stat(wanted); !errors.Is(err, fs.ErrNotExist) {
+		return wanted
+	}
+	folder, err := os.Open(filepath.Dir(wanted))
+	if err != nil {
+		return ""
+	}
+	defer folder.Close()
+	for {
+		names, err := folder.Readdirnames(1024)
+		if i := indexInAnyCase(names, filepath.Base(wanted)); i >= 0 {
+			return filepath.Join(folder.Name(), names[i])
+		} else if err != nil {
+			return ""
 		}
 	}
-	return ""
 }
 
 // unsupported names the formats that people may try, by their first bytes.
@@ -130,12 +141,22 @@ func (m *Map) open(c content) error {
 	case starts(geoparquet.Magic):
 		return m.openParquet(c)
 	}
+	if isTar(in) {
+		return fmt.Errorf("%w that plumb reads: it is a tar archive; unpack it first", ErrNotMap)
+	}
 	for magic, what := range unsupported {
 		if starts(magic) && (magic != "PARE" || len(head) > 4 && head[4] < ' ') { // PARENT_ID may start a table
 			return fmt.Errorf("%w that plumb reads: it is %s", ErrNotMap, what)
 		}
 	}
 	return m.openText(c, in)
+}
+
+// isTar looks only at what has arrived, so as not to hold up a pipe.
+func isTar(in *bufio.Reader) bool {
+	const magicOffset = 257
+	head, _ := in.Peek(in.Buffered())
+	return len(head) > magicOffset && bytes.HasPrefix(head[magicOffset-1:], []byte("\x00ustar"))
 }
 
 func (m *Map) openText(c content, in *bufio.Reader) error {
@@ -217,12 +238,16 @@ func (m *Map) seekable(c *content, needsName bool) error {
 	return err
 }
 
+func (c content) openBeside(extension string) (io.Reader, error) {
+	if c.beside == nil {
+		return nil, nil
+	}
+	return c.beside(extension)
+}
+
 // readBeside returns the start of a small side file, or "".
 func (c content) readBeside(extension string) (string, error) {
-	if c.beside == nil {
-		return "", nil
-	}
-	file, err := c.beside(extension)
+	file, err := c.openBeside(extension)
 	if file == nil {
 		return "", err
 	}
@@ -249,13 +274,11 @@ func (m *Map) openShapefile(c content) (err error) {
 		return err
 	}
 	files := shapefile.Files{SHP: c.file, Size: c.size}
-	if c.beside != nil {
-		if files.SHX, err = c.beside(".shx"); err != nil {
-			return err
-		}
-		if files.DBF, err = c.beside(".dbf"); err != nil {
-			return err
-		}
+	if files.SHX, err = c.openBeside(".shx"); err != nil {
+		return err
+	}
+	if files.DBF, err = c.openBeside(".dbf"); err != nil {
+		return err
 	}
 	if files.CPG, err = c.readBeside(".cpg"); err != nil {
 		return err
@@ -265,6 +288,11 @@ func (m *Map) openShapefile(c content) (err error) {
 }
 
 func (m *Map) openGeoPackage(c content) error {
+	if c.file == nil { // SQLite will see only a copy
+		if log, _ := c.readBeside(".gpkg-wal"); log != "" {
+			m.sink.WarnOnce("any edits that wait in its .gpkg-wal file are not read; unpack both files to see them")
+		}
+	}
 	if err := m.seekable(&c, true); err != nil {
 		return err
 	}
