@@ -1,6 +1,7 @@
 package geofile
 
 import (
+	"archive/tar"
 	"bytes"
 	"encoding/binary"
 	"encoding/json"
@@ -103,6 +104,26 @@ func TestShapefileIndexSaysWhereRecordsAre(t *testing.T) {
 	r.wantWarning(t, "deleted are left out: 1")
 }
 
+func TestShapefilePartsInAnyCaseOrGzipped(t *testing.T) {
+	shp, shx := shapeFiles([][]byte{pointShape(1, 1)}, 0)
+	dbf := dbfFile(0, []string{"ID N 1"}, " 7")
+	for _, r := range []reading{
+		readPath(t, filepath.Join(folderOf(t, "Roads.Shp", shp, "ROADS.shx", shx, "roads.Dbf", dbf), "roads.Dbf"), MapOptions{}),
+		readPath(t, folderOf(t, "a.shp.gz", gzipped(shp), "a.shx", shx, "a.dbf.gz", gzipped(dbf)), MapOptions{}),
+		readText(t, zipped("a.shp", shp, "a.shx", shx, "A.dbf", "of another map", "a.dbf", dbf), MapOptions{}),
+	} {
+		r.want(t, `7 {"ID":7} POINT (1 1)`)
+		r.wantWarning(t, "")
+	}
+
+	var archive bytes.Buffer
+	w := tar.NewWriter(&archive)
+	must(0, w.WriteHeader(&tar.Header{Name: "a.shp", Size: int64(len(shp))}))
+	must(w.Write([]byte(shp)))
+	must(0, w.Close())
+	readText(t, gzipped(archive.String()), MapOptions{}).wantError(t, "it is a tar archive")
+}
+
 func TestShapes(t *testing.T) {
 	const (
 		big   = "(0 0,0 9,9 9,9 0,0 0)"
@@ -125,14 +146,19 @@ func TestShapes(t *testing.T) {
 		"MULTIPOLYGON ((" + big + "),(" + other + "))": partsShape(5, nil, square(0, 0, 9), square(8, 8, 2)),
 		"MULTIPOLYGON (((0 0,1 0,0 1,0 0)),((1 0,0 1,1 1,1 0)),((0 0,1 0,0 1,0 0)),((0 0,0 1,1 1,0 0)),(" + big + "," + isle + "))": partsShape(31,
 			[]int32{0, 1, 2, 3}, corner, corner, square(0, 0, 9), square(2, 2, 5)),
+		// A MultiPatch's ring of no stated role is a hole only after a first ring.
+		"MULTIPOLYGON ((" + big + "," + isle + "))":   partsShape(31, []int32{4, 5}, square(0, 0, 9), square(2, 2, 5)),
+		"MULTIPOLYGON ((" + big + "),(" + isle + "))": partsShape(31, []int32{2, 5}, square(0, 0, 9), square(2, 2, 5)),
+		"MULTIPOLYGON ((" + isle + "),(" + big + "))": partsShape(31, []int32{5, 5}, square(2, 2, 5), square(0, 0, 9)),
 	} {
 		shp, _ := shapeFiles([][]byte{shape})
 		readText(t, shp, MapOptions{}).want(t, "- - "+want)
 	}
 	for want, shape := range map[string][]byte{
-		"77 is not a shape type":     littleEndian(int32(77)),
-		"longer than its record":     littleEndian(int32(5), [4]float64{}, int32(1), int32(1<<30), int32(0)),
-		"part 0 runs from vertex 0 ": littleEndian(int32(5), [4]float64{}, []int32{2, 1, 0, 7}, orb.Point{}),
+		"77 is not a shape type":             littleEndian(int32(77)),
+		"6 is not a type of MultiPatch part": partsShape(31, []int32{6}, corner),
+		"longer than its record":             littleEndian(int32(5), [4]float64{}, int32(1), int32(1<<30), int32(0)),
+		"part 0 runs from vertex 0 ":         littleEndian(int32(5), [4]float64{}, []int32{2, 1, 0, 7}, orb.Point{}),
 	} {
 		shp, _ := shapeFiles([][]byte{shape})
 		readText(t, shp, MapOptions{}).wantError(t, want)
@@ -160,6 +186,13 @@ func TestShapefileProperties(t *testing.T) {
 		{"N", " -,5", "", 0, "-0.5"},
 		{"F", "1.25000e+002", "", 0, "125.0"},
 		{"N", "****", "", 0, "null"},
+		{"N", "  -inf", "", 0, "null"},
+		{"F", "-nan(ind)", "", 0, "null"},
+		{"N", "  .  ", "", 0, "null"},
+		{"Y", string(littleEndian(int64(-9007199254740993))), "", 0, "-900719925474.0993"},
+		{"Y", string(littleEndian(int64(5000))), "", 0, "0.5"},
+		{"B", string(littleEndian(2.5)), "", 0, "2.5"},
+		{"W", "\x01\x00\x00\x00", "", 0, "null"},
 		{"N", "n/a", "", 0, `"n/a"`},
 		{"L", "Y", "", 0, "true"},
 		{"L", "f", "", 0, "false"},
@@ -176,6 +209,19 @@ func TestShapefileProperties(t *testing.T) {
 	dbf := dbfFile(0, []string{"name C 1", "name C 1"}, " \xcca")
 	readText(t, zipped("a.shp", shp, "a.dbf", dbf, "a.cpg", "1252"), MapOptions{Encoding: "windows-1251"}).want(t, `- {"name":"М","name_2":"a"} -`)
 	readPath(t, casesFolder+"/shp-code-page/map.shp", MapOptions{}).wantCRS(t, "EPSG:4326", true)
+}
+
+func TestShapefileFromVisualFoxPro(t *testing.T) {
+	shp, _ := shapeFiles([][]byte{nil, nil, nil})
+	// The flags, from the lowest: v is short, v is null, n is null, q is short.
+	dbf := []byte(dbfFile(0, []string{"v V 4", "n I 4", "q Q 2", "_NullFlags 0 1"},
+		" abcd\x00\x00\x00\x00\x00\xff\x00", " ab \x02\x00\x00\x00\x00\xff\x01\x0d", " abcd\x07\x00\x00\x00\x00\xff\x02"))
+	dbf[0], dbf[32+18], dbf[64+18] = 0x32, 2, 2
+	readText(t, zipped("a.shp", shp, "a.dbf", string(dbf)), MapOptions{}).want(t,
+		`- {"v":"abcd","n":0,"q":"AP8="} -`, `- {"v":"ab","n":null,"q":"/w=="} -`, `- {"v":null,"n":7,"q":"AP8="} -`)
+
+	dbf[15] = 1
+	readText(t, zipped("a.shp", shp, "a.dbf", string(dbf)), MapOptions{}).wantWarning(t, "marked as encrypted")
 }
 
 func FuzzShapefile(f *testing.F) {

@@ -142,7 +142,7 @@ func (r *shapeReader) shape() orb.Geometry {
 		rings, _ := r.parts(false)
 		return polygonsOf(rings)
 	case shapeMultiPatch:
-		return patchesOf(r.parts(true))
+		return r.patches()
 	default:
 		r.err = fmt.Errorf("%d is not a shape type: the .shp file is damaged, or the .shx is not its own", kind)
 	}
@@ -198,11 +198,16 @@ func polygonsOf(rings []orb.Ring) orb.Geometry {
 	return polygons
 }
 
-// patchesOf returns the surfaces of a MultiPatch as they look from above.
-func patchesOf(parts []orb.Ring, types []int) orb.Geometry {
-	polygons, takesHoles := orb.MultiPolygon{}, false
+// patches reads the surfaces of a MultiPatch as they look from above.
+func (r *shapeReader) patches() orb.Geometry {
+	parts, types := r.parts(true)
+	polygons := orb.MultiPolygon{}
+	opener := partStrip // the type of the part that began the last polygon
 	for i, part := range parts {
 		switch kind := types[i]; {
+		case kind < partStrip || kind > partRing:
+			r.err = fmt.Errorf("%d is not a type of MultiPatch part", kind)
+			return nil
 		case kind == partStrip || kind == partFan:
 			for j := 2; j < len(part); j++ {
 				corner := part[j-2]
@@ -211,11 +216,12 @@ func patchesOf(parts []orb.Ring, types []int) orb.Geometry {
 				}
 				polygons = append(polygons, orb.Polygon{{corner, part[j-1], part[j], corner}})
 			}
-			takesHoles = false
-		case takesHoles && (kind == partInnerRing || kind == partRing):
+			opener = kind
+		case kind == partInnerRing && (opener == partOuterRing || opener == partFirstRing),
+			kind == partRing && opener == partFirstRing: // after any other, it is an outer ring
 			polygons[len(polygons)-1] = append(polygons[len(polygons)-1], part)
 		default:
-			polygons, takesHoles = append(polygons, orb.Polygon{part}), kind == partOuterRing || kind == partFirstRing
+			polygons, opener = append(polygons, orb.Polygon{part}), kind
 		}
 	}
 	return polygons
