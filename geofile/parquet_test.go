@@ -84,6 +84,13 @@ func TestParquetNativeGeometry(t *testing.T) {
 	}
 	points := parquetFile([]row{{&xyz{1, 2, 3}}, {nil}, {&xyz{math.NaN(), math.NaN(), 0}}}, geoMetadata(`{"encoding":"point"}`))
 	readText(t, points, MapOptions{}).want(t, "- {} POINT (1 2)", "- {} -", "- {} MULTIPOINT EMPTY")
+
+	type run struct {
+		G []xyz `parquet:"g,list"`
+	}
+	withEmpty := []run{{[]xyz{{math.NaN(), math.NaN(), 0}, {1, 2, 3}}}}
+	readText(t, parquetFile(withEmpty, geoMetadata(`{"encoding":"multipoint"}`)), MapOptions{}).want(t, "- {} MULTIPOINT ((1 2))")
+	readText(t, parquetFile(withEmpty, geoMetadata(`{"encoding":"linestring"}`)), MapOptions{}).wantError(t, "not a finite number")
 }
 
 func TestParquetGeometryTypes(t *testing.T) {
@@ -105,12 +112,24 @@ func TestParquetGeometryTypes(t *testing.T) {
 	r.wantCRS(t, "EPSG:5070", true)
 	r = readText(t, two, MapOptions{Layer: "b"})
 	r.wantCRS(t, "EPSG:4326", true)
-	r.wantWarning(t, "spherical")
+	r.wantWarning(t, "") // points have no edges
+	readText(t, file(parquet.Group{"a": parquet.Geometry("projjson:lost")}), MapOptions{}).wantWarning(t, "the missing metadata key lost")
 
 	readText(t, file(parquet.Group{"geom": parquet.Leaf(parquet.ByteArrayType)}), MapOptions{}).want(t, "- {} POINT (1 2)")
 	if r := readText(t, file(parquet.Group{"photo": parquet.Leaf(parquet.ByteArrayType)}), MapOptions{}); !errors.Is(r.err, ErrNotMap) {
 		t.Errorf("got %v", r.err)
 	}
+}
+
+func TestParquetMetadata(t *testing.T) {
+	type row struct {
+		G []byte `parquet:"g"`
+	}
+	lines := []row{{wkb.Append(nil, orb.LineString{{1, 2}, {3, 4}})}}
+	readText(t, parquetFile(lines, geoMetadata(`{"encoding":"WKB","edges":"karney"}`)), MapOptions{}).wantWarning(t, "spherical")
+	readText(t, parquetFile(lines, geoMetadata(`{"encoding":"tiles"}`)), MapOptions{}).wantError(t, `unknown geometry encoding "tiles"`)
+	stale := parquet.KeyValueMetadata("geo", `{"primary_column":"dropped","more":1,"columns":{"dropped":{},"g":{"encoding":"WKB"}}}`)
+	readText(t, parquetFile(lines, stale), MapOptions{}).want(t, "- {} LINESTRING (1 2,3 4)")
 }
 
 func TestDamagedParquetGivesErrorsOrFeatures(t *testing.T) {

@@ -1,9 +1,7 @@
 package answers
 
 import (
-	"bytes"
 	"encoding/binary"
-	"encoding/json"
 	"io"
 	"math/bits"
 	"strconv"
@@ -49,16 +47,4 @@ func appendInt(dst []byte, n int64) []byte {
 	zeros := bits.TrailingZeros64(digits|1<<56) >> 3
 	dst = binary.LittleEndian.AppendUint64(dst, (digits|0x3030303030303030)>>(8*zeros))
 	return dst[:len(dst)-zeros]
-}
-
-// oneLine returns a JSON value with no line break in it.
-func oneLine(value []byte) []byte {
-	if len(value) == 0 || value[0] != '{' && value[0] != '[' || !bytes.ContainsAny(value, "\r\n") {
-		return value
-	}
-	var compact bytes.Buffer
-	if json.Compact(&compact, value) != nil {
-		return value
-	}
-	return compact.Bytes()
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/format/source"
 )
 
 // cellRenderer renders a feature for a format that needs its values one by one:
@@ -11,10 +12,10 @@ import (
 func cellRenderer(fields picker) Renderer {
 	var idText []byte
 	return func(dst []byte, id plumb.ID, properties []byte) []byte {
-		idText = appendID(idText[:0], id)
+		idText = source.AppendID(idText[:0], id)
 		dst = appendCell(dst, idText)
 		for _, value := range fields.pick(properties) {
-			dst = appendCell(dst, oneLine(value))
+			dst = appendCell(dst, source.OneLine(value))
 		}
 		return dst
 	}

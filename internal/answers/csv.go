@@ -47,7 +47,7 @@ func (w *csvWriter) NewRenderer() Renderer {
 		}
 		if len(fields.columns) > 0 {
 			for _, value := range fields.pick(properties) {
-				dst = encoder.Append(append(dst, encoder.Comma), source.Text(oneLine(value)))
+				dst = encoder.Append(append(dst, encoder.Comma), source.Text(source.OneLine(value)))
 			}
 		}
 		dst[start] = byte(min(encoder.Guarded, math.MaxUint8))
@@ -113,7 +113,7 @@ func (in *inputCells) cells(row []byte) [][]byte {
 	}
 	values := in.members.pick(row)
 	for i, value := range values {
-		values[i] = source.Text(oneLine(value))
+		values[i] = source.Text(source.OneLine(value))
 	}
 	return values
 }

@@ -56,7 +56,7 @@ func appendKey(dst, name []byte) []byte { return append(source.AppendString(dst,
 func (w *jsonWriter) NewRenderer() Renderer {
 	fields := w.fields
 	return func(dst []byte, id plumb.ID, properties []byte) []byte {
-		dst = appendID(append(dst, w.addedKeys[0]...), id)
+		dst = source.AppendID(append(dst, w.addedKeys[0]...), id)
 		if len(fields.columns) == 0 {
 			return dst
 		}
@@ -64,20 +64,11 @@ func (w *jsonWriter) NewRenderer() Renderer {
 			if dst = append(append(dst, ','), w.addedKeys[1+i]...); value == nil {
 				dst = append(dst, "null"...)
 			} else {
-				dst = append(dst, oneLine(value)...)
+				dst = append(dst, source.OneLine(value)...)
 			}
 		}
 		return dst
 	}
-}
-
-func appendID(dst []byte, id plumb.ID) []byte {
-	if n, ok := id.Int(); ok {
-		return appendInt(dst, n)
-	} else if id.IsZero() {
-		return append(dst, "null"...)
-	}
-	return source.AppendString(dst, []byte(id.String()))
 }
 
 func (w *jsonWriter) Write(line *Line) error {
@@ -161,7 +152,7 @@ func (w *jsonWriter) appendMembers(text []byte, line *Line) []byte {
 		for w.added[string(name)] {
 			name = append([]byte("point_"), name...)
 		}
-		text = append(append(appendKey(text, name), oneLine(value)...), ',')
+		text = append(append(appendKey(text, name), source.OneLine(value)...), ',')
 	}
 	return text
 }

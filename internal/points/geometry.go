@@ -17,7 +17,7 @@ import (
 func pointOf(geometry orb.Geometry) plumb.Point {
 	switch g := geometry.(type) {
 	case orb.Point:
-		if isFinite(g) {
+		if source.Finite(g) {
 			return g
 		}
 	case orb.MultiPoint:

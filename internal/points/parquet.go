@@ -3,7 +3,6 @@ package points
 import (
 	"fmt"
 	"io"
-	"math"
 	"os"
 
 	"github.com/parquet-go/parquet-go"
@@ -40,7 +39,7 @@ func (r *Reader) openParquet(file *os.File) error {
 		r.read = func() error { return r.readParquetColumns(found) }
 	}
 	r.done.Store(0)
-	r.total.Store(r.table.File.NumRows())
+	r.total.Store(r.table.NumRows())
 	return nil
 }
 
@@ -70,7 +69,7 @@ func (r *Reader) readParquetRows() error {
 func (r *Reader) readParquetColumns(c coordinates) error {
 	return r.table.EachPair(c.x, c.y, func(x, y parquet.Value) error {
 		p := plumb.Point{x.Double(), y.Double()}
-		if x.IsNull() || y.IsNull() || !isFinite(p) {
+		if x.IsNull() || y.IsNull() || !source.Finite(p) {
 			p = nowhere
 			r.noteUnreadable(0, c, doubleText(x), doubleText(y))
 		}
@@ -83,10 +82,6 @@ func (r *Reader) countParquetRow() {
 	if r.rows()%1024 == 0 {
 		r.done.Store(r.rows())
 	}
-}
-
-func isFinite(p plumb.Point) bool {
-	return math.Abs(p[0]) <= math.MaxFloat64 && math.Abs(p[1]) <= math.MaxFloat64
 }
 
 func doubleText(v parquet.Value) []byte {

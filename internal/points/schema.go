@@ -1,9 +1,6 @@
 package points
 
 import (
-	"bytes"
-	"strconv"
-
 	"github.com/plumb/plumb/internal/format/source"
 )
 
@@ -30,6 +27,7 @@ type Column struct {
 type Schema struct {
 	Columns []Column
 	places  map[string]int
+	seen    []source.Kind // in each column
 }
 
 // Observe widens the schema to hold a valid JSON object.
@@ -45,33 +43,37 @@ func (s *Schema) Observe(object []byte) {
 			}
 			place = len(s.Columns)
 			s.Columns = append(s.Columns, Column{Name: string(name)})
-			s.places[s.Columns[place].Name] = place
+			s.places[s.Columns[place].Name], s.seen = place, append(s.seen, 0)
 		}
-		s.Columns[place].Kind = s.Columns[place].Kind.widen(kindOf(value))
+		s.seen[place] |= source.KindOf(value)
+		s.Columns[place].Kind = kindFor(s.seen[place])
 	}
 }
 
-func (k Kind) widen(other Kind) Kind {
-	low, high := min(k, other), max(k, other)
-	if low == Null || low == high || low == Int {
-		return high
+func kindFor(seen source.Kind) Kind {
+	if seen == 0 {
+		return Null
+	}
+	switch seen.Narrowest() {
+	case source.Boolean:
+		return Bool
+	case source.Integer:
+		return Int
+	case source.Real:
+		return Float
 	}
 	return Text
 }
 
-func kindOf(value []byte) Kind {
-	switch {
-	case string(value) == "null":
-		return Null
-	case string(value) == "true" || string(value) == "false":
-		return Bool
-	case !source.IsNumber(value):
-		return Text
-	case bytes.ContainsAny(value, ".eE"):
-		return Float
+// Values returns what a column of the kind is written as.
+func (k Kind) Values() source.Kind {
+	switch k {
+	case Bool:
+		return source.Boolean
+	case Int:
+		return source.Integer
+	case Float, X, Y:
+		return source.Real
 	}
-	if _, err := strconv.ParseInt(string(value), 10, 64); err != nil {
-		return Text // a float would round it
-	}
-	return Int
+	return source.String
 }

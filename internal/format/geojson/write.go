@@ -1,10 +1,6 @@
 package geojson
 
 import (
-	"bytes"
-	"encoding/json"
-	"strconv"
-
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb"
@@ -15,24 +11,17 @@ import (
 // WriteFeature writes f on one line, with no line break. crs is a crs member's value, or nil.
 func WriteFeature(out *source.Output, f plumb.Feature, crs []byte) {
 	out.Add(`{"type":"Feature"`)
-	if n, ok := f.ID.Int(); ok {
-		out.Text = strconv.AppendInt(append(out.Text, `,"id":`...), n, 10)
-	} else if !f.ID.IsZero() {
-		out.Text = source.AppendString(append(out.Text, `,"id":`...), []byte(f.ID.String()))
+	if !f.ID.IsZero() {
+		out.Text = source.AppendID(append(out.Text, `,"id":`...), f.ID)
 	}
 	if crs != nil {
 		out.Text = append(append(out.Text, `,"crs":`...), crs...)
 	}
 	out.Add(`,"properties":`)
-	var compact bytes.Buffer
-	switch {
-	case len(f.Properties) == 0:
+	if len(f.Properties) == 0 {
 		out.Add("{}")
-	case bytes.ContainsAny(f.Properties, "\r\n") && json.Compact(&compact, f.Properties) == nil:
-		out.Text = append(out.Text, compact.Bytes()...)
-	default:
-		out.Text = append(out.Text, f.Properties...)
 	}
+	out.Text = append(out.Text, source.OneLine(f.Properties)...)
 	out.Add(`,"geometry":`)
 	writeGeometry(out, f.Geometry)
 	out.Add("}")

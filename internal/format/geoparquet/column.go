@@ -1,22 +1,14 @@
 package geoparquet
 
 import (
-	"bytes"
-	"encoding/base64"
-	"encoding/binary"
-	"encoding/json"
-	"fmt"
-	"math"
-	"math/big"
-	"strconv"
+	"cmp"
 	"strings"
-	"time"
-	"unicode/utf8"
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/deprecated"
 	"github.com/parquet-go/parquet-go/format"
 
+	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/format/source"
 )
 
@@ -28,6 +20,7 @@ import (
 type column struct {
 	*parquet.Column
 	logical  format.LogicalTypeValue
+	interval bool   // INTERVAL, which has no logical type
 	key      []byte // the name as it starts a JSON member
 	children []*column
 	leaves   []*column
@@ -37,16 +30,16 @@ type column struct {
 // newColumn pairs the library's tree with the file's own list, which has all annotations.
 func newColumn(node *parquet.Column, elements []format.SchemaElement) (*column, []format.SchemaElement) {
 	c := &column{Column: node, logical: logicalType(elements[0])}
+	c.interval = elements[0].ConvertedType.Valid && elements[0].ConvertedType.V == deprecated.Interval
 	if elements = elements[1:]; node.Leaf() {
 		c.leaves = []*column{c}
 	}
-	var names []string
 	for _, below := range node.Columns() {
 		var child *column
 		child, elements = newColumn(below, elements)
-		c.children, c.leaves, names = append(c.children, child), append(c.leaves, child.leaves...), append(names, below.Name())
+		c.children, c.leaves = append(c.children, child), append(c.leaves, child.leaves...)
 	}
-	for i, key := range source.Keys(names) {
+	for i, key := range source.Keys(namesOf(c.children)) {
 		c.children[i].key = key
 	}
 	return c, elements
@@ -63,6 +56,8 @@ func logicalType(e format.SchemaElement) format.LogicalTypeValue {
 		return &format.StringType{}
 	case deprecated.Json:
 		return &format.JsonType{}
+	case deprecated.Bson:
+		return &format.BsonType{}
 	case deprecated.List:
 		return &format.ListType{}
 	case deprecated.Map, deprecated.MapKeyValue:
@@ -72,9 +67,9 @@ func logicalType(e format.SchemaElement) format.LogicalTypeValue {
 	case deprecated.Date:
 		return &format.DateType{}
 	case deprecated.TimeMillis:
-		return &format.TimeType{Unit: millis}
+		return &format.TimeType{IsAdjustedToUTC: true, Unit: millis}
 	case deprecated.TimeMicros:
-		return &format.TimeType{Unit: micros}
+		return &format.TimeType{IsAdjustedToUTC: true, Unit: micros}
 	case deprecated.TimestampMillis:
 		return &format.TimestampType{IsAdjustedToUTC: true, Unit: millis}
 	case deprecated.TimestampMicros:
@@ -83,6 +78,24 @@ func logicalType(e format.SchemaElement) format.LogicalTypeValue {
 		return &format.IntType{}
 	}
 	return nil
+}
+
+func (c *column) path() string { return strings.Join(c.Path(), ".") }
+
+// holds reports whether the node has one value of a physical type, or null, in each row.
+func (c *column) holds(kind parquet.Kind) bool {
+	return c.Leaf() && !c.Repeated() && c.Type().Kind() == kind
+}
+
+// typedCRS returns the coordinate system of a column of Parquet's own geospatial types, as it is stated.
+func (c *column) typedCRS() (stated string, ok bool) {
+	switch t := c.logical.(type) {
+	case *format.GeometryType:
+		return cmp.Or(t.CRS, crs.WGS84), true
+	case *format.GeographyType:
+		return cmp.Or(t.CRS, crs.WGS84), true
+	}
+	return "", false
 }
 
 // take consumes a leaf's next value.
@@ -152,15 +165,18 @@ func (c *column) appendPresent(dst []byte) []byte {
 	items := c.repeatedChild()
 	switch c.logical.(type) {
 	case *format.ListType:
-		if items != nil && len(items.children) == 1 && items.Name() != "array" && !strings.HasSuffix(items.Name(), "_tuple") {
+		if items != nil && len(items.children) == 1 && !items.children[0].Repeated() && items.Name() != "array" && items.Name() != c.Name()+"_tuple" {
 			return items.appendItems(dst, '[', ']', items.children[0].appendJSON)
 		} else if items != nil { // an older list, with no node for the element
 			return items.appendJSON(dst)
 		}
 	case *format.MapType:
-		if items != nil && len(items.children) == 2 {
+		if items != nil && (len(items.children) == 1 || len(items.children) == 2) {
 			return items.appendItems(dst, '{', '}', func(dst []byte) []byte {
 				dst = source.AppendString(dst, source.Text(items.children[0].appendJSON(nil)))
+				if len(items.children) == 1 { // a set
+					return append(dst, ":null"...)
+				}
 				return items.children[1].appendJSON(append(dst, ':'))
 			})
 		}
@@ -170,118 +186,4 @@ func (c *column) appendPresent(dst []byte) []byte {
 		dst = child.appendJSON(source.AppendKey(dst, child.key))
 	}
 	return append(dst, '}')
-}
-
-const timestampLayout = `"2006-01-02T15:04:05.999999999`
-
-func (c *column) appendScalar(dst []byte, v parquet.Value) []byte {
-	switch v.Kind() {
-	case parquet.Boolean:
-		return strconv.AppendBool(dst, v.Boolean())
-	case parquet.Float:
-		return source.AppendReal(dst, float64(v.Float()), 32)
-	case parquet.Double:
-		return source.AppendReal(dst, v.Double(), 64)
-	case parquet.Int32:
-		return c.appendInteger(dst, int64(v.Int32()), uint64(v.Uint32()))
-	case parquet.Int64:
-		return c.appendInteger(dst, v.Int64(), v.Uint64())
-	case parquet.Int96: // nanoseconds, then a Julian day
-		const julianEpoch = 2440588
-		n := v.Int96()
-		when := time.Unix((int64(n[2])-julianEpoch)*86400, int64(n[1])<<32|int64(n[0]))
-		return when.UTC().AppendFormat(dst, timestampLayout+`"`)
-	}
-	return c.appendBytes(dst, v.ByteArray())
-}
-
-func (c *column) appendInteger(dst []byte, n int64, unsigned uint64) []byte {
-	switch t := c.logical.(type) {
-	case *format.IntType:
-		if !t.IsSigned {
-			return strconv.AppendUint(dst, unsigned, 10)
-		}
-	case *format.DecimalType:
-		return appendDecimal(dst, big.NewInt(n), t.Scale)
-	case *format.DateType:
-		return time.Unix(n*86400, 0).UTC().AppendFormat(dst, `"2006-01-02"`)
-	case *format.TimeType:
-		return sinceEpoch(n, t.Unit).AppendFormat(dst, `"15:04:05.999999999"`)
-	case *format.TimestampType:
-		if dst = sinceEpoch(n, t.Unit).AppendFormat(dst, timestampLayout); t.IsAdjustedToUTC {
-			dst = append(dst, 'Z')
-		}
-		return append(dst, '"')
-	}
-	return strconv.AppendInt(dst, n, 10)
-}
-
-func sinceEpoch(n int64, unit format.TimeUnit) time.Time {
-	switch unit.Value.(type) {
-	case *format.MilliSeconds:
-		return time.UnixMilli(n).UTC()
-	case *format.MicroSeconds:
-		return time.UnixMicro(n).UTC()
-	}
-	return time.Unix(0, n).UTC()
-}
-
-func (c *column) appendBytes(dst, b []byte) []byte {
-	switch t := c.logical.(type) {
-	case *format.JsonType:
-		var compact bytes.Buffer
-		if utf8.Valid(b) && json.Compact(&compact, b) == nil {
-			return append(dst, compact.Bytes()...)
-		}
-		return source.AppendString(dst, b)
-	case *format.StringType, *format.EnumType:
-		return source.AppendString(dst, b)
-	case *format.DecimalType: // big-endian two's complement
-		n := new(big.Int).SetBytes(b)
-		if len(b) > 0 && b[0] >= 0x80 {
-			n.Sub(n, new(big.Int).Lsh(big.NewInt(1), uint(8*len(b))))
-		}
-		return appendDecimal(dst, n, t.Scale)
-	case *format.UUIDType:
-		if len(b) == 16 {
-			return fmt.Appendf(dst, `"%x-%x-%x-%x-%x"`, b[:4], b[4:6], b[6:8], b[8:10], b[10:])
-		}
-	case *format.Float16Type:
-		if len(b) == 2 {
-			return source.AppendReal(dst, half(binary.LittleEndian.Uint16(b)), 32)
-		}
-	case nil: // Hive and Impala write text with no annotation
-		if utf8.Valid(b) && !bytes.ContainsFunc(b, func(r rune) bool { return r < '\t' }) {
-			return source.AppendString(dst, b)
-		}
-	}
-	return append(base64.StdEncoding.AppendEncode(append(dst, '"'), b), '"')
-}
-
-// appendDecimal appends n/10^scale with all its digits.
-func appendDecimal(dst []byte, n *big.Int, scale int32) []byte {
-	if scale < 0 || scale > 100 {
-		return fmt.Appendf(dst, "%de%d", n, -int64(scale))
-	}
-	if n.Sign() < 0 {
-		dst = append(dst, '-')
-	}
-	digits := fmt.Sprintf("%0*d", int(scale)+1, n.Abs(n))
-	point := len(digits) - int(scale)
-	if dst = append(dst, digits[:point]...); scale > 0 {
-		dst = append(append(dst, '.'), digits[point:]...)
-	}
-	return dst
-}
-
-// half converts an IEEE 754 float of 16 bits.
-func half(bits uint16) float64 {
-	exponent, fraction, sign := int(bits>>10&31), float64(bits&1023), 1-2*float64(bits>>15)
-	switch exponent {
-	case 0:
-		return sign * math.Ldexp(fraction, -24)
-	case 31:
-		return math.NaN()
-	}
-	return sign * math.Ldexp(1024+fraction, exponent-25)
 }

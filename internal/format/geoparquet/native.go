@@ -36,7 +36,7 @@ func newNativeReader(root *column, encoding string) (*nativeReader, error) {
 		}
 	}
 	for _, leaf := range node.children {
-		if leaf.Leaf() && !leaf.Repeated() && leaf.Type().Kind() == parquet.Double {
+		if leaf.holds(parquet.Double) {
 			switch leaf.Name() {
 			case "x":
 				r.x = leaf
@@ -45,7 +45,7 @@ func newNativeReader(root *column, encoding string) (*nativeReader, error) {
 			}
 		}
 	}
-	if len(r.lists) != depth || r.x == nil || r.y == nil {
+	if root.Repeated() || len(r.lists) != depth || r.x == nil || r.y == nil {
 		return nil, fmt.Errorf("column %s is not laid out as the %s encoding asks: %d lists round a group of doubles x and y", root.Name(), encoding, depth)
 	}
 	// Z and M are then never looked at.
@@ -68,12 +68,10 @@ func (r *nativeReader) geometry() orb.Geometry {
 	}
 	switch r.encoding {
 	case "point":
-		p := r.point()
-		if math.IsNaN(p[0]) && math.IsNaN(p[1]) {
-			r.err = nil
-			return source.EmptyPoint()
+		if p, ok := r.point(); ok {
+			return p
 		}
-		return p
+		return source.EmptyPoint()
 	case "linestring":
 		return orb.LineString(r.path())
 	case "multipoint":
@@ -97,23 +95,32 @@ func (r *nativeReader) polygon() orb.Polygon {
 }
 
 func (r *nativeReader) path() []orb.Point {
-	r.lists[len(r.lists)-1].repeat(func() { r.check(r.vertices.Add(r.point())) })
+	r.lists[len(r.lists)-1].repeat(func() {
+		if p, ok := r.point(); ok {
+			r.check(r.vertices.Add(p))
+		} else if r.encoding != "multipoint" {
+			r.check(source.ErrNotFinite)
+		}
+	})
 	path, err := r.vertices.Take()
 	r.check(err)
 	return path
 }
 
-func (r *nativeReader) point() (p orb.Point) {
+// point reports false for an empty point, whose x and y are both NaN.
+func (r *nativeReader) point() (p orb.Point, ok bool) {
 	for i, leaf := range [2]*column{r.x, r.y} {
 		value := leaf.take()
 		if p[i] = value.Double(); value.IsNull() {
 			p[i] = math.NaN()
 		}
 	}
-	if !source.Finite(p) {
+	if math.IsNaN(p[0]) && math.IsNaN(p[1]) {
+		return p, false
+	} else if !source.Finite(p) {
 		r.check(source.ErrNotFinite)
 	}
-	return p
+	return p, true
 }
 
 func (r *nativeReader) check(err error) {

@@ -4,7 +4,6 @@ package geoparquet
 
 import (
 	"cmp"
-	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -30,6 +29,12 @@ const Magic = "PAR1"
 // ErrNoGeometry is returned for a Parquet file that is not a map.
 var ErrNoGeometry = errors.New("the Parquet file has no geometry column")
 
+const (
+	geoKey = "geo"
+	// crsInMetadata starts the system of a GEOMETRY column that is kept under a key of the file's metadata.
+	crsInMetadata = "projjson:"
+)
+
 // metadata is the value of the file's geo key.
 type metadata struct {
 	Version string                    `json:"version"`
@@ -49,10 +54,10 @@ type columnMetadata struct {
 
 // A File is an open Parquet file with a chosen geometry column.
 type File struct {
-	file       *parquet.File
-	leaves     []*column
+	table      *Table
 	geometry   *column
 	native     *nativeReader // nil for WKB
+	curved     bool
 	properties []*column
 	asText     map[*column]bool // other WKB columns, which become WKT
 
@@ -64,92 +69,59 @@ type File struct {
 	slab   source.Slab[byte]
 }
 
-// guard turns a panic into an error: the library trusts a file's counts and levels, and so does column.
-func guard(err *error) {
-	if cause := recover(); cause != nil {
-		*err = fmt.Errorf("the Parquet file is damaged: %v", cause)
-	}
-}
-
 // Open reads the file's footer, and chooses the geometry column that sink asks for, or else the primary one.
-func Open(in io.ReaderAt, size int64, sink *source.Sink) (f *File, err error) {
-	defer guard(&err)
-	f = &File{sink: sink, asText: map[*column]bool{}}
-	if err := checkFooter(in, size); err != nil {
+func Open(in io.ReaderAt, size int64, sink *source.Sink) (*File, error) {
+	t, err := OpenTable(in, size)
+	if err != nil {
 		return nil, err
+	} else if t.geoErr != nil {
+		return nil, fmt.Errorf("the GeoParquet metadata cannot be read: %w", t.geoErr)
 	}
-	if f.file, err = parquet.OpenFile(in, size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true)); err != nil {
-		return nil, fmt.Errorf("the Parquet file is damaged: %w", err)
-	}
-	var geo metadata
-	if text, ok := f.file.Lookup("geo"); ok {
-		if err := json.Unmarshal([]byte(text), &geo); err != nil {
-			return nil, fmt.Errorf("the GeoParquet metadata cannot be read: %w", err)
-		}
-	}
-	root, _ := newColumn(f.file.Root(), f.file.Metadata().Schema)
-	f.leaves = slices.Clone(root.leaves)
-
-	candidates := geometryColumns(root, geo)
+	candidates := t.geometryColumns()
 	if len(candidates) == 0 {
 		return nil, ErrNoGeometry
 	}
-	var names, boxes []string
-	for _, c := range candidates {
-		names = append(names, c.Name())
-		if path := geo.Columns[c.Name()].Covering.BBox.XMin; len(path) > 1 {
-			boxes = append(boxes, path[0])
-		}
-		f.asText[c] = c.Leaf()
+	names, wanted := namesOf(candidates), sink.Layer
+	if wanted == "" && slices.Contains(names, t.geo.Primary) { // a tool may drop a column and keep the metadata
+		wanted = t.geo.Primary
 	}
-	chosen, err := source.ChooseLayer(names, cmp.Or(sink.Layer, geo.Primary))
+	chosen, err := source.ChooseLayer(names, wanted)
 	if err != nil {
 		return nil, err
 	}
-	f.geometry = candidates[chosen]
-	for _, c := range root.children {
+	f := &File{table: t, geometry: candidates[chosen], sink: sink, asText: map[*column]bool{}}
+	var boxes []string
+	for _, c := range candidates {
+		if path := t.geo.Columns[c.Name()].Covering.BBox.XMin; len(path) > 1 {
+			boxes = append(boxes, path[0])
+		}
+		f.asText[c] = c.holds(parquet.ByteArray)
+	}
+	for _, c := range t.root.children {
 		if c != f.geometry && !slices.Contains(boxes, c.Name()) {
 			f.properties = append(f.properties, c)
 		}
 	}
-	described, isDescribed := geo.Columns[f.geometry.Name()]
-	if encoding := strings.ToLower(described.Encoding); isDescribed && encoding != "wkb" && encoding != "wkt" {
+	described, isDescribed := t.geo.Columns[f.geometry.Name()]
+	if encoding := strings.ToLower(described.Encoding); encoding != "" && encoding != "wkb" && encoding != "wkt" {
 		f.native, err = newNativeReader(f.geometry, encoding)
-	} else if !holdsBytes(f.geometry) {
+	} else if !f.geometry.holds(parquet.ByteArray) {
 		err = fmt.Errorf("column %s should hold WKB, and is of another type", f.geometry.Name())
 	}
+	if err != nil {
+		return nil, err
+	}
 	f.noteSystem(described, isDescribed)
-	return f, err
-}
-
-// checkFooter sees that the footer's length, which the library allocates unchecked, is possible.
-func checkFooter(in io.ReaderAt, size int64) error {
-	var tail [8]byte
-	if n, _ := in.ReadAt(tail[:], max(size-8, 0)); n < len(tail) || string(tail[4:]) != Magic {
-		return errors.New("the Parquet file is cut off: it has no footer")
-	}
-	if int64(binary.LittleEndian.Uint32(tail[:])) > size-12 {
-		return errors.New("the Parquet file is damaged: its footer is longer than itself")
-	}
-	return nil
-}
-
-func holdsBytes(c *column) bool {
-	return c.Leaf() && !c.Repeated() && c.Type().Kind() == parquet.ByteArray
+	return f, nil
 }
 
 // geometryColumns returns the columns that the file declares as geometry, or else those named as if they were.
-func geometryColumns(root *column, geo metadata) []*column {
+func (t *Table) geometryColumns() []*column {
 	var declared, named []*column
-	for _, c := range root.children {
-		_, described := geo.Columns[c.Name()]
-		switch c.logical.(type) {
-		case *format.GeometryType, *format.GeographyType:
-			described = true
-		}
-		if described {
+	for _, c := range t.root.children {
+		if t.declares(c) {
 			declared = append(declared, c)
-		} else if holdsBytes(c) && source.IsGeometryName(c.Name()) {
+		} else if c.holds(parquet.ByteArray) && source.IsGeometryName(c.Name()) {
 			named = append(named, c)
 		}
 	}
@@ -159,18 +131,12 @@ func geometryColumns(root *column, geo metadata) []*column {
 	return named
 }
 
-// noteSystem tells the sink the coordinate system, and warns of edges that are not straight.
+// noteSystem tells the sink the coordinate system, and notes whether edges are straight in it.
 func (f *File) noteSystem(described columnMetadata, isDescribed bool) {
-	var stated string
-	curved := described.Edges != "" && described.Edges != "planar"
-	switch t := f.geometry.logical.(type) {
-	case *format.GeometryType:
-		stated = cmp.Or(t.CRS, crs.WGS84)
-	case *format.GeographyType:
-		stated, curved = cmp.Or(t.CRS, crs.WGS84), true
-	}
-	if key, ok := strings.CutPrefix(stated, "projjson:"); ok {
-		stated, _ = f.file.Lookup(key)
+	stated, _ := f.geometry.typedCRS()
+	if key, ok := strings.CutPrefix(stated, crsInMetadata); ok {
+		text, _ := f.table.file.Lookup(key)
+		stated = cmp.Or(text, "the missing metadata key "+key)
 	}
 	if described.CRS != nil {
 		stated = string(source.Text(described.CRS))
@@ -180,60 +146,33 @@ func (f *File) noteSystem(described columnMetadata, isDescribed bool) {
 	if f.sink.CRS = crs.Normalize(stated); f.sink.CRS == "" && stated != "" && stated != "srid:0" {
 		f.sink.WarnOnce("the coordinate system is not understood, and is ignored: %.100s", stated)
 	}
-	if curved {
-		f.sink.WarnOnce("the edges are spherical, and are read as flat: straight in longitude and latitude")
-	}
+	_, isGeography := f.geometry.logical.(*format.GeographyType)
+	f.curved = isGeography || described.Edges != "" && described.Edges != "planar"
 }
 
 // Read delivers the rows. It holds one page of each column at a time.
 func (f *File) Read() error {
-	var position int64
-	for _, group := range f.file.RowGroups() {
-		if err := f.readGroup(group, &position); err != nil {
-			return err
+	cursor, size := f.table.Cursor(), f.table.file.Size()
+	defer cursor.Close()
+	for position := int64(0); ; position++ {
+		feature, err := f.next(cursor)
+		if err == io.EOF {
+			return nil
+		} else if err != nil {
+			return source.InFeature(position, err)
 		}
-	}
-	return nil
-}
-
-func (f *File) readGroup(group parquet.RowGroup, position *int64) error {
-	var rows parquet.Rows
-	defer func() {
-		if rows != nil {
-			rows.Close()
-		}
-	}()
-	row := make([]parquet.Row, 1)
-	next := func() (feature plumb.Feature, err error) {
-		defer guard(&err)
-		if rows == nil {
-			rows = group.Rows()
-		}
-		if n, err := rows.ReadRows(row); n == 0 || err != nil && err != io.EOF {
-			return feature, fmt.Errorf("the Parquet file is damaged: %w", cmp.Or(err, io.ErrUnexpectedEOF))
-		}
-		return f.feature(row[0])
-	}
-	for range group.NumRows() {
-		feature, err := next()
-		if err != nil {
-			return source.InFeature(*position, err)
-		}
-		*position++
-		size := f.file.Size()
-		f.sink.Progress(int64(float64(size)*float64(*position)/float64(max(f.file.NumRows(), *position))), size)
+		f.sink.Progress(int64(float64(size)*float64(position+1)/float64(max(f.table.NumRows(), position+1))), size)
 		if err := f.sink.Feature(feature); err != nil {
 			return err
 		}
 	}
-	return nil
 }
 
-func (f *File) feature(row parquet.Row) (feature plumb.Feature, err error) {
-	row.Range(func(leaf int, values []parquet.Value) bool {
-		f.leaves[leaf].values = values
-		return true
-	})
+func (f *File) next(cursor *Cursor) (feature plumb.Feature, err error) {
+	if err := cursor.load(); err != nil {
+		return feature, err
+	}
+	defer guard(&err)
 	var srid int
 	if f.native != nil {
 		feature.Geometry, err = f.native.read()
@@ -246,6 +185,9 @@ func (f *File) feature(row parquet.Row) (feature plumb.Feature, err error) {
 	if err != nil {
 		return feature, err
 	}
+	if f.curved && feature.Geometry != nil && feature.Geometry.Dimensions() > 0 {
+		f.sink.WarnOnce("the edges are spherical, and are read as flat: straight in longitude and latitude")
+	}
 	f.object = append(f.object[:0], '{')
 	for _, c := range f.properties {
 		f.object = f.appendProperty(source.AppendKey(f.object, c.key), c)
@@ -256,7 +198,7 @@ func (f *File) feature(row parquet.Row) (feature plumb.Feature, err error) {
 }
 
 func (f *File) appendProperty(dst []byte, c *column) []byte {
-	if f.asText[c] && holdsBytes(c) {
+	if f.asText[c] {
 		if geometry, _, _ := f.decode(c.values[0]); geometry != nil {
 			out := source.Output{Text: append(dst, '"')}
 			wkt.Write(&out, geometry)

@@ -191,6 +191,28 @@ func Text(value []byte) []byte {
 	return []byte(text)
 }
 
+// OneLine returns a JSON value with no line break in it.
+func OneLine(value []byte) []byte {
+	if len(value) == 0 || value[0] == '"' || !bytes.ContainsAny(value, "\r\n") {
+		return value
+	}
+	var compact bytes.Buffer
+	if json.Compact(&compact, value) != nil {
+		return value
+	}
+	return compact.Bytes()
+}
+
+// AppendID appends an id as JSON, which is null for the zero id.
+func AppendID(dst []byte, id plumb.ID) []byte {
+	if n, ok := id.Int(); ok {
+		return strconv.AppendInt(dst, n, 10)
+	} else if id.IsZero() {
+		return append(dst, "null"...)
+	}
+	return AppendString(dst, []byte(id.String()))
+}
+
 // ID returns the id whose text is that of a JSON value.
 func ID(value []byte) plumb.ID {
 	text := Text(value)

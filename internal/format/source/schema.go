@@ -21,7 +21,24 @@ const (
 	Other // an array, an object or a number out of range
 )
 
-func kindOf(value []byte) Kind {
+// Narrowest returns the one kind that loses none of k's values: Integer for an int64,
+// Real for a float64, Boolean, String, or else Other. A column of nulls is String.
+func (k Kind) Narrowest() Kind {
+	switch {
+	case k&^String == 0:
+		return String
+	case k == Boolean:
+		return Boolean
+	case k&^(Integer|LongInteger) == 0:
+		return Integer
+	case k&^(Integer|Real) == 0:
+		return Real
+	}
+	return Other
+}
+
+// KindOf returns the kind of a valid JSON value, which is none for null.
+func KindOf(value []byte) Kind {
 	switch value[0] {
 	case 'n':
 		return 0
@@ -70,23 +87,13 @@ func (s *Schema) Add(f plumb.Feature) {
 			s.columns[string(name)] = i
 			s.names, s.kinds = append(s.names, string(name)), append(s.kinds, 0)
 		}
-		s.kinds[i] |= kindOf(value)
+		s.kinds[i] |= KindOf(value)
 		if string(name) == "id" {
 			repeated = ID(value) == f.ID
 		}
 	}
-	s.idKind |= kindOf(idValue(f.ID))
+	s.idKind |= KindOf(AppendID(nil, f.ID))
 	s.idDiffers = s.idDiffers || !repeated
-}
-
-func idValue(id plumb.ID) []byte {
-	if n, ok := id.Int(); ok {
-		return strconv.AppendInt(nil, n, 10)
-	}
-	if id.IsZero() {
-		return []byte("null")
-	}
-	return AppendString(nil, []byte(id.String()))
 }
 
 func (s *Schema) hasIDColumn() bool { return s.idDiffers || len(s.names) == 0 }
@@ -129,6 +136,6 @@ func (s *Schema) Values(f plumb.Feature) [][]byte {
 	if !s.hasIDColumn() {
 		return s.values[1:]
 	}
-	s.values[0] = idValue(f.ID)
+	s.values[0] = AppendID(nil, f.ID)
 	return s.values
 }
