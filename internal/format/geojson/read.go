@@ -89,6 +89,8 @@ type object struct {
 	kind    objectType
 	feature plumb.Feature
 	parts   orb.Collection
+	// misfit is the fault of an id or of properties. In anything but a feature they are foreign members, and may hold any value.
+	misfit error
 
 	hasGeometry, hasFeatures, hasCoordinates bool
 }
@@ -105,14 +107,14 @@ func (r *reader) readFeature(top bool) {
 	for i := 0; r.nextMember(i); i++ {
 		switch name := source.Text(r.name); {
 		case string(name) == "geometry":
-			o.hasGeometry = true
+			o.hasGeometry, o.feature.Geometry = true, nil
 			if !r.takeNull() {
 				o.feature.Geometry = r.readGeometry(0)
 			}
 		case string(name) == "properties":
-			o.feature.Properties = r.readProperties()
+			r.readProperties(&o)
 		case string(name) == "id":
-			o.feature.ID = r.readID()
+			r.readID(&o)
 		case string(name) == "features" && top && (o.kind == typeUnknown || o.kind == typeFeatureCollection):
 			o.hasFeatures, r.inFeature = true, false
 			r.readFeatures()
@@ -123,6 +125,8 @@ func (r *reader) readFeature(top bool) {
 		}
 		if o.kind == typeFeatureCollection && top && !o.hasFeatures {
 			r.inFeature = false
+		} else if o.kind == typeFeature {
+			r.check(o.misfit)
 		}
 	}
 	switch {
@@ -136,6 +140,7 @@ func (r *reader) readFeature(top bool) {
 	case o.kind == typeFeature && !o.hasGeometry:
 		r.fail(errors.New(`the Feature has no "geometry" member`))
 	case o.kind == typeFeature, o.kind == typeUnknown && o.hasGeometry:
+		r.check(o.misfit)
 	default:
 		o.feature.Geometry = r.geometryOf(&o)
 	}
@@ -143,9 +148,8 @@ func (r *reader) readFeature(top bool) {
 		return
 	}
 	r.inFeature = false
-	if err := r.sink.Feature(o.feature); err != nil {
-		r.err = err
-		r.fail(err)
+	if r.err = r.sink.Feature(o.feature); r.err != nil { // the sink's error gets no line number
+		r.stop()
 	}
 	r.count++
 }
@@ -215,24 +219,25 @@ func (r *reader) geometryOf(o *object) orb.Geometry {
 	return nil
 }
 
-func (r *reader) readProperties() []byte {
+func (r *reader) readProperties(o *object) {
 	r.value = r.appendValue(r.value[:0], 0)
 	switch {
 	case r.err != nil, string(r.value) == "null", string(r.value) == "[]": // PHP writes an empty object as []
-		return nil
+		o.feature.Properties = nil
 	case r.value[0] != '{':
-		r.fail(fmt.Errorf("properties must be an object or null, not %.40s", r.value))
-		return nil
+		o.misfit = fmt.Errorf("properties must be an object or null, not %.40s", r.value)
+	default:
+		o.feature.Properties = r.properties.Clone(r.value)
 	}
-	return r.properties.Clone(r.value)
 }
 
-func (r *reader) readID() plumb.ID {
+func (r *reader) readID(o *object) {
 	r.value = r.appendValue(r.value[:0], 0)
 	if r.err == nil && bytes.IndexByte([]byte("{[tf"), r.value[0]) >= 0 {
-		r.fail(fmt.Errorf("an id must be a string or a number, not %.40s", r.value))
+		o.misfit = fmt.Errorf("an id must be a string or a number, not %.40s", r.value)
+	} else {
+		o.feature.ID = source.ID(r.value)
 	}
-	return source.ID(r.value)
 }
 
 // readCRS reads a crs member. PostGIS writes one in every geometry.

@@ -37,16 +37,23 @@ func (s *scanner) fail(err error) {
 	if s.err == nil {
 		s.err = fmt.Errorf("line %d: %w", s.line+1, err)
 	}
-	s.in, s.window, s.at = nil, nil, 0
+	s.stop()
 }
+
+func (s *scanner) stop() { s.in, s.window, s.at = nil, nil, 0 }
 
 // unexpected fails with what was wanted, and what is there instead.
 func (s *scanner) unexpected(wanted string) {
-	if s.at == len(s.window) {
+	switch rest := s.window[s.at:]; {
+	case len(rest) == 0:
 		s.fail(fmt.Errorf("expected %s, but the text ends here: it may have been cut off", wanted))
-		return
+	case rest[0] == recordSeparator:
+		s.fail(fmt.Errorf("expected %s, but the next record starts here: this one may have been cut off", wanted))
+	case rest[0] == '/' || rest[0] == '#':
+		s.fail(fmt.Errorf("expected %s, found a comment, which JSON does not allow", wanted))
+	default:
+		s.fail(fmt.Errorf("expected %s, found %q", wanted, rest[:min(16, len(rest))]))
 	}
-	s.fail(fmt.Errorf("expected %s, found %q", wanted, s.window[s.at:min(s.at+16, len(s.window))]))
 }
 
 // more reports whether the window has a byte to read, and refills it if need be.
