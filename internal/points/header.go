@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"regexp"
 	"strconv"
 )
 
@@ -16,6 +17,9 @@ var (
 	errEmpty  = errors.New("there is no header and there are no rows")
 	errBinary = errors.New("this is not text, nor any format of points that plumb reads")
 )
+
+// jsonLine matches the first line of JSON rows, be they compact or indented.
+var jsonLine = regexp.MustCompile(`^\s*(/\*.*\*/\s*)?(\[|(\[\s*)?\{(\s*".*[,{}\[\]])?)\s*$`)
 
 // A heading is one line, read with one delimiter, as the names of columns.
 type heading struct {
@@ -43,6 +47,10 @@ func findHeader(l *lines, opts *Options) (heading, error) {
 		}
 		if bytes.IndexByte(line, 0) >= 0 {
 			return heading{}, errBinary
+		}
+		if jsonLine.Match(line) {
+			return heading{}, fmt.Errorf("line %d starts JSON, but other text comes first, such as a comment or a code fence; "+
+				"JSON allows none, so remove it", l.number)
 		}
 		if named := bytes.Trim(line, `"`); len(named) == 5 && bytes.HasPrefix(named, []byte("sep=")) && opts.Delimiter == 0 {
 			delimiters = []byte{named[4]}

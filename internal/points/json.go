@@ -10,7 +10,6 @@ import (
 	"slices"
 
 	"github.com/go-json-experiment/json/jsontext"
-	"golang.org/x/text/transform"
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/format/source"
@@ -28,16 +27,13 @@ var geoJSONTypes = []string{"FeatureCollection", "Feature", "Point", "MultiPoint
 
 // openJSON opens GeoJSON, or objects that are rows: one after another, or in an array.
 func (r *Reader) openJSON(text *bufio.Reader) error {
-	if starts(text, "\x1e") {
-		return r.openLayer(text, "")
-	}
 	var seen bytes.Buffer
-	geo := isGeoJSON(io.TeeReader(io.LimitReader(text, int64(r.opts.MaxLine)), &seen))
+	geo := isGeoJSON(standardJSON(io.TeeReader(io.LimitReader(text, int64(r.opts.MaxLine)), &seen)))
 	whole := io.MultiReader(&seen, text)
 	if geo {
 		return r.openLayer(whole, "")
 	}
-	r.read = func() error { return r.readJSON(transform.NewReader(whole, new(nuller))) }
+	r.read = func() error { return r.readJSON(standardJSON(whole)) }
 	return nil
 }
 

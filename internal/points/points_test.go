@@ -147,6 +147,14 @@ var textCases = []struct {
 	{name: "json array", text: "[\n {\"x\": 1,\n  \"y\": 2},\n {\"x\":3,\"y\":4}]", points: "1 2; 3 4"},
 	{name: "json from Python", text: `{"x":NaN,"y":-Infinity}{"x":-1,"y":2,"n":"\"NaN\\","m":NaN}`, points: "-; -1 2", warning: "row 0",
 		rows: []string{`{"x":null,"y":null}`, `{"x":-1,"y":2,"n":"\"NaN\\","m":null}`}},
+	{name: "json sequence", text: "\x1e{\"x\":1,\"y\":2}\n\ufeff\x1e{\"x\":3,\"y\":4}\n\x1a", points: "1 2; 3 4"},
+	{name: "json after a comment", text: "// stops\n\n" + `{"x":1,"y":2}`, fail: "line 3 starts JSON, but other text comes first, such as a comment"},
+	{name: "json beside a comment", text: `/* stops */ [{"x":1,"y":2}]`, fail: "line 1 starts JSON"},
+	{name: "json in a code fence", text: "```json\n[\n {\"x\":1,\"y\":2}\n]\n```\n", fail: "line 2 starts JSON"},
+	{name: "a title in braces", text: "Stops\n{draft}\n[1]\nx,y\n1,2\n", points: "1 2"},
+	{name: "geojson sequence", text: "\x1e" + `{"type":"Point","coordinates":[1,2]}` + "\n", points: "1 2", rows: []string{`{"x":1,"y":2}`}},
+	{name: "geojson from Python", text: `{"type":"Feature","properties":{"n":NaN},"geometry":{"type":"Point","coordinates":[1,2]}}`,
+		points: "1 2", rows: []string{`{"n":null,"x":1,"y":2}`}, warning: "NaN"},
 	{name: "json empty array", text: "[]"},
 	{name: "json nested", text: `{"n":1}{"at":{"lat":2,"lng":1}}`, points: "-; 1 2", warning: "row 0"},
 	{name: "json geometry", text: `{"geom":{"type":"Point","coordinates":[1,2]}}{"geom":"POINT(3 4)"}`, points: "1 2; 3 4"},
@@ -230,6 +238,16 @@ func TestColumnsOfJSON(t *testing.T) {
 	}
 }
 
+func TestSchemaLosesNoValue(t *testing.T) {
+	var s Schema
+	s.Observe([]byte(`{"none":null,"int":1,"float":1,"long":9007199254740993,"huge":1e999,"bool":true,"mixed":true}`))
+	s.Observe([]byte(`{"int":9007199254740993,"float":0.5,"long":0.5,"bool":null,"mixed":1}`))
+	want := []Column{{"none", Null}, {"int", Int}, {"float", Float}, {"long", Text}, {"huge", Text}, {"bool", Bool}, {"mixed", Text}}
+	if !slices.Equal(s.Columns, want) {
+		t.Errorf("got %v", s.Columns)
+	}
+}
+
 func TestParquet(t *testing.T) {
 	type stop struct {
 		Lat  *float64 `parquet:"lat"`
@@ -243,7 +261,8 @@ func TestParquet(t *testing.T) {
 		want = append(want, fmt.Sprint(-i, float64(i)/4))
 	}
 	var file bytes.Buffer
-	if err := parquet.Write(&file, append([]stop{{Lon: 1}}, stops...), parquet.MaxRowsPerRowGroup(2000)); err != nil {
+	stale := parquet.KeyValueMetadata("geo", `{"primary_column":"dropped","columns":{"dropped":{"encoding":"WKB"}}}`)
+	if err := parquet.Write(&file, append([]stop{{Lon: 1}}, stops...), parquet.MaxRowsPerRowGroup(2000), stale); err != nil {
 		t.Fatal(err)
 	}
 	for _, keep := range []Keep{KeepRows, KeepPoints} {
