@@ -165,6 +165,14 @@ func TestShapes(t *testing.T) {
 	}
 }
 
+func TestShapefileWarnsOfAHoleThatRunsAsAShell(t *testing.T) {
+	shp, _ := shapeFiles([][]byte{
+		partsShape(5, nil, square(0, 0, 9), reversed(square(2, 2, 5))),
+		partsShape(5, nil, square(0, 0, 9), square(2, 2, 5)),
+	})
+	readText(t, shp, MapOptions{}).wantWarning(t, "read as a hole, first in feature 1")
+}
+
 func TestShapefileProperties(t *testing.T) {
 	shp, _ := shapeFiles([][]byte{nil})
 	for _, c := range []struct {

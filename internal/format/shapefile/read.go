@@ -62,6 +62,9 @@ func Read(files Files, sink *source.Sink) error {
 			deleted++
 			continue
 		}
+		if records.shapes.clockwiseHole {
+			sink.WarnOnce("a clockwise ring that lies in another is read as a hole, first in feature %d", count-deleted)
+		}
 		sink.Progress(records.position, files.Size)
 		if err := sink.Feature(f); err != nil {
 			return err

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/paulmach/orb"
 
@@ -41,6 +42,9 @@ type shapeReader struct {
 	in   *bufio.Reader
 	left int64 // bytes of the record
 	err  error
+
+	// clockwiseHole is set for good once a ring that runs as a shell should is read as a hole.
+	clockwiseHole bool
 
 	points source.Slab[orb.Point]
 }
@@ -140,7 +144,7 @@ func (r *shapeReader) shape() orb.Geometry {
 		return lines
 	case shapePolygon, shapePolygon + 10, shapePolygon + 20:
 		rings, _ := r.parts(false)
-		return polygonsOf(rings)
+		return r.polygons(rings)
 	case shapeMultiPatch:
 		return r.patches()
 	default:
@@ -185,18 +189,23 @@ func (r *shapeReader) parts(typed bool) (parts []orb.Ring, types []int) {
 	return parts, types
 }
 
-// polygonsOf sorts rings into shells and holes by where they lie. Their order means
+// polygons sorts rings into shells and holes by where they lie. Their order means
 // nothing, and their direction, which should tell, is often wrong.
-func polygonsOf(rings []orb.Ring) orb.Geometry {
+func (r *shapeReader) polygons(rings []orb.Ring) orb.Geometry {
 	if len(rings) <= 1 {
 		return orb.Polygon(rings)
 	}
 	polygons := source.Nest(rings)
+	for _, polygon := range polygons {
+		r.clockwiseHole = r.clockwiseHole || slices.ContainsFunc(polygon[1:], isClockwise) && isClockwise(polygon[0])
+	}
 	if len(polygons) == 1 {
 		return polygons[0]
 	}
 	return polygons
 }
+
+func isClockwise(ring orb.Ring) bool { return ring.Orientation() == orb.CW }
 
 // patches reads the surfaces of a MultiPatch as they look from above.
 func (r *shapeReader) patches() orb.Geometry {
