@@ -36,6 +36,9 @@ type Layer struct {
 	booleans             []bool
 }
 
+// pragmas distrust the file, and keep SQLite's cache at 256 KiB: a scan meets each page once.
+const pragmas = "_pragma=trusted_schema(0)&_pragma=cell_size_check(1)&_pragma=cache_size(-256)"
+
 // Open opens the layer that sink asks for, and never writes to the file.
 func Open(ctx context.Context, path string, sink *source.Sink) (*Layer, error) {
 	path, err := filepath.Abs(path)
@@ -51,7 +54,7 @@ func Open(ctx context.Context, path string, sink *source.Sink) (*Layer, error) {
 	}
 	// Unless told that the file cannot change, SQLite makes side files for a database in
 	// WAL mode, and fails where it cannot. If one is there, it holds a program's edits.
-	query := "mode=ro&_pragma=trusted_schema(0)&_pragma=cell_size_check(1)"
+	query := "mode=ro&" + pragmas
 	if !exists(path+"-wal") && !exists(path+"-journal") {
 		query += "&immutable=1"
 	}
