@@ -62,6 +62,30 @@ func TestDialects(t *testing.T) {
 	}
 }
 
+func TestSurfacesAndStraightCurves(t *testing.T) {
+	le := binary.LittleEndian
+	shape := func(kind uint32, parts ...[]byte) []byte {
+		return append(le.AppendUint32(le.AppendUint32([]byte{1}, kind), uint32(len(parts))), bytes.Join(parts, nil)...)
+	}
+	ring := orb.Ring{{0, 0}, {1, 0}, {0, 1}, {0, 0}}
+	rings := appendPath(nil, ring)
+	compound := shape(9, Append(nil, orb.LineString(ring[:2])), Append(nil, orb.LineString(ring[1:])))
+	for _, c := range []struct {
+		data []byte
+		want orb.Geometry
+	}{
+		{shape(11, compound), orb.MultiLineString{orb.LineString(ring)}},
+		{shape(12, shape(10, compound), shape(3, rings)), orb.MultiPolygon{{ring}, {ring}}},
+		{shape(15, shape(3, rings)), orb.MultiPolygon{{ring}}},
+		{shape(16, shape(17, rings)), orb.MultiPolygon{{ring}}},
+		{shape(3016), orb.MultiPolygon{}},
+	} {
+		if got, _, err := new(Decoder).Decode(c.data); err != nil || !reflect.DeepEqual(got, c.want) {
+			t.Errorf("%x: got %v, %v; want %v", c.data, got, err, c.want)
+		}
+	}
+}
+
 func TestFaults(t *testing.T) {
 	for in, want := range map[string]string{
 		"010300000001000000ffffff7f":                 "false count",
