@@ -3,13 +3,14 @@ package main
 import (
 	"cmp"
 	"compress/gzip"
-	"crypto/rand"
 	"errors"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/plumb/plumb/internal/draft"
 )
 
 // isStdout reports whether an output argument means standard output.
@@ -57,46 +58,23 @@ func (a *app) writeFile(path string, durable bool, write func(io.Writer) error) 
 	if isStdout(path) {
 		return write(os.Stdout)
 	}
-	old, err := os.Stat(path)
-	if err == nil && !old.Mode().IsRegular() { // a device or a pipe cannot be replaced
+	if old, err := os.Stat(path); err == nil && !old.Mode().IsRegular() { // a device or a pipe cannot be replaced
 		device, err := os.OpenFile(path, os.O_WRONLY, 0)
 		if err != nil {
 			return inFile(path, err)
 		}
 		return cmp.Or(write(device), device.Close())
 	}
-	target := path
-	if linked, err := filepath.EvalSymlinks(path); err == nil {
-		target = linked
-	}
-	folder := filepath.Dir(target)
-	file, err := os.OpenFile(filepath.Join(folder, ".plumb-"+rand.Text()[:10]), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	file, err := draft.New(path)
 	if err != nil {
-		return inFile(path, errors.Unwrap(err))
+		return inFile(path, err)
 	}
-	defer os.Remove(file.Name())
-	if old != nil {
-		file.Chmod(old.Mode().Perm()) // not every file system has modes
-	}
-	if err = write(file); err == nil && durable {
-		err = file.Sync()
-	}
-	if err = cmp.Or(err, file.Close(), a.ctx.Err()); err == nil {
-		err = os.Rename(file.Name(), target)
+	defer file.Discard()
+	if err = cmp.Or(write(file.File), a.ctx.Err()); err == nil {
+		err = file.Publish(draft.Mode{Replace: true, Durable: durable})
 	}
 	if system := (*fs.PathError)(nil); errors.As(err, &system) && system.Path == file.Name() {
 		return inFile(path, system.Err)
 	}
-	if err == nil && durable {
-		syncFolder(folder)
-	}
 	return err
-}
-
-// syncFolder makes a rename durable, on the systems that can sync a folder.
-func syncFolder(path string) {
-	if folder, err := os.Open(path); err == nil {
-		folder.Sync()
-		folder.Close()
-	}
 }

@@ -3,10 +3,7 @@ package engine
 import (
 	"errors"
 	"fmt"
-	"io/fs"
-	"math/rand/v2"
 	"os"
-	"path/filepath"
 
 	"github.com/plumb/plumb/internal/pager"
 )
@@ -65,86 +62,6 @@ func OpenLocked(path string, exclusive bool) (*os.File, int64, error) {
 			return file, held.Size(), nil
 		}
 		file.Close()
-	}
-}
-
-// A Draft is a file that appears at its path whole, or not at all.
-type Draft struct {
-	file    *os.File
-	path    string
-	replace bool
-	// Held is the lock on the file to be replaced, if the caller has it. Publish closes it.
-	Held *os.File
-}
-
-// NewDraft starts a file beside path. Unless replace is set, path must not exist.
-func NewDraft(path string, replace bool) (*Draft, error) {
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
-	}
-	existing, err := os.Stat(path)
-	if err == nil && !(replace && existing.Mode().IsRegular()) {
-		return nil, &fs.PathError{Op: "create", Path: path, Err: fs.ErrExist}
-	}
-	name := filepath.Join(filepath.Dir(path), fmt.Sprintf(".plumb-%016x.part", rand.Uint64()))
-	file, err := os.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
-		return nil, &fs.PathError{Op: "create", Path: path, Err: errors.Unwrap(err)}
-	}
-	d := &Draft{file: file, path: path, replace: replace}
-	if existing != nil {
-		if err := file.Chmod(existing.Mode().Perm()); err != nil {
-			d.Discard()
-			return nil, err
-		}
-	}
-	return d, nil
-}
-
-// File returns the draft's content.
-func (d *Draft) File() pager.File { return disk{d.file} }
-
-// Publish gives the draft, whose content is durable, its name.
-func (d *Draft) Publish() error {
-	if err := d.file.Close(); err != nil {
-		return err
-	}
-	if d.replace && d.Held == nil {
-		// Readers keep the old file, but a writer's later changes would be lost with it.
-		var err error
-		if d.Held, _, err = OpenLocked(d.path, false); errors.Is(err, ErrLocked) {
-			return err
-		}
-	}
-	// A crash here leaves the draft under its own name, and path as it was.
-	if err := d.rename(); err != nil {
-		return err
-	}
-	return syncDir(filepath.Dir(d.path))
-}
-
-func (d *Draft) rename() error {
-	if !d.replace {
-		err := os.Link(d.file.Name(), d.path) // unlike a rename, this fails if path has appeared
-		if err == nil {
-			return os.Remove(d.file.Name())
-		}
-		if _, statErr := os.Lstat(d.path); statErr == nil {
-			return &fs.PathError{Op: "create", Path: d.path, Err: fs.ErrExist}
-		}
-	}
-	if d.Held != nil && !renamesOverOpenFiles {
-		d.Held.Close()
-	}
-	return os.Rename(d.file.Name(), d.path)
-}
-
-// Discard removes the draft, unless it was published, and lets go of the lock.
-func (d *Draft) Discard() {
-	d.file.Close()
-	os.Remove(d.file.Name())
-	if d.Held != nil {
-		d.Held.Close()
 	}
 }
 

@@ -26,15 +26,3 @@ func lock(file *os.File, exclusive bool) error {
 	}
 	return err
 }
-
-func syncDir(path string) error {
-	dir, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer dir.Close()
-	if err := dir.Sync(); !errors.Is(err, unix.EINVAL) { // some file systems need none, and say so
-		return err
-	}
-	return nil
-}

@@ -22,6 +22,3 @@ func lock(file *os.File, exclusive bool) error {
 	}
 	return err
 }
-
-// syncDir does nothing: a directory cannot be synced here, and NTFS journals a rename.
-func syncDir(string) error { return nil }
