@@ -44,7 +44,7 @@ key, else each feature's position from 0.`,
 		opts.BlockSize = int(blockSize)
 		return a.runBuild(args[0], args[1:], &flags, opts)
 	})
-	flags.add(c, "encoding")
+	flags.add(c)
 	c.Flags().BoolVarP(&opts.Replace, "force", "f", false, "replace INDEX if it exists")
 	c.Flags().BoolVar(&opts.Disjoint, "disjoint", false, "promise that features may touch, but never cross or overlap")
 	c.Flags().Var(&blockSize, "block-size", "size of the index's blocks, from 4KiB to 16MiB (default 64KiB)")

@@ -4,49 +4,16 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/spf13/cobra"
 
+	"github.com/plumb/plumb/internal/bytesize"
 	"github.com/plumb/plumb/internal/crs"
-	"github.com/plumb/plumb/internal/decimal"
 	"github.com/plumb/plumb/internal/textenc"
 )
 
-// A size is a number of bytes. Every unit is a power of 1024, however it is spelt.
-type size int64
-
-var sizeUnits = []string{"B", "KiB", "MiB", "GiB", "TiB"}
-
-func (s *size) Set(text string) error {
-	number := strings.TrimRightFunc(text, unicode.IsLetter)
-	unit := strings.ToUpper(text[len(number):])
-	power := slices.IndexFunc(sizeUnits, func(known string) bool {
-		return unit == strings.ToUpper(known) || unit == known[:1] || unit == known[:1]+"B" || unit == ""
-	})
-	value, ok := decimal.Parse([]byte(strings.TrimSpace(number)))
-	if value *= float64(int64(1) << (10 * max(power, 0))); !ok || power < 0 || value < 0 || value > 1<<50 {
-		return errors.New("give a size such as 64KiB, 512MiB or 2GiB")
-	}
-	*s = size(value)
-	return nil
-}
-
-// String gives at most one decimal.
-func (s *size) String() string {
-	value, power := float64(*s), 0
-	for ; value >= 1024 && power < len(sizeUnits)-1; power++ {
-		value /= 1024
-	}
-	if value == 0 {
-		return "0"
-	}
-	return strings.TrimSuffix(strconv.FormatFloat(value, 'f', 1, 64), ".0") + sizeUnits[power]
-}
-
-func (s *size) Type() string { return "SIZE" }
+type size = bytesize.Size
 
 // choiceFlag adds a flag that takes one of a few words, and completes them in a shell.
 func choiceFlag(c *cobra.Command, name string, choices []string, usage string, set func(choice int)) {

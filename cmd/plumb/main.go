@@ -96,6 +96,7 @@ A - in place of a file is standard input.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	root.Flags().Bool("version", false, "print the version") // so that cobra does not take -v for it
 	root.SetVersionTemplate("plumb {{.Version}}\n")
 	a.addFlags(root)
 	cobra.EnableCommandSorting = false

@@ -8,7 +8,6 @@ import (
 	"io"
 	"iter"
 	"os"
-	"strings"
 	"sync/atomic"
 
 	"github.com/spf13/cobra"
@@ -21,12 +20,11 @@ import (
 
 // mapFlags says how to read MAP arguments.
 type mapFlags struct {
-	options      geofile.MapOptions
-	crs          string
-	encodingFlag string // its name
+	options geofile.MapOptions
+	crs     string
 }
 
-func (f *mapFlags) add(c *cobra.Command, encodingName string) {
+func (f *mapFlags) add(c *cobra.Command) {
 	flags := c.Flags()
 	flags.StringVar(&f.options.IDField, "id", "", "take the map's ids from this `FIELD`")
 	flags.StringVar(&f.options.Layer, "layer", "", "`NAME` of the layer to read, if the map has several")
@@ -35,8 +33,7 @@ func (f *mapFlags) add(c *cobra.Command, encodingName string) {
 		f.crs, err = parseCRS(text)
 		return err
 	})
-	f.encodingFlag = encodingName
-	encodingFlag(c, &f.options.Encoding, encodingName, "the map")
+	encodingFlag(c, &f.options.Encoding, "encoding", "the map")
 }
 
 // shapeFeatures reports whether any flag is set that has no meaning for a finished index.
@@ -141,9 +138,7 @@ func (s *mapSet) open(file *mapFile) (*geofile.Map, error) {
 	opts := s.flags.options
 	opts.IDs, opts.TempDir, opts.Context = s.ids, s.app.tempDir, s.ctx
 	if !s.again {
-		opts.Warn = func(message string) {
-			s.app.console.warn(strings.ReplaceAll(message, "--encoding", "--"+s.flags.encodingFlag))
-		}
+		opts.Warn = s.app.console.warn
 	}
 	switch {
 	case file.copy != nil:

@@ -17,24 +17,17 @@ type pointFlags struct {
 	at      []string // rows of CSV
 }
 
-var delimiterNames = map[string]byte{"tab": '\t', `\t`: '\t', "space": ' ', "comma": ',', "semicolon": ';'}
-
 func (f *pointFlags) add(c *cobra.Command) {
 	flags, opts := c.Flags(), &f.options
 	flags.StringVar(&opts.X, "x", "", "`COLUMN` of x or longitude: its name, or its number from 1")
 	flags.StringVar(&opts.Y, "y", "", "`COLUMN` of y or latitude")
 	flags.BoolVar(&opts.NoHeader, "no-header", false, "the points have no header, and start with x and y")
-	flags.Func("delimiter", "`CHARACTER` between the points' cells, or tab or space (default: as the header shows)", func(text string) error {
-		if opts.Delimiter = delimiterNames[text]; len(text) == 1 && text[0] < 0x7f && !strings.ContainsAny(text, "\"\r\n.-0123456789") {
-			opts.Delimiter = text[0]
-		}
-		if opts.Delimiter == 0 {
-			return errors.New("give one character that is no quote and no part of a number, or tab or space")
-		}
-		return nil
+	flags.Func("delimiter", "`CHARACTER` between the points' cells, or tab or space (default: as the header shows)", func(text string) (err error) {
+		opts.Delimiter, err = points.ParseDelimiter(text)
+		return err
 	})
-	choiceFlag(c, "decimal", []string{"point", "comma"}, "decimal `MARK` of the points", func(choice int) { opts.Decimal = ".,"[choice] })
-	encodingFlag(c, &opts.Encoding, "encoding", "the points")
+	choiceFlag(c, "decimal", points.DecimalNames, "decimal `MARK` of the points", func(choice int) { opts.Decimal = points.DecimalMarks[choice] })
+	encodingFlag(c, &opts.Encoding, "points-encoding", "the points")
 	flags.StringVar(&opts.Layer, "points-layer", "", "`NAME` of the layer of points, if their file has several")
 }
 

@@ -36,7 +36,7 @@ Ids come from where the index's did, or from --id. A feature with none gets a fr
 		}
 		return a.withWriter(args[0], func(ix *plumb.Index) error { return a.put(ix, args[0], maps, batch) })
 	})
-	flags.add(c, "encoding")
+	flags.add(c)
 	c.Flags().Int64Var(&batch, "batch", 0, "commit every `N` features, and print \"committed K\" once they are durable")
 	return c
 }

@@ -34,7 +34,7 @@ func (q *query) attach(c *cobra.Command) {
 	flags.BoolVar(&opts.Pairs, "pairs", false, "write only row numbers and ids, one line a match")
 	flags.BoolVar(&opts.Count, "count", false, "write each feature with its number of points")
 	flags.StringSliceVar(&opts.Fields, "fields", nil, "write only the properties in this `LIST`, such as name,code")
-	choiceFlag(c, "unmatched", []string{"keep", "drop", "only"}, "`WHAT` to do with rows that match nothing", func(choice int) {
+	choiceFlag(c, "unmatched", join.UnmatchedNames, "`WHAT` to do with rows that match nothing", func(choice int) {
 		opts.Unmatched = join.Unmatched(choice)
 	})
 	flags.StringVarP(&q.output, "output", "o", "", "write to `FILE`, in the format of its extension")
@@ -49,7 +49,7 @@ func (q *query) attach(c *cobra.Command) {
 		}
 		return err
 	})
-	q.mapFlags.add(c, "map-encoding")
+	q.mapFlags.add(c)
 	c.MarkFlagsMutuallyExclusive("pairs", "count")
 	c.MarkFlagsMutuallyExclusive("pairs", "fields")
 	c.RegisterFlagCompletionFunc("fields", completeFields)

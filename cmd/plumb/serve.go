@@ -67,7 +67,7 @@ SIGHUP opens INDEX anew, so a rebuilt index goes live with no request dropped.`,
 	flags.StringSliceVar(&config.Origins, "allow-origin", nil, "let pages from this `ORIGIN`, such as https://maps.example.org, or *, call the API")
 	flags.StringSliceVar(&config.Hosts, "allow-host", nil, "answer to this host `NAME` too, as behind a proxy")
 	flags.Var(&s.maxBody, "max-body", "largest body of features (default: a sixteenth of --memory)")
-	flags.Var(&s.maxPoints, "max-points", "largest body of points")
+	flags.Var(&s.maxPoints, "max-points-body", "largest body of points")
 	flags.IntVar(&config.MaxRequests, "max-requests", 0, "answer 503 beyond `N` requests at once (default: by --memory)")
 	flags.DurationVar(&config.Timeout, "timeout", server.DefaultTimeout, "longest `TIME` to wait for a client, or for a turn")
 	flags.BoolVar(&s.logRequests, "log-requests", false, "log every request")

@@ -3,6 +3,7 @@ package server
 import (
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/plumb/plumb"
@@ -53,6 +54,15 @@ func (p *params) flag(name string) bool {
 		p.fail("%s is %.40q, and must be true or false", name, value)
 	}
 	return false
+}
+
+// choice returns which of a few words a parameter is, if it is given and is one of them.
+func (p *params) choice(name string, words []string) (which int, given bool) {
+	value, given := p.lookUp(name)
+	if which = slices.Index(words, strings.ToLower(value)); given && which < 0 {
+		p.fail("%s is %.40q, and must be one of %s", name, value, strings.Join(words, ", "))
+	}
+	return which, which >= 0
 }
 
 func (p *params) number(name, text string) float64 {

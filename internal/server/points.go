@@ -11,6 +11,7 @@ import (
 	"github.com/plumb/plumb/internal/answers"
 	"github.com/plumb/plumb/internal/join"
 	"github.com/plumb/plumb/internal/points"
+	"github.com/plumb/plumb/internal/textenc"
 )
 
 const (
@@ -35,15 +36,10 @@ var answerTypes = map[answers.Format]string{
 // locatePoints answers a body of points as plumb locate does a file.
 func locatePoints(c *call) error {
 	config, p := &c.server.config, c.params()
-	opts := join.Options{One: p.flag("one"), Nearest: p.nearest(), Fields: p.fields(), Pairs: p.flag("pairs"), Raw: p.flag("raw"),
-		Memory: config.Memory / 2 / concurrentJoins, TempDir: config.TempDir}
-	reading := points.Options{X: p.text("x"), Y: p.text("y"), Degrees: c.source.degrees, MaxLine: maxRowBytes, TempDir: config.TempDir}
-	formatName, formatGiven := p.lookUp("format")
-	if format, err := answers.ParseFormat(formatName); formatGiven && (err != nil || answerTypes[format] == "") {
-		p.fail("format is %.40q, and must be csv, tsv, jsonl or geojson", formatName)
-	} else if formatGiven {
-		opts.Format = format
-	}
+	opts, formatGiven := p.joinOptions()
+	opts.Memory, opts.TempDir = config.Memory/2/concurrentJoins, config.TempDir
+	reading := p.pointsOptions()
+	reading.Degrees, reading.MaxLine, reading.TempDir = c.source.degrees, maxRowBytes, config.TempDir
 	if p.err != nil {
 		return p.err
 	}
@@ -78,6 +74,44 @@ func locatePoints(c *call) error {
 		return blameBody(err)
 	}
 	return out.close()
+}
+
+// joinOptions reads the parameters that say what to answer. They are named as the command's flags are.
+func (p *params) joinOptions() (opts join.Options, formatGiven bool) {
+	opts = join.Options{One: p.flag("one"), Nearest: p.nearest(), Fields: p.fields(), Pairs: p.flag("pairs"), Count: p.flag("count"), Raw: p.flag("raw")}
+	if choice, given := p.choice("unmatched", join.UnmatchedNames); given {
+		opts.Unmatched = join.Unmatched(choice)
+	}
+	if opts.Pairs && (opts.Count || opts.Fields != nil) {
+		p.fail("pairs goes with neither count nor fields")
+	}
+	formatName, formatGiven := p.lookUp("format")
+	if format, err := answers.ParseFormat(formatName); formatGiven && (err != nil || answerTypes[format] == "") {
+		p.fail("format is %.40q, and must be csv, tsv, jsonl or geojson", formatName)
+	} else if formatGiven {
+		opts.Format = format
+	}
+	return opts, formatGiven
+}
+
+// pointsOptions reads the parameters that say how to read the body.
+func (p *params) pointsOptions() points.Options {
+	opts := points.Options{X: p.text("x"), Y: p.text("y"), NoHeader: p.flag("no-header"), Encoding: p.text("points-encoding")}
+	if choice, given := p.choice("decimal", points.DecimalNames); given {
+		opts.Decimal = points.DecimalMarks[choice]
+	}
+	var err error
+	if text, given := p.lookUp("delimiter"); given {
+		if opts.Delimiter, err = points.ParseDelimiter(text); err != nil {
+			p.fail("delimiter: %v", err)
+		}
+	}
+	if opts.Encoding != "" {
+		if _, err = textenc.Lookup(opts.Encoding); err != nil {
+			p.fail("points-encoding: %v", err)
+		}
+	}
+	return opts
 }
 
 // startsAsText keeps out the packed formats, whose real size no limit on a body bounds.

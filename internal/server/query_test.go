@@ -99,6 +99,10 @@ func TestManyPoints(t *testing.T) {
 		{"nearest=5&fields=", "x,y\n18,0\n", "18,0,3,2\n"},
 		{"fields=", "x,y,note\n1,1,=SUM(A1)\n", "'=SUM(A1)"},
 		{"fields=&raw", "x,y,note\n1,1,=SUM(A1)\n", ",=SUM(A1)"},
+		{"count&unmatched=drop&fields=name", "x,y\n1,1\n1,1\n", "id,name,count\n1,park,2\n"},
+		{"unmatched=only&fields=", "x,y\n1,1\n15,1\n", "x,y,id\n15,1,\n"},
+		{"no-header&delimiter=space&decimal=comma&pairs", "15 1\n1,250 1\n", "row,id\n1,1\n"},
+		{"points-encoding=windows-1251&fields=", "x,y,n\n1,1,\xc4\n", "1,1,Д,1\n"},
 		{"format=geojson", "x,y\n1,1\n", `"coordinates":[1,1]`},
 	} {
 		s.expect(200, c.want, "POST /v1/locate?"+c.query, c.body)

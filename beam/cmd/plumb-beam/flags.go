@@ -6,10 +6,9 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/dustin/go-humanize"
-
 	"github.com/plumb/plumb/beam/internal/shards"
 	"github.com/plumb/plumb/internal/answers"
+	"github.com/plumb/plumb/internal/bytesize"
 )
 
 const usage = `Usage: plumb-beam --index INDEX --input SHARDS --output FOLDER [flags]
@@ -44,8 +43,8 @@ func addFlags(all *flag.FlagSet) *shards.Job {
 	own.IntVar(&job.Locate.Slabs, "slabs", 0, "shuffle the points into `N` slabs by x, so that a worker reads only its part of the index")
 	own.IntVar(&job.Locate.Spread, "spread", 1, "deal each slab's points into `N` groups")
 	own.Func("memory", "each worker's `SIZE` of memory for the index, 8MiB and up (default 256MiB)", func(text string) error {
-		size, err := humanize.ParseBytes(text)
-		if err != nil || size < 8<<20 || size > 1<<50 {
+		var size bytesize.Size
+		if err := size.Set(text); err != nil || size < 8<<20 {
 			return errors.New("give a size of 8MiB or more, such as 2GiB")
 		}
 		job.Locate.Memory = int64(size)
