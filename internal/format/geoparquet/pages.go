@@ -1,7 +1,6 @@
 package geoparquet
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"math/bits"
@@ -87,6 +86,7 @@ func (p *checkedPages) ReadPage() (parquet.Page, error) {
 		}
 		isData = header.Type != format.DictionaryPage
 	}
+	p.chunk.checker.trim()
 	return p.Pages.ReadPage()
 }
 
@@ -127,12 +127,10 @@ func (p *checkedPages) checkBody(header *format.PageHeader, body []byte) (err er
 	switch v1, v2 := &header.DataPageHeader.V, &header.DataPageHeaderV2.V; header.Type {
 	case format.DictionaryPage:
 		unpack(header.UncompressedPageSize)
-		if count = header.DictionaryPageHeader.V.NumValues; err == nil && int(count) > len(s.rest)+1 { // two booleans fit in a byte
-			return fmt.Errorf("it claims %d values in %d bytes", count, len(s.rest))
-		} else if encoding = header.DictionaryPageHeader.V.Encoding; encoding != format.Plain && encoding != format.PlainDictionary {
-			return fmt.Errorf("a dictionary cannot have the encoding %s", encoding)
+		if err != nil {
+			return err
 		}
-		return err
+		return checkDictionary(&header.DictionaryPageHeader.V, len(s.rest))
 	case format.DataPage:
 		count, encoding = v1.NumValues, v1.Encoding
 		unpack(header.UncompressedPageSize)
@@ -176,61 +174,14 @@ func (p *checkedPages) checkBody(header *format.PageHeader, body []byte) (err er
 	return s.err
 }
 
-var errRuns = errors.New("it encodes more values than its header counts")
-
-// valuesFit reports whether the counts inside encoded values come to no more than most.
-func valuesFit(s *span, encoding format.Encoding, of parquet.Type, most uint64) bool {
-	if len(s.rest) == 0 {
-		return true
+func checkDictionary(header *format.DictionaryPageHeader, size int) error {
+	if header.Encoding != format.Plain && header.Encoding != format.PlainDictionary {
+		return fmt.Errorf("a dictionary cannot have the encoding %s", header.Encoding)
 	}
-	switch encoding {
-	case format.PlainDictionary, format.RLEDictionary:
-		width := s.byte()
-		return runsFit(s.rest, uint64(width), most)
-	case format.RLE:
-		return of.Kind() == parquet.Boolean && runsFit(s.prefixed(), 1, most)
-	case format.DeltaBinaryPacked, format.DeltaLengthByteArray:
-		return deltasFit(s, most)
-	case format.DeltaByteArray: // the lengths of prefixes, then those of suffixes
-		return deltasFit(s, most) && deltasFit(s, most)
+	if int(header.NumValues) > size+1 { // only the two booleans take less than a byte each
+		return fmt.Errorf("it claims %d values in %d bytes", header.NumValues, size)
 	}
-	return true
-}
-
-// runsFit counts values of a width in bits, in runs that are repeated or packed in eights.
-func runsFit(runs []byte, width, most uint64) bool {
-	for s := (span{rest: runs}); len(s.rest) > 0; {
-		head := s.varint()
-		n, length := min(head>>1, most+1), (width+7)/8
-		if head&1 == 1 {
-			n, length = 8*n, n*width
-		}
-		if n > most {
-			return false
-		} else if n > 0 {
-			most -= n
-			s.take(length)
-		}
-	}
-	return true
-}
-
-// deltasFit passes one series of DELTA_BINARY_PACKED integers. A series that is cut short is left to the library.
-func deltasFit(s *span, most uint64) bool {
-	block, parts, count := s.varint(), s.varint(), s.varint()
-	if s.varint(); count > most || parts == 0 || parts > block || block > 1<<16 {
-		return false
-	}
-	for done := uint64(1); done < count && len(s.rest) > 0; {
-		s.varint() // the least delta
-		for _, width := range s.take(parts) {
-			if done < count {
-				s.take(min(block/parts*uint64(width)/8, uint64(len(s.rest))))
-				done += block / parts
-			}
-		}
-	}
-	return true
+	return nil
 }
 
 // A pageChecker holds the buffers that the columns of one reading share.
@@ -238,6 +189,13 @@ type pageChecker struct {
 	file io.ReaderAt
 	raw  []byte
 	unpacker
+}
+
+// trim lets go of the buffers of a large page, before the library takes its own.
+func (c *pageChecker) trim() {
+	if cap(c.raw)+cap(c.block)+c.stream.Cap() > 4<<20 {
+		*c = pageChecker{file: c.file}
+	}
 }
 
 // read returns bytes that last until the next call.

@@ -132,7 +132,7 @@ type TableWriter struct {
 
 // NewTableWriter starts a file whose row groups hold about rowGroupBytes.
 func NewTableWriter(out io.Writer, columns *Columns, rowGroupBytes int64, options ...parquet.WriterOption) *TableWriter {
-	page := min(max(int(rowGroupBytes)/8/columns.leaves, 1<<10), 256<<10)
+	page := min(max(int(rowGroupBytes)/8/max(columns.leaves, 1), 1<<10), 256<<10)
 	options = append(options, parquet.NewSchema("schema", columns.group), parquet.PageBufferSize(page),
 		parquet.Compression(&parquet.Snappy), parquet.DefaultEncoding(&parquet.Plain), parquet.DataPageVersion(1))
 	for key, value := range columns.metadata {

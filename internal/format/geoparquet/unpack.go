@@ -48,14 +48,14 @@ func (u *unpacker) unpack(codec format.CompressionCodec, packed []byte, size int
 		}
 	case format.Gzip:
 		if err = u.gzip.Reset(in); err == nil {
-			data, err = u.drain(&u.gzip, size)
+			data, err = u.drain(&u.gzip, size, len(packed))
 		}
 	case format.Brotli:
 		if u.brotli == nil {
 			u.brotli = brotli.NewReader(nil)
 		}
 		if err = u.brotli.Reset(in); err == nil {
-			data, err = u.drain(u.brotli, size)
+			data, err = u.drain(u.brotli, size, len(packed))
 		}
 	case format.Zstd:
 		data, err = u.unpackZstd(packed, size)
@@ -83,7 +83,7 @@ func (u *unpacker) unpackZstd(packed []byte, size int64) (data []byte, err error
 	if err := u.zstd.Reset(bytes.NewReader(packed)); err != nil {
 		return nil, err
 	}
-	return u.drain(u.zstd, size)
+	return u.drain(u.zstd, size, len(packed))
 }
 
 // reserve makes the block size bytes long, if that is possible.
@@ -95,8 +95,10 @@ func (u *unpacker) reserve(size, most int64) bool {
 	return true
 }
 
-func (u *unpacker) drain(in io.Reader, size int64) ([]byte, error) {
+// drain reads at most a byte more than size. It trusts size only as far as a usual ratio bears it out.
+func (u *unpacker) drain(in io.Reader, size int64, packed int) ([]byte, error) {
 	u.stream.Reset()
+	u.stream.Grow(int(min(max(size, 0), 8*int64(packed))) + bytes.MinRead)
 	_, err := u.stream.ReadFrom(io.LimitReader(in, size+1))
 	return u.stream.Bytes(), err
 }
