@@ -96,6 +96,8 @@ func (r *Reader) readJSON(text io.Reader) error {
 		switch {
 		case err == io.EOF:
 			return rows.finish()
+		case err != nil && r.guessed && in.err == nil: // in Shift JIS, GBK and Big5, a character may end in a backslash's byte
+			return fmt.Errorf("row %d: %w; the text is not UTF-8, so name its code page with --encoding", r.rows(), in.explain(err))
 		case err != nil:
 			return fmt.Errorf("row %d: %w", r.rows(), in.explain(err))
 		case len(object) > r.opts.MaxLine:

@@ -101,8 +101,8 @@ func (r *Reader) openStream(in io.Reader, file *os.File) error {
 		return r.openLayer(buffered, r.opts.Encoding)
 	}
 	text, err := textenc.NewReader(buffered, r.opts.Encoding, func() {
-		if r.opts.Keep != KeepPoints {
-			r.warn("some text is not UTF-8 and is read as Windows-1252; if it comes out wrong, name its code page with --encoding")
+		if r.guessed = true; r.opts.Keep != KeepPoints {
+			r.warn("some text is not UTF-8 and is read as Windows-1252; if it comes out wrong, name its code page with --points-encoding")
 		}
 	})
 	if err != nil {

@@ -81,6 +81,7 @@ type Reader struct {
 	schema    Schema
 	surveyed  bool // schema is final
 	crs       string
+	guessed   bool // some text was not UTF-8
 
 	done, total atomic.Int64
 

@@ -240,6 +240,9 @@ func (s *scanner) appendEscape(dst []byte) []byte {
 			length = 5
 		case i == 0 && (c == '"' || c == '\\' || c == '/' || c == 'b' || c == 'f' || c == 'n' || c == 'r' || c == 't'):
 		case i > 0 && (c-'0' <= 9 || c|0x20-'a' <= 5):
+		case !utf8.Valid(dst): // in Shift JIS, GBK and Big5, a character may end in a backslash's byte
+			s.fail(errors.New("a string is not UTF-8; name its code page with --encoding"))
+			return dst
 		default:
 			s.unexpected("an escape after the backslash")
 			return dst
