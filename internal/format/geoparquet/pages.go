@@ -175,7 +175,7 @@ func (p *checkedPages) checkBody(header *format.PageHeader, body []byte) (err er
 }
 
 func checkDictionary(header *format.DictionaryPageHeader, size int) error {
-	if header.Encoding != format.Plain && header.Encoding != format.PlainDictionary {
+	if header.Encoding != format.Plain && header.Encoding != plainDictionary {
 		return fmt.Errorf("a dictionary cannot have the encoding %s", header.Encoding)
 	}
 	if int(header.NumValues) > size+1 { // only the two booleans take less than a byte each

@@ -7,6 +7,9 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 )
 
+//lint:ignore SA1019 files still have it
+const plainDictionary = format.PlainDictionary
+
 var errRuns = errors.New("it encodes more values than its header counts")
 
 // valuesFit reports whether the counts inside encoded values come to no more than most.
@@ -15,15 +18,16 @@ func valuesFit(s *span, encoding format.Encoding, of parquet.Type, most uint64) 
 		return true
 	}
 	switch encoding {
-	case format.PlainDictionary, format.RLEDictionary:
+	case plainDictionary, format.RLEDictionary:
 		width := s.byte()
 		return runsFit(s.rest, uint64(width), most)
 	case format.RLE:
 		return of.Kind() == parquet.Boolean && runsFit(s.prefixed(), 1, most)
 	case format.DeltaBinaryPacked, format.DeltaLengthByteArray:
 		return deltasFit(s, most)
-	case format.DeltaByteArray: // the lengths of prefixes, then those of suffixes
-		return deltasFit(s, most) && deltasFit(s, most)
+	case format.DeltaByteArray:
+		prefixes, suffixes := deltasFit(s, most), deltasFit(s, most)
+		return prefixes && suffixes
 	}
 	return true
 }
