@@ -33,7 +33,8 @@ var (
 	ErrNotDisjoint = engine.ErrNotDisjoint
 )
 
-// A FeatureError says why a feature was refused.
+// A FeatureError says why a feature was refused: a coordinate is not finite, its properties
+// are no JSON object, or it is past one of the limits in docs/library.md.
 type FeatureError struct {
 	Position int64 // from 0, among the features given to Build or put in one Batch
 	ID       ID    // as given

@@ -4,8 +4,6 @@ import (
 	"encoding/json"
 
 	"github.com/paulmach/orb"
-
-	"github.com/plumb/plumb/internal/cut"
 )
 
 // A Point is an x and a y: longitude, then latitude.
@@ -22,12 +20,3 @@ type Feature struct {
 	// Properties is a JSON object, or empty. It is stored byte for byte.
 	Properties json.RawMessage
 }
-
-// Limits on one feature. A feature past one is refused with a [FeatureError].
-const (
-	MaxIDLength     = 1024             // bytes of a text id
-	MaxProperties   = 64 << 20         // bytes of JSON
-	MaxVertices     = cut.MaxVertices  // 67,108,864, in all parts together
-	MaxNesting      = cut.MaxNesting   // 64 collections within collections
-	MaxSelfCrossing = cut.MaxCrossings // 1,000,000 places where one polygon crosses itself
-)

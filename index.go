@@ -31,6 +31,8 @@ type Options struct {
 	Threads int
 	// TempDir is where scratch files go. The default is the system's.
 	TempDir string
+
+	_ [0]func() // not comparable, so that a later release may add any field
 }
 
 const (

@@ -18,6 +18,7 @@ import (
 	"github.com/paulmach/orb"
 	"github.com/paulmach/orb/planar"
 
+	"github.com/plumb/plumb/internal/limit"
 	"github.com/plumb/plumb/internal/oracle"
 	"github.com/plumb/plumb/internal/run"
 	"github.com/plumb/plumb/internal/simdisk"
@@ -90,7 +91,7 @@ func TestABuildThatFailsLeavesNothing(t *testing.T) {
 	for want, features := range map[string][]Feature{
 		"feature 1 (id 2): part 0, ring 0, vertex 0: coordinate (NaN": {good, square(2, math.NaN(), 0, 1)},
 		"feature 1: its properties are not a JSON object":             {good, {Properties: []byte(`[1]`)}},
-		"its id has 1025 bytes":                                       {{ID: ParseID(strings.Repeat("x", MaxIDLength+1))}},
+		"its id has 1025 bytes":                                       {{ID: ParseID(strings.Repeat("x", limit.IDBytes+1))}},
 		"features 0 and 2 both have the id 1":                         {good, square(7, 0, 0, 1), good},
 		"features 0 and 1 both have the id 1":                         {good, {}},
 		"context canceled":                                            {good},

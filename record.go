@@ -12,6 +12,7 @@ import (
 	"github.com/plumb/plumb/internal/cut"
 	"github.com/plumb/plumb/internal/engine"
 	"github.com/plumb/plumb/internal/fields"
+	"github.com/plumb/plumb/internal/limit"
 	"github.com/plumb/plumb/internal/pager"
 )
 
@@ -55,10 +56,10 @@ type preparer struct {
 // property names. An error leaves facts alone, but some cells may have been emitted.
 func (p *preparer) prepare(f *Feature, id ID, facts *engine.Facts, emit func(cell.Cell)) (err error) {
 	switch {
-	case len(id.text) > MaxIDLength:
-		return fmt.Errorf("its id has %d bytes, and the limit is %d", len(id.text), MaxIDLength)
-	case len(f.Properties) > MaxProperties:
-		return fmt.Errorf("its properties have %d bytes, and the limit is %d", len(f.Properties), MaxProperties)
+	case len(id.text) > limit.IDBytes:
+		return fmt.Errorf("its id has %d bytes, and the limit is %d", len(id.text), limit.IDBytes)
+	case len(f.Properties) > limit.PropertiesBytes:
+		return fmt.Errorf("its properties have %d bytes, and the limit is %d", len(f.Properties), limit.PropertiesBytes)
 	}
 	if err := p.names.Scan(f.Properties); err != nil {
 		return err

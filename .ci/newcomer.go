@@ -19,7 +19,7 @@ import (
 )
 
 func main() {
-	countries := must(geofile.OpenMap(os.Args[1], nil))
+	countries := must(geofile.OpenMap(context.Background(), os.Args[1], nil))
 	defer countries.Close()
 	check(plumb.Build(context.Background(), "world.plumb", countries.Features(), nil))
 	ix := must(plumb.Open("world.plumb", nil))

@@ -7,6 +7,7 @@ package main
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"encoding/json"
 	"log"
 	"math"
@@ -53,7 +54,7 @@ func main() {
 		check(err)
 		lines = geofile.AppendFeature(lines, plumb.Feature{ID: plumb.IntID(id), Properties: properties, Geometry: t.geometry(c)})
 	}
-	cut, err := geofile.ReadMap(bytes.NewReader(lines), "countries", &geofile.MapOptions{CutAntimeridian: true})
+	cut, err := geofile.ReadMap(context.Background(), bytes.NewReader(lines), "countries", &geofile.MapOptions{CutAntimeridian: true})
 	check(err)
 	check(geofile.WriteMap(os.Stdout, cut.Features(), &geofile.WriteOptions{Format: geofile.GeoJSON}))
 }

@@ -1,6 +1,7 @@
 package geofile_test
 
 import (
+	"context"
 	"fmt"
 	"log"
 	"os"
@@ -10,7 +11,7 @@ import (
 )
 
 func ExampleOpenMap() {
-	m, err := geofile.OpenMap("../examples/countries.geojson", &geofile.MapOptions{IDField: "name"})
+	m, err := geofile.OpenMap(context.Background(), "../examples/countries.geojson", &geofile.MapOptions{IDField: "name"})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -31,7 +32,7 @@ func ExampleOpenMap() {
 
 func ExampleWriteMap() {
 	const table = "id;name;WKT\n7;Yard;POLYGON ((0 0, 4 0, 0 3, 0 0))\n"
-	m, err := geofile.ReadMap(strings.NewReader(table), "yards.csv", nil)
+	m, err := geofile.ReadMap(context.Background(), strings.NewReader(table), "yards.csv", nil)
 	if err != nil {
 		log.Fatal(err)
 	}

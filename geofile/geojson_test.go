@@ -151,7 +151,7 @@ func TestReadersKeepNoFeatureAlive(t *testing.T) {
 		text, _ := written(WriteOptions{Format: format}, features...)
 		var first weak.Pointer[orb.Point]
 		seen := 0
-		m := must(ReadMap(strings.NewReader(text), "map", &MapOptions{TempDir: t.TempDir()}))
+		m := must(ReadMap(t.Context(), strings.NewReader(text), "map", &MapOptions{TempDir: t.TempDir()}))
 		defer m.Close()
 		for f, err := range m.Features() {
 			must(0, err)
@@ -213,10 +213,18 @@ func BenchmarkGeoJSON(b *testing.B) {
 		b.Run(fmt.Sprintf("vertices=%d", vertices), func(b *testing.B) {
 			b.SetBytes(int64(len(text)))
 			for b.Loop() {
-				for _, err := range must(ReadMap(bytes.NewReader(text), "map", nil)).Features() {
+				for _, err := range must(ReadMap(b.Context(), bytes.NewReader(text), "map", nil)).Features() {
 					must(0, err)
 				}
 			}
 		})
+	}
+}
+
+func TestTextBeforeGeoJSONIsNamed(t *testing.T) {
+	for _, before := range []string{"// parks\n", "/* parks,\n 2024 */\r\n", "```json\n", "# parks\n\n"} {
+		for _, text := range []string{onePoint, `{"type":"Feature","properties":{"a":1},"geometry":` + onePoint + "}\n", "{\n \"type\": \"FeatureCollection\",\n \"features\": []\n}"} {
+			readText(t, before+text, MapOptions{}).wantError(t, "comes before its JSON")
+		}
 	}
 }

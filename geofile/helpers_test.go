@@ -48,12 +48,12 @@ func readWith(t testing.TB, options MapOptions, open func(*MapOptions) (*Map, er
 
 func readPath(t testing.TB, path string, options MapOptions) reading {
 	t.Helper()
-	return readWith(t, options, func(o *MapOptions) (*Map, error) { return OpenMap(path, o) })
+	return readWith(t, options, func(o *MapOptions) (*Map, error) { return OpenMap(t.Context(), path, o) })
 }
 
 func readStream(t testing.TB, in io.Reader, options MapOptions) reading {
 	t.Helper()
-	return readWith(t, options, func(o *MapOptions) (*Map, error) { return ReadMap(in, "map", o) })
+	return readWith(t, options, func(o *MapOptions) (*Map, error) { return ReadMap(t.Context(), in, "map", o) })
 }
 
 func readText(t testing.TB, text string, options MapOptions) reading {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/fields"
 	"github.com/plumb/plumb/internal/format/source"
 )
 
@@ -22,10 +23,9 @@ const (
 	// position and Put into a fresh id.
 	Positions IDSource = "position"
 
-	fromMember  IDSource = "GeoJSON id"
-	fromColumn  IDSource = "id column"
-	fromKey     IDSource = "GeoPackage key"
-	fieldPrefix IDSource = "field "
+	fromMember IDSource = source.IDsFromMember
+	fromColumn IDSource = source.IDsFromColumn
+	fromKey    IDSource = source.IDsFromKey
 )
 
 // patience is how many features may lack a field that the user named before that counts as a slip.
@@ -74,7 +74,7 @@ func (c *idChooser) choose(f plumb.Feature) (plumb.ID, IDSource) {
 	if c.source == Positions {
 		return plumb.ID{}, Positions
 	}
-	if field, ok := strings.CutPrefix(string(c.source), string(fieldPrefix)); ok {
+	if field, ok := source.FieldOfIDs(string(c.source)); ok {
 		if value := property(f.Properties, field); value != nil {
 			c.fieldSeen = true
 			return source.ID(value), c.source
@@ -106,7 +106,7 @@ func (c *idChooser) choose(f plumb.Feature) (plumb.ID, IDSource) {
 
 // property returns the value of the member called name, or else of one that differs only in case, or nil.
 func property(object []byte, name string) (found []byte) {
-	for member, value := range source.Members(object) {
+	for member, value := range fields.Members(object) {
 		if string(member) == name {
 			return value
 		}
@@ -119,14 +119,14 @@ func property(object []byte, name string) (found []byte) {
 
 func (c *idChooser) noSuchField() error {
 	var names []string
-	for name := range source.Members(c.held[0].Properties) {
+	for name := range fields.Members(c.held[0].Properties) {
 		names = append(names, string(name))
 	}
 	if c.sink.Key != "" {
 		names = append(names, c.sink.Key)
 	}
-	return fmt.Errorf("there is no field %q to take ids from; the fields are: %s",
-		string(c.source[len(fieldPrefix):]), cmp.Or(strings.Join(names, ", "), "none"))
+	field, _ := source.FieldOfIDs(string(c.source))
+	return fmt.Errorf("there is no field %q to take ids from; the fields are: %s", field, cmp.Or(strings.Join(names, ", "), "none"))
 }
 
 func (c *idChooser) finish() error {
@@ -134,7 +134,7 @@ func (c *idChooser) finish() error {
 		return c.noSuchField()
 	}
 	if c.missing > 0 && c.used() != Positions {
-		c.sink.WarnOnce("%d of %d features have no id (%s) and are given one; the first is feature %d",
+		c.sink.WarnOnce("%d of %d "+source.LackIDs+" (%s) and are given one; the first is feature %d",
 			c.missing, c.count, c.used(), c.firstMissing)
 	}
 	return nil

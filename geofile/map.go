@@ -11,7 +11,6 @@ import (
 	"fmt"
 	"io"
 	"iter"
-	"os"
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/crs"
@@ -21,7 +20,8 @@ import (
 // ErrNotMap is wrapped by the error for a file that is empty or in no known map format.
 var ErrNotMap = errors.New("not a map file")
 
-// MapOptions tunes the reading of a map. The zero value suits most files.
+// MapOptions tunes the reading of a map. The zero value suits most files. Messages
+// call these options by the command's flags: --id, --layer, --encoding and so on.
 type MapOptions struct {
 	// IDField names the property that holds the ids. It overrides IDs.
 	IDField string
@@ -42,8 +42,6 @@ type MapOptions struct {
 	// Warn, if not nil, is told of all that is read in a way the user may not expect.
 	// A message starts with the file's name.
 	Warn func(message string)
-	// Context, if not nil, stops the reading, and any such copying, when it is done.
-	Context context.Context
 }
 
 // A Map is an open map file. Only its Progress method may be called concurrently.
@@ -60,38 +58,32 @@ type Map struct {
 	started      bool
 }
 
-// OpenMap opens a map file, a zip archive or folder that holds one, or standard input
-// if path is "-". The format is known by the content. options may be nil.
-func OpenMap(path string, options *MapOptions) (*Map, error) {
-	if path == "-" {
-		return ReadMap(os.Stdin, "standard input", options)
-	}
-	m := newMap(path, options)
+// OpenMap opens a map file, or a zip archive or folder that holds one. The format is known by
+// the content. The end of ctx ends the reading of the map. options may be nil.
+func OpenMap(ctx context.Context, path string, options *MapOptions) (*Map, error) {
+	m := newMap(ctx, path, options)
 	return m.opened(m.openPath(path))
 }
 
 // ReadMap is OpenMap for a stream, which name stands for in messages. It does not close r.
-func ReadMap(r io.Reader, name string, options *MapOptions) (*Map, error) {
-	m := newMap(name, options)
+func ReadMap(ctx context.Context, r io.Reader, name string, options *MapOptions) (*Map, error) {
+	m := newMap(ctx, name, options)
 	return m.opened(m.open(content{Reader: m.input.count(r)}))
 }
 
-func newMap(name string, options *MapOptions) *Map {
+func newMap(ctx context.Context, name string, options *MapOptions) *Map {
 	m := &Map{name: name}
 	if options != nil {
 		m.options = *options
 	}
-	if m.options.Context == nil {
-		m.options.Context = context.Background()
-	}
-	m.input.ctx, m.input.tempDir = m.options.Context, m.options.TempDir
+	m.input.ctx, m.input.tempDir = ctx, m.options.TempDir
 	m.sink = source.Sink{Layer: m.options.Layer, Encoding: m.options.Encoding, Progress: m.input.setProgress}
 	if warn := m.options.Warn; warn != nil {
 		m.sink.Warn = func(message string) { warn(name + ": " + message) }
 	}
 	m.ids = idChooser{sink: &m.sink, source: m.options.IDs}
 	if m.options.IDField != "" {
-		m.ids.source, m.ids.demanded = fieldPrefix+IDSource(m.options.IDField), true
+		m.ids.source, m.ids.demanded = IDSource(source.IDsFromField(m.options.IDField)), true
 	}
 	m.meridian = meridianGuard{sink: &m.sink, cut: m.options.CutAntimeridian}
 	return m
@@ -132,11 +124,11 @@ func (m *Map) each(deliver func(plumb.Feature) error) error {
 	m.started = true
 	m.ids.deliver = deliver
 	var position int64
-	done := m.options.Context.Done()
+	done := m.input.ctx.Done()
 	m.sink.Feature = func(f plumb.Feature) (err error) {
 		select {
 		case <-done:
-			return m.options.Context.Err()
+			return m.input.ctx.Err()
 		default:
 		}
 		if f.Geometry, err = m.meridian.pass(f.Geometry, position); err != nil {

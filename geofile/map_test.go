@@ -160,7 +160,7 @@ func TestFeaturesFlowFromAPipe(t *testing.T) {
 			given++
 			return copy(p, lines[given-1]), nil
 		})
-		for _, err := range must(ReadMap(pipe, "pipe", nil)).Features() {
+		for _, err := range must(ReadMap(t.Context(), pipe, "pipe", nil)).Features() {
 			must(0, err)
 			got++
 		}
@@ -173,7 +173,7 @@ func TestFeaturesFlowFromAPipe(t *testing.T) {
 func TestReadingCanBeStopped(t *testing.T) {
 	for _, name := range []string{"nested/map.geojson", "csv-wkt/map.csv", "gpkg-envelopes/map.gpkg", "parquet-primary-column/map.parquet", "shp-zipped/map.zip"} {
 		ctx, cancel := context.WithCancel(t.Context())
-		m := must(OpenMap(filepath.Join(casesFolder, name), &MapOptions{Context: ctx}))
+		m := must(OpenMap(ctx, filepath.Join(casesFolder, name), nil))
 		var outcomes []error
 		for _, err := range m.Features() {
 			outcomes = append(outcomes, err)
@@ -185,7 +185,7 @@ func TestReadingCanBeStopped(t *testing.T) {
 		cancel()
 		m.Close()
 
-		m = must(OpenMap(filepath.Join(casesFolder, name), nil))
+		m = must(OpenMap(t.Context(), filepath.Join(casesFolder, name), nil))
 		for range m.Features() {
 			break
 		}

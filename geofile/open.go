@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -182,6 +183,9 @@ func (m *Map) openText(c content, in *bufio.Reader) error {
 		m.read = func() error { return geojson.Read(in, &m.sink) }
 		return nil
 	}
+	if arrived, _ := in.Peek(in.Buffered()); commentThenJSON.Match(arrived) {
+		return fmt.Errorf("%w: a comment or a code fence comes before its JSON; JSON allows none, so remove it", ErrNotMap)
+	}
 	text, err := textenc.NewReader(in, "", func() {
 		m.sink.WarnOnce("text that is not UTF-8 is read as Windows-1252; --encoding names another")
 	})
@@ -197,6 +201,8 @@ func (m *Map) openText(c content, in *bufio.Reader) error {
 	m.read = func() error { return table.Read(&m.sink) }
 	return m.readPRJ(c)
 }
+
+var commentThenJSON = regexp.MustCompile(`^\s*((//|#|\x60{3}).*\s+|/\*(?s:.*?)\*/\s*)+(\[\s*)?\{\s*"`)
 
 // textStart returns the first two bytes that are not white space, and leaves them to be read.
 func textStart(in *bufio.Reader) (start []byte, err error) {
@@ -296,7 +302,7 @@ func (m *Map) openGeoPackage(c content) error {
 	if err := m.seekable(&c, true); err != nil {
 		return err
 	}
-	layer, err := geopackage.Open(m.options.Context, c.file.Name(), &m.sink)
+	layer, err := geopackage.Open(m.input.ctx, c.file.Name(), &m.sink)
 	if err != nil {
 		return err
 	}

@@ -157,13 +157,13 @@ func (m *mapWriter) writeParquet() error {
 	if err != nil {
 		return err
 	}
-	var system []byte
+	var system geoparquet.System
 	if m.CRS == "" {
-		system = []byte("null")
+		system.PROJJSON = []byte("null")
 	} else if m.CRS != crs.WGS84 {
-		if system, err = crs.ToJSON(m.CRS); err != nil {
-			system = source.AppendString(nil, []byte(m.CRS))
-			m.Warn(fmt.Sprintf("the coordinate system is written as text, which strict GeoParquet readers refuse; "+
+		if system.PROJJSON, err = crs.ToJSON(m.CRS); err != nil {
+			system = geoparquet.System{PROJJSON: []byte("null"), Text: m.CRS}
+			m.Warn(fmt.Sprintf("other programs will find the coordinate system unknown; "+
 				"writing it as PROJJSON takes PROJ (Debian: proj-bin): %v", err))
 		}
 	}

@@ -95,6 +95,9 @@ func TestWrittenCoordinateSystem(t *testing.T) {
 		for _, system := range []string{"EPSG:25832", custom} {
 			text, warnings := written(WriteOptions{Format: format, CRS: system}, tableFeatures...)
 			readText(t, text, MapOptions{}).wantCRS(t, system, true)
+			if format == GeoParquet && strings.Contains(text, `"crs":"`) {
+				t.Errorf("%s is written as a string, which GeoParquet forbids", system)
+			}
 			if wantWarning := format == GeoParquet && system != custom; strings.Contains(warnings, "proj-bin") != wantWarning {
 				t.Errorf("%s in %s: warnings %q", system, format, warnings)
 			}

@@ -28,6 +28,8 @@ type Options struct {
 	Backoff time.Duration
 	// Stall is how long a request may be silent before it counts as failed: 20 s by default.
 	Stall time.Duration
+
+	_ [0]func() // not comparable, so that a later release may add any field
 }
 
 const defaultParallel = 16

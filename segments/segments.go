@@ -58,6 +58,8 @@ type Options struct {
 	// Unbuffered takes each update all the way down at once, as the structures before the
 	// paper do. It is for comparison.
 	Unbuffered bool
+
+	_ [0]func() // not comparable, so that a later release may add any field
 }
 
 func (o *Options) config() engine.Config {

@@ -63,6 +63,8 @@ type Options struct {
 	// Batch is the most points that are answered together: 262,144 by default. Each bundle
 	// in progress holds one batch besides Memory, and up to a quarter of Memory in properties.
 	Batch int
+
+	_ [0]func() // not comparable, so that a later release may add any field
 }
 
 // A Transform is bound to one version of one index.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile"
+	"github.com/plumb/plumb/internal/format/source"
 )
 
 const minBlockSize, maxBlockSize = 4 << 10, 16 << 20
@@ -56,13 +57,13 @@ func (a *app) runBuild(path string, mapPaths []string, flags *mapFlags, opts plu
 	if err := refuseOverwrite(path, mapPaths...); err != nil {
 		return err
 	}
-	if opts.Replace && isMap(path) {
+	if opts.Replace && a.isMap(path) {
 		return wrongCall("%s is a map, which --force does not replace; INDEX comes first, then the maps", path)
 	}
 	maps := a.newMapSet(flags, mapPaths...)
 	defer maps.close()
 	features, err := a.build(path, maps, opts)
-	if errors.Is(err, fs.ErrExist) && isMap(path) {
+	if errors.Is(err, fs.ErrExist) && a.isMap(path) {
 		return wrongCall("%s is a map; INDEX comes first, then the maps", path)
 	} else if errors.Is(err, fs.ErrExist) {
 		return fmt.Errorf("%s exists; --force replaces it", path)
@@ -78,7 +79,7 @@ func (a *app) runBuild(path string, mapPaths []string, flags *mapFlags, opts plu
 }
 
 // isMap reports whether a file starts as a map does.
-func isMap(path string) bool {
+func (a *app) isMap(path string) bool {
 	if isPipe(path) {
 		return false
 	}
@@ -86,7 +87,7 @@ func isMap(path string) bool {
 		ix.Close()
 		return false
 	}
-	m, err := geofile.OpenMap(path, nil)
+	m, err := geofile.OpenMap(a.ctx, path, nil)
 	if err != nil {
 		return false
 	}
@@ -127,7 +128,7 @@ func (a *app) build(path string, maps *mapSet, opts plumb.BuildOptions) (int64, 
 func (a *app) buildOnce(path string, maps *mapSet, opts plumb.BuildOptions) error {
 	maps.origin = plumb.Origin{}
 	if len(maps.files) == 0 {
-		maps.origin = plumb.Origin{CRS: maps.flags.crs, IDs: string(fieldSource(maps.flags.options.IDField))}
+		maps.origin = plumb.Origin{CRS: maps.flags.crs, IDs: source.IDsFromField(maps.flags.options.IDField)}
 	}
 	phases := buildPhases{app: a, end: a.timed("reading")}
 	var counts plumb.Stats
@@ -137,14 +138,6 @@ func (a *app) buildOnce(path string, maps *mapSet, opts plumb.BuildOptions) erro
 	a.console.endProgress()
 	a.addCounts(counts)
 	return err
-}
-
-// fieldSource returns what an index records of ids that come from a field, or "" for no field.
-func fieldSource(field string) geofile.IDSource {
-	if field == "" {
-		return ""
-	}
-	return geofile.IDSource("field " + field)
 }
 
 // buildPhases turns the library's reports into progress bars and times.

@@ -136,7 +136,7 @@ func (s *mapSet) read(file *mapFile, yield func(plumb.Feature, error) bool) (sto
 
 func (s *mapSet) open(file *mapFile) (*geofile.Map, error) {
 	opts := s.flags.options
-	opts.IDs, opts.TempDir, opts.Context = s.ids, s.app.tempDir, s.ctx
+	opts.IDs, opts.TempDir = s.ids, s.app.tempDir
 	if !s.again {
 		opts.Warn = s.app.console.warn
 	}
@@ -145,7 +145,7 @@ func (s *mapSet) open(file *mapFile) (*geofile.Map, error) {
 		if _, err := file.copy.Seek(0, io.SeekStart); err != nil {
 			return nil, err
 		}
-		return geofile.ReadMap(file.copy, file.name, &opts)
+		return geofile.ReadMap(s.ctx, file.copy, file.name, &opts)
 	case isPipe(file.path):
 		var pipe io.Reader = openPipe(s.ctx, file.path)
 		if s.twice {
@@ -155,7 +155,7 @@ func (s *mapSet) open(file *mapFile) (*geofile.Map, error) {
 			}
 			pipe = io.TeeReader(pipe, file.copy)
 		}
-		return geofile.ReadMap(pipe, file.name, &opts)
+		return geofile.ReadMap(s.ctx, pipe, file.name, &opts)
 	case file.path != file.name: // a pipe's copy, which messages should not name
 		opened, err := os.Open(file.path)
 		if err != nil {
@@ -164,7 +164,7 @@ func (s *mapSet) open(file *mapFile) (*geofile.Map, error) {
 		file.copy = &scratch.File{File: opened}
 		return s.open(file)
 	}
-	return geofile.OpenMap(file.path, &opts)
+	return geofile.OpenMap(s.ctx, file.path, &opts)
 }
 
 // originSoFar is the origin of all that has been yielded. Call it from the loop over features.

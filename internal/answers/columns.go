@@ -3,7 +3,7 @@ package answers
 import (
 	"strings"
 
-	"github.com/plumb/plumb/internal/format/source"
+	"github.com/plumb/plumb/internal/fields"
 	"github.com/plumb/plumb/internal/points"
 )
 
@@ -91,7 +91,7 @@ func (p *picker) pick(object []byte) [][]byte {
 	}
 	clear(p.values)
 	place := 0
-	for name, value := range source.Members(object) {
+	for name, value := range fields.Members(object) {
 		if place == len(p.columns) || p.columns[place].Name != string(name) {
 			found, ok := p.places[string(name)]
 			if !ok {

@@ -8,6 +8,7 @@ import (
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/csvout"
 	"github.com/plumb/plumb/internal/decimal"
+	"github.com/plumb/plumb/internal/fields"
 	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/points"
 )
@@ -36,7 +37,7 @@ func newCSVWriter(out io.Writer, layout Layout) *csvWriter {
 
 // NewRenderer renders the cells after one byte, which counts those that the guard changed.
 func (w *csvWriter) NewRenderer() Renderer {
-	encoder, fields := csvout.Encoder{Comma: w.encoder.Comma, Raw: w.layout.Raw}, w.fields
+	encoder, chosen := csvout.Encoder{Comma: w.encoder.Comma, Raw: w.layout.Raw}, w.fields
 	return func(dst []byte, id plumb.ID, properties []byte) []byte {
 		start := len(dst)
 		dst, encoder.Guarded = append(dst, 0), 0
@@ -45,9 +46,9 @@ func (w *csvWriter) NewRenderer() Renderer {
 		} else {
 			dst = encoder.AppendString(dst, id.String())
 		}
-		if len(fields.columns) > 0 {
-			for _, value := range fields.pick(properties) {
-				dst = encoder.Append(append(dst, encoder.Comma), source.Text(source.OneLine(value)))
+		if len(chosen.columns) > 0 {
+			for _, value := range chosen.pick(properties) {
+				dst = encoder.Append(append(dst, encoder.Comma), fields.Text(source.OneLine(value)))
 			}
 		}
 		dst[start] = byte(min(encoder.Guarded, math.MaxUint8))
@@ -113,7 +114,7 @@ func (in *inputCells) cells(row []byte) [][]byte {
 	}
 	values := in.members.pick(row)
 	for i, value := range values {
-		values[i] = source.Text(source.OneLine(value))
+		values[i] = fields.Text(source.OneLine(value))
 	}
 	return values
 }

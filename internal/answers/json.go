@@ -8,6 +8,7 @@ import (
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/decimal"
+	"github.com/plumb/plumb/internal/fields"
 	"github.com/plumb/plumb/internal/format/geojson"
 	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/points"
@@ -148,7 +149,7 @@ func (w *jsonWriter) appendCells(text []byte, line *Line) []byte {
 // clash with a name that is already in use; then it is the key that gets a prefix.
 func (w *jsonWriter) appendMembers(text []byte, line *Line) []byte {
 	row, _ := line.Run.Row(line.Row)
-	for name, value := range source.Members(row) {
+	for name, value := range fields.Members(row) {
 		for w.added[string(name)] {
 			name = append([]byte("point_"), name...)
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/rivo/uniseg"
 
 	"github.com/plumb/plumb/internal/decimal"
+	"github.com/plumb/plumb/internal/fields"
 	"github.com/plumb/plumb/internal/format/source"
 )
 
@@ -66,7 +67,7 @@ func (w *tableWriter) Write(line *Line) error {
 	}
 	for value, rest := []byte(nil), line.Feature; len(rest) > 0; {
 		value, rest = nextCell(rest)
-		add(source.Text(value))
+		add(fields.Text(value))
 	}
 	if w.layout.Value.Name != "" && !math.IsNaN(line.Value) {
 		add(decimal.Append(nil, line.Value))

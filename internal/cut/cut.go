@@ -11,6 +11,7 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb/internal/cell"
+	"github.com/plumb/plumb/internal/limit"
 	"github.com/plumb/plumb/internal/wire"
 )
 
@@ -82,8 +83,8 @@ func (c *Cutter) survey(g orb.Geometry) error {
 			}
 		}
 		scale = scale.Extend(path)
-		if count += len(path); count > MaxVertices {
-			return fmt.Errorf("more than %d vertices", MaxVertices)
+		if count += len(path); count > limit.Vertices {
+			return fmt.Errorf("more than %d vertices", limit.Vertices)
 		}
 		return nil
 	}

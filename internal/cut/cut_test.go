@@ -12,6 +12,7 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb/internal/cell"
+	"github.com/plumb/plumb/internal/limit"
 	"github.com/plumb/plumb/internal/oracle"
 )
 
@@ -136,7 +137,7 @@ func TestAThinZigzagIsCutToFillItsBounds(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	var nested orb.Geometry = orb.Point{}
-	for range MaxNesting + 1 {
+	for range limit.Nesting + 1 {
 		nested = orb.Collection{nested}
 	}
 	for want, g := range map[string]orb.Geometry{
@@ -189,7 +190,7 @@ func TestTheLimitStopsTheSweepCleanlyAnywhere(t *testing.T) {
 		emitted, last := 0, rng.IntN(30)
 		err := s.run(&o, func(piece) {
 			if emitted++; emitted > last {
-				s.work = MaxCrossings*crossingWork + 1
+				s.work = limit.Crossings*crossingWork + 1
 			}
 		})
 		if errors.Is(err, ErrTangled) != (emitted > last) {

@@ -9,13 +9,8 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb/internal/cell"
+	"github.com/plumb/plumb/internal/limit"
 	"github.com/plumb/plumb/internal/wire"
-)
-
-// Limits on one geometry.
-const (
-	MaxVertices = 1 << 26
-	MaxNesting  = 64
 )
 
 // The stored tag of each kind of geometry.
@@ -159,7 +154,7 @@ func (r *geometryReader) geometry(depth int) orb.Geometry {
 		}
 		return polygons
 	case tagCollection:
-		if depth < MaxNesting {
+		if depth < limit.Nesting {
 			members := make(orb.Collection, r.Count())
 			for i := range members {
 				members[i] = r.geometry(depth + 1)
@@ -210,8 +205,8 @@ func eachPart(g orb.Geometry, depth int, visit func(kind partKind, path []orb.Po
 			}
 		}
 	case orb.Collection:
-		if depth >= MaxNesting {
-			return fmt.Errorf("collections are nested more than %d deep", MaxNesting)
+		if depth >= limit.Nesting {
+			return fmt.Errorf("collections are nested more than %d deep", limit.Nesting)
 		}
 		for _, member := range g {
 			if err := eachPart(member, depth+1, visit); err != nil {

@@ -7,16 +7,14 @@ import (
 
 	"github.com/plumb/plumb/internal/exact"
 	"github.com/plumb/plumb/internal/extsort"
+	"github.com/plumb/plumb/internal/limit"
 )
-
-// MaxCrossings is how often one polygon may cross itself. Each crossing makes cells.
-const MaxCrossings = 1_000_000
 
 // crossingWork is what a crossing counts in a sweep's work. A chain that changes its role
 // once more at the same x, as where many rings touch, makes no cell and counts 1.
 const crossingWork = 256
 
-// ErrTangled is the error for a polygon past MaxCrossings.
+// ErrTangled is the error for a polygon past limit.Crossings.
 var ErrTangled = errors.New("a polygon crosses itself more than 1,000,000 times, or has over 10,000 rings nested at one spot")
 
 // A chain is a span of the outline during the sweep.
@@ -170,7 +168,7 @@ func (s *sweep) advance(junctions []extsort.Pair) {
 	s.dirty = s.dirty[:0]
 }
 
-func (s *sweep) isTangled() bool { return s.work > MaxCrossings*crossingWork }
+func (s *sweep) isTangled() bool { return s.work > limit.Crossings*crossingWork }
 
 func (s *sweep) touch(c int32) {
 	if !s.chains[c].isDirty {

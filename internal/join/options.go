@@ -8,6 +8,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/answers"
+	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/points"
 )
 
@@ -78,7 +79,7 @@ func (o *Options) chooseFields(info plumb.Info) ([]points.Column, error) {
 		return nil, nil
 	}
 	names, err := ChooseFields(info.Fields, o.Fields)
-	if ids := strings.ToLower(info.Origin.IDs); o.Fields == nil && (ids == "id column" || ids == "field id") {
+	if o.Fields == nil && source.IDsAreColumn(info.Origin.IDs) {
 		// The column of ids is that field already.
 		names = slices.DeleteFunc(slices.Clone(names), func(name string) bool { return strings.EqualFold(name, "id") })
 	}

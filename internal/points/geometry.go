@@ -8,6 +8,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile"
+	"github.com/plumb/plumb/internal/fields"
 	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/format/wkb"
 	"github.com/plumb/plumb/internal/format/wkt"
@@ -62,4 +63,4 @@ func (g *geometries) inText(cell []byte) plumb.Point {
 	return pointOf(geometry)
 }
 
-func (g *geometries) inJSON(value []byte) plumb.Point { return g.inText(source.Text(value)) }
+func (g *geometries) inJSON(value []byte) plumb.Point { return g.inText(fields.Text(value)) }

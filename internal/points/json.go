@@ -12,7 +12,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/format/source"
+	"github.com/plumb/plumb/internal/fields"
 )
 
 const (
@@ -72,7 +72,7 @@ func isGeoJSON(in io.Reader) bool {
 		if err != nil {
 			return false
 		}
-		typed = typed || name == "type" && slices.Contains(geoJSONTypes, string(source.Text(value)))
+		typed = typed || name == "type" && slices.Contains(geoJSONTypes, string(fields.Text(value)))
 		shaped = shaped || name == "geometry" || name == "coordinates" || name == "geometries"
 		if typed && shaped {
 			return true
@@ -166,7 +166,7 @@ func (o *objectRows) read(object []byte) error {
 		return fmt.Errorf("row %d: %w", o.rows(), err)
 	}
 	if math.IsNaN(p[0]) {
-		o.noteUnreadable(0, o.coordinates, source.Text(x), source.Text(y))
+		o.noteUnreadable(0, o.coordinates, fields.Text(x), fields.Text(y))
 	}
 	return o.add(p, object, false)
 }
@@ -180,7 +180,7 @@ func (o *objectRows) point(x, y []byte) (plumb.Point, error) {
 	case x[0] != '"' && y[0] != '"':
 		return o.plain.point(x, y)
 	}
-	x, y = source.Text(x), source.Text(y)
+	x, y = fields.Text(x), fields.Text(y)
 	o.numbers.learn(x)
 	o.numbers.learn(y)
 	return o.numbers.point(x, y)
@@ -191,7 +191,7 @@ func (o *objectRows) findPaths(object []byte) error {
 	var paths [][]string
 	var walk func(object []byte, prefix string, path []string)
 	walk = func(object []byte, prefix string, path []string) {
-		for key, value := range source.Members(object) {
+		for key, value := range fields.Members(object) {
 			if len(names) == MaxColumns {
 				return
 			}
@@ -227,15 +227,18 @@ func (o *objectRows) finish() error {
 }
 
 // member returns the JSON value at the end of a path through nested objects, or nil.
-func member(value []byte, path []string) []byte {
-	if len(path) > 0 && value[0] == '{' {
-		for name, inner := range source.Members(value) {
-			if string(name) == path[0] && len(path) == 1 {
-				return inner
-			} else if string(name) == path[0] {
-				return member(inner, path[1:])
-			}
+// Of two members with one name it takes the later, which is the one that an answer shows.
+func member(value []byte, path []string) (found []byte) {
+	if len(path) == 0 || len(value) == 0 || value[0] != '{' {
+		return nil
+	}
+	for name, inner := range fields.Members(value) {
+		if string(name) == path[0] {
+			found = inner
 		}
 	}
-	return nil
+	if len(path) > 1 {
+		return member(found, path[1:])
+	}
+	return found
 }

@@ -11,23 +11,24 @@ import (
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile"
 	"github.com/plumb/plumb/internal/decimal"
+	"github.com/plumb/plumb/internal/fields"
 	"github.com/plumb/plumb/internal/format/source"
 )
 
 // openLayer opens a map whose features are points: stream, or r.path if that is nil.
 // Each feature becomes a JSON row of its id, its properties, x and y.
 func (r *Reader) openLayer(stream io.Reader, encoding string) (err error) {
-	opts := &geofile.MapOptions{Layer: r.opts.Layer, Encoding: encoding, TempDir: r.opts.TempDir, Context: r.ctx}
+	opts := &geofile.MapOptions{Layer: r.opts.Layer, Encoding: encoding, TempDir: r.opts.TempDir}
 	opts.Warn = func(message string) {
-		if r.opts.Warn != nil && !strings.Contains(message, "have no id") { // rows need none
+		if r.opts.Warn != nil && !strings.Contains(message, source.LackIDs) { // rows need none
 			r.opts.Warn(message)
 		}
 	}
 	var layer *geofile.Map
 	if stream == nil {
-		layer, err = geofile.OpenMap(r.path, opts)
+		layer, err = geofile.OpenMap(r.ctx, r.path, opts)
 	} else {
-		layer, err = geofile.ReadMap(stream, r.name, opts)
+		layer, err = geofile.ReadMap(r.ctx, stream, r.name, opts)
 	}
 	if err != nil {
 		return namedError{errors.New(strings.Replace(err.Error(), "--layer", "--points-layer", 1))}
@@ -76,7 +77,7 @@ func (r *Reader) addFeature(layer *geofile.Map, f plumb.Feature, row []byte) ([]
 
 func appendFeatureRow(row []byte, f plumb.Feature, p plumb.Point) []byte {
 	hasID, keys := false, [2]string{`"x":`, `"y":`}
-	for name := range source.Members(f.Properties) {
+	for name := range fields.Members(f.Properties) {
 		hasID = hasID || bytes.EqualFold(name, []byte("id"))
 		if len(name) == 1 && (name[0]|0x20 == 'x' || name[0]|0x20 == 'y') {
 			keys = [2]string{`"geometry_x":`, `"geometry_y":`}

@@ -130,6 +130,7 @@ var textCases = []struct {
 	{name: "angles", text: "x,y\n4°30'W,52°22′30″N\nE 4.5,10.25 S\n4 N,5\n-4 W,5\n", points: "-4.5 52.375; 4.5 -10.25; -; -", warning: "2 rows"},
 	{name: "geometry", text: "WKT,n\nPOINT Z (1 2 3),a\n0101000000000000000000084000000000000010C0,b\nPOINT EMPTY,c\n", points: "1 2; 3 -4; -", warning: "not one point"},
 
+	{name: "a repeated key", text: `{"x":0,"y":0}{"x":9,"y":2,"x":1}`, points: "0 0; 1 2"},
 	{name: "chosen", text: "a,B,x,y\n1,2,3,4\n", opts: Options{X: "b", Y: "1"}, points: "2 1"},
 	{name: "half chosen", text: "from_lon,from_lat,to_lon,to_lat\n1,2,3,4\n", opts: Options{X: "to_lon"}, points: "3 4"},
 	{name: "two pairs", text: "x,y,lon,lat\n", fail: `could be "x" and "y", or "lon" and "lat"; choose with --x and --y`},

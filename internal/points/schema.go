@@ -1,6 +1,7 @@
 package points
 
 import (
+	"github.com/plumb/plumb/internal/fields"
 	"github.com/plumb/plumb/internal/format/source"
 )
 
@@ -32,7 +33,7 @@ type Schema struct {
 
 // Observe widens the schema to hold a valid JSON object.
 func (s *Schema) Observe(object []byte) {
-	for name, value := range source.Members(object) {
+	for name, value := range fields.Members(object) {
 		place, known := s.places[string(name)]
 		if !known {
 			if len(s.Columns) == MaxColumns {

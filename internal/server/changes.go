@@ -2,6 +2,7 @@ package server
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -107,7 +108,7 @@ func (l *changeList) findIDs(ids geofile.IDSource) error {
 	if len(l.unnamed) == 0 || ids == geofile.Positions {
 		return nil
 	}
-	unnamed, err := geofile.ReadMap(&l.unnamedText, bodyName, &geofile.MapOptions{IDs: ids})
+	unnamed, err := geofile.ReadMap(context.Background(), &l.unnamedText, bodyName, &geofile.MapOptions{IDs: ids})
 	if err != nil {
 		return err
 	}

@@ -3,6 +3,7 @@ package csvmap
 import (
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/csvout"
+	"github.com/plumb/plumb/internal/fields"
 	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/format/wkt"
 )
@@ -26,7 +27,7 @@ func NewWriter(out *source.Output, schema *source.Schema, cells *csvout.Encoder)
 // Write writes one row. Arrays and objects are JSON, and null is blank.
 func (w *Writer) Write(f plumb.Feature) {
 	for _, value := range w.schema.Values(f) {
-		w.out.Text = append(w.cells.Append(w.out.Text, source.Text(value)), w.cells.Delimiter())
+		w.out.Text = append(w.cells.Append(w.out.Text, fields.Text(value)), w.cells.Delimiter())
 	}
 	if f.Geometry != nil {
 		w.out.Add(`"`)

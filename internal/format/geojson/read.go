@@ -15,7 +15,9 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/crs"
+	"github.com/plumb/plumb/internal/fields"
 	"github.com/plumb/plumb/internal/format/source"
+	"github.com/plumb/plumb/internal/limit"
 )
 
 const recordSeparator = 0x1e
@@ -105,7 +107,7 @@ func (r *reader) readFeature(top bool) {
 		r.unexpected("a GeoJSON object")
 	}
 	for i := 0; r.nextMember(i); i++ {
-		switch name := source.Text(r.name); {
+		switch name := fields.Text(r.name); {
 		case string(name) == "geometry":
 			o.hasGeometry, o.feature.Geometry = true, nil
 			if !r.takeNull() {
@@ -155,7 +157,7 @@ func (r *reader) readFeature(top bool) {
 }
 
 func (r *reader) readGeometry(depth int) orb.Geometry {
-	if depth > plumb.MaxNesting {
+	if depth > limit.Nesting {
 		r.fail(source.ErrNesting)
 	}
 	if !r.take('{') {
@@ -163,7 +165,7 @@ func (r *reader) readGeometry(depth int) orb.Geometry {
 	}
 	var o object
 	for i := 0; r.nextMember(i); i++ {
-		r.readGeometryMember(&o, source.Text(r.name), depth)
+		r.readGeometryMember(&o, fields.Text(r.name), depth)
 	}
 	return r.geometryOf(&o)
 }
@@ -172,7 +174,7 @@ func (r *reader) readGeometryMember(o *object, name []byte, depth int) {
 	switch string(name) {
 	case "type":
 		r.value = r.appendValue(r.value[:0], 0)
-		if o.kind = parseType(source.Text(r.value)); string(r.value) == `"Topology"` {
+		if o.kind = parseType(fields.Text(r.value)); string(r.value) == `"Topology"` {
 			r.fail(errors.New("this is TopoJSON, which is not supported; ogr2ogr converts it to GeoJSON"))
 		} else if o.kind == typeUnknown {
 			r.fail(fmt.Errorf("%.40s is not a GeoJSON type", r.value))

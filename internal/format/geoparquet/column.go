@@ -9,6 +9,7 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/plumb/plumb/internal/crs"
+	"github.com/plumb/plumb/internal/fields"
 	"github.com/plumb/plumb/internal/format/source"
 )
 
@@ -173,7 +174,7 @@ func (c *column) appendPresent(dst []byte) []byte {
 	case *format.MapType:
 		if items != nil && (len(items.children) == 1 || len(items.children) == 2) {
 			return items.appendItems(dst, '{', '}', func(dst []byte) []byte {
-				dst = source.AppendString(dst, source.Text(items.children[0].appendJSON(nil)))
+				dst = source.AppendString(dst, fields.Text(items.children[0].appendJSON(nil)))
 				if len(items.children) == 1 { // a set
 					return append(dst, ":null"...)
 				}

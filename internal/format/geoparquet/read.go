@@ -18,6 +18,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/crs"
+	"github.com/plumb/plumb/internal/fields"
 	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/format/wkb"
 	"github.com/plumb/plumb/internal/format/wkt"
@@ -45,7 +46,8 @@ type metadata struct {
 type columnMetadata struct {
 	Encoding string          `json:"encoding"`
 	Types    []string        `json:"geometry_types"`
-	CRS      json.RawMessage `json:"crs,omitempty"` // absent means WGS 84, and null unknown
+	CRS      json.RawMessage `json:"crs,omitempty"`       // absent means WGS 84, and null unknown
+	CRSText  string          `json:"plumb_crs,omitempty"` // a system that could not be made PROJJSON
 	Edges    string          `json:"edges,omitempty"`
 	Covering struct {
 		BBox struct{ XMin []string }
@@ -139,7 +141,7 @@ func (f *File) noteSystem(described columnMetadata, isDescribed bool) {
 		stated = cmp.Or(text, "the missing metadata key "+key)
 	}
 	if described.CRS != nil {
-		stated = string(source.Text(described.CRS))
+		stated = cmp.Or(string(fields.Text(described.CRS)), described.CRSText)
 	} else if isDescribed {
 		stated = cmp.Or(stated, crs.WGS84)
 	}

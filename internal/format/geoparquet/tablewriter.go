@@ -10,6 +10,7 @@ import (
 	"github.com/parquet-go/parquet-go/compress"
 	"github.com/parquet-go/parquet-go/encoding"
 
+	"github.com/plumb/plumb/internal/fields"
 	"github.com/plumb/plumb/internal/format/source"
 )
 
@@ -107,7 +108,7 @@ func AppendJSON(row parquet.Row, leaf int, text []byte, kind source.Kind) parque
 	switch kind = kind.Narrowest(); {
 	case len(text) == 0 || string(text) == "null":
 	case kind == source.String:
-		value = parquet.ByteArrayValue(source.Text(text))
+		value = parquet.ByteArrayValue(fields.Text(text))
 	case kind == source.Boolean:
 		value = parquet.BooleanValue(text[0] == 't')
 	case kind == source.Integer:

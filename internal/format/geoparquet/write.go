@@ -24,15 +24,21 @@ type Writer struct {
 	table  *TableWriter
 	schema *source.Schema
 	kinds  []source.Kind // of each column but the geometry
-	crs    json.RawMessage
+	system System
 	types  map[string]bool
 	row    parquet.Row
 	binary []byte
 }
 
-// NewWriter starts a file. crs is the value of the metadata's crs member, or nil for WGS 84.
-func NewWriter(out io.Writer, schema *source.Schema, crs json.RawMessage) *Writer {
-	w := &Writer{schema: schema, kinds: schema.Kinds(), crs: crs, types: map[string]bool{}}
+// A System is what a file says of its coordinates. The zero value is WGS 84.
+type System struct {
+	PROJJSON json.RawMessage // null if unknown
+	Text     string          // in any other form, which only plumb reads
+}
+
+// NewWriter starts a file.
+func NewWriter(out io.Writer, schema *source.Schema, system System) *Writer {
+	w := &Writer{schema: schema, kinds: schema.Kinds(), system: system, types: map[string]bool{}}
 	var columns Columns
 	for i, name := range schema.Names(geometryColumn) {
 		columns.Add(name, w.kinds[i])
@@ -63,7 +69,7 @@ func (w *Writer) Close() error {
 	types := slices.AppendSeq([]string{}, maps.Keys(w.types))
 	slices.Sort(types)
 	geo, err := json.Marshal(metadata{Version: "1.1.0", Primary: geometryColumn,
-		Columns: map[string]columnMetadata{geometryColumn: {Encoding: "WKB", Types: types, CRS: w.crs}}})
+		Columns: map[string]columnMetadata{geometryColumn: {Encoding: "WKB", Types: types, CRS: w.system.PROJJSON, CRSText: w.system.Text}}})
 	if err != nil {
 		return err
 	}

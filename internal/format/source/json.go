@@ -3,12 +3,12 @@ package source
 import (
 	"bytes"
 	"encoding/json"
-	"iter"
 	"math"
 	"strconv"
 	"unicode/utf8"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/fields"
 	"github.com/plumb/plumb/internal/textenc"
 )
 
@@ -126,71 +126,6 @@ func IsNumber(text []byte) bool {
 	return len(text) == 0
 }
 
-// Members yields the name and the JSON value of each member of a valid JSON object.
-// It allocates only for names with escapes.
-func Members(object []byte) iter.Seq2[[]byte, []byte] {
-	return func(yield func(name, value []byte) bool) {
-		for {
-			start := bytes.IndexByte(object, '"')
-			if start < 0 {
-				return
-			}
-			colon := start + valueLength(object[start:])
-			if colon >= len(object) {
-				return
-			}
-			end := colon + 1 + valueLength(object[colon+1:])
-			if !yield(Text(bytes.TrimSpace(object[start:colon])), bytes.TrimSpace(object[colon+1:end])) {
-				return
-			}
-			object = object[end:]
-		}
-	}
-}
-
-// valueLength returns the offset of the colon, comma or bracket that ends the value at the start of text.
-func valueLength(text []byte) int {
-	depth := 0
-	for i := 0; i < len(text); i++ {
-		switch text[i] {
-		case '"':
-			for i++; i < len(text) && text[i] != '"'; i++ {
-				if text[i] == '\\' {
-					i++
-				}
-			}
-		case '{', '[':
-			depth++
-		case '}', ']':
-			if depth--; depth < 0 {
-				return i
-			}
-		case ',', ':':
-			if depth == 0 {
-				return i
-			}
-		}
-	}
-	return len(text)
-}
-
-// Text returns what a JSON string says, nothing for null, and any other value as it is.
-func Text(value []byte) []byte {
-	switch {
-	case string(value) == "null":
-		return nil
-	case len(value) < 2 || value[0] != '"':
-		return value
-	case bytes.IndexByte(value, '\\') < 0:
-		return value[1 : len(value)-1]
-	}
-	var text string
-	if json.Unmarshal(value, &text) != nil {
-		return value
-	}
-	return []byte(text)
-}
-
 // OneLine returns a JSON value with no line break in it.
 func OneLine(value []byte) []byte {
 	if len(value) == 0 || value[0] == '"' || !bytes.ContainsAny(value, "\r\n") {
@@ -215,7 +150,7 @@ func AppendID(dst []byte, id plumb.ID) []byte {
 
 // ID returns the id whose text is that of a JSON value.
 func ID(value []byte) plumb.ID {
-	text := Text(value)
+	text := fields.Text(value)
 	if len(text) == 0 || len(text) > 18 || text[0] == '0' {
 		return plumb.ParseID(string(text))
 	}

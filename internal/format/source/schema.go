@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/fields"
 )
 
 // A Kind is a set of the sorts of JSON value that a column has.
@@ -80,7 +81,7 @@ func (s *Schema) Add(f plumb.Feature) {
 		s.columns = map[string]int{}
 	}
 	repeated := false
-	for name, value := range Members(f.Properties) {
+	for name, value := range fields.Members(f.Properties) {
 		i, ok := s.columns[string(name)]
 		if !ok {
 			i = len(s.names)
@@ -128,7 +129,7 @@ func (s *Schema) Kinds() []Kind {
 func (s *Schema) Values(f plumb.Feature) [][]byte {
 	s.values = slices.Grow(s.values[:0], 1+len(s.names))[:1+len(s.names)]
 	clear(s.values)
-	for name, value := range Members(f.Properties) {
+	for name, value := range fields.Members(f.Properties) {
 		if i, ok := s.columns[string(name)]; ok {
 			s.values[1+i] = value
 		}

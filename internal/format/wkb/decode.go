@@ -9,8 +9,8 @@ import (
 
 	"github.com/paulmach/orb"
 
-	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/format/source"
+	"github.com/plumb/plumb/internal/limit"
 )
 
 const (
@@ -159,7 +159,7 @@ func (d *Decoder) header() (kind uint32) {
 }
 
 func (d *Decoder) geometry(depth int) orb.Geometry {
-	if depth > plumb.MaxNesting+1 { // one more for the parts of a multi-geometry
+	if depth > limit.Nesting+1 { // one more for the parts of a multi-geometry
 		d.fail(source.ErrNesting)
 	}
 	kind := d.header()
