@@ -11,12 +11,12 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
-var update = flag.Bool("update", false, "rewrite the expected output in the scripts")
+var update = flag.Bool("record", false, "rewrite the expected output in the scripts")
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"plumb": main}) }
 
 // TestScripts runs each testdata/*.txtar. All can use the files in testdata/common,
-// and none may leave scratch behind. go test -update rewrites their expected output.
+// and none may leave scratch behind. go test -record rewrites their expected output.
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir:           "testdata",

@@ -95,7 +95,7 @@ func TestChangedCommandsAreRefused(t *testing.T) {
 		"- p get, flag --size, shorthand -s":    features("get A", "size", "", 1, "csv"),
 		`- p get, flag --size int, default "1"`: features("get A", "size", "s", 2, "csv"),
 		"- p get, flag --as, may be csv":        features("get A", "size", "s", 1, "tsv"),
-		"-update:\n+ p get, argument 2 [B]":     features("get A [B]", "size", "s", 1, "csv"),
+		"-record:\n+ p get, argument 2 [B]":     features("get A [B]", "size", "s", 1, "csv"),
 	} {
 		if err := compat.Check(path, changed, false); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

@@ -11,7 +11,7 @@ import (
 	"testing"
 )
 
-var update = flag.Bool("update", false, "add what is new to the record")
+var update = flag.Bool("record", false, "add what is new to the record")
 
 func TestRecordOfThePackages(t *testing.T) {
 	features, err := Packages("../../...")

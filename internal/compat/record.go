@@ -29,7 +29,7 @@ func Check(path string, features []string, update bool) error {
 	case added == "":
 		return nil
 	case !update:
-		return fmt.Errorf("%s lacks these. To promise them for good, run .ci/record, or this test with -update:%s", path, added)
+		return fmt.Errorf("%s lacks these. To promise them for good, run .ci/record, or this test with -record:%s", path, added)
 	}
 	return os.WriteFile(path, []byte(strings.Join(features, "\n")+"\n"), 0o666)
 }

@@ -21,7 +21,7 @@ func TestCheck(t *testing.T) {
 		fault, after string
 	}{
 		{"c a a", false, "", "a c"},
-		{"a b c", false, "-update:\n+ b", "a c"},
+		{"a b c", false, "-record:\n+ b", "a c"},
 		{"c b a", true, "", "a b c"},
 		{"a", false, "\n- c", "a c"},
 		{"a", true, "\n- c", "a c"},

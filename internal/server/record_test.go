@@ -9,7 +9,7 @@ import (
 	"github.com/plumb/plumb/internal/compat"
 )
 
-var update = flag.Bool("update", false, "add what is new to the record")
+var update = flag.Bool("record", false, "add what is new to the record")
 
 // TestRecordOfTheRoutes takes the routes from openapi.json. The tests in openapi_test.go
 // hold that document to the table of routes, and to every answer that a test gets.

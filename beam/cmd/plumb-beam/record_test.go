@@ -8,7 +8,7 @@ import (
 	"github.com/plumb/plumb/internal/compat"
 )
 
-var update = flag.Bool("update", false, "add what is new to the record")
+var update = flag.Bool("record", false, "add what is new to the record")
 
 func TestRecordOfTheFlags(t *testing.T) {
 	own := flag.NewFlagSet("", flag.ContinueOnError)
