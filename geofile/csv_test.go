@@ -95,7 +95,7 @@ func TestCSVFaults(t *testing.T) {
 		"id,wkt\n1,POINT (1 2)\n\n2,POINT (1)\n":                              "map: feature 1: line 4: WKT, character 9: expected a number",
 		"id,wkt\n1,POLYGONE (1 2)\n2,POINT (1 2)\n":                           "feature 0: line 2: WKT, character 1: expected a geometry type",
 		"id,wkt\n1," + line + "\n":                                            "needs double quotes",
-		"// note\n" + `{"type":"Feature","id":1,"geometry":` + onePoint + "}": "remove the text before it",
+		"// note\n" + `{"type":"Feature","id":1,"geometry":` + onePoint + "}": "comes before its JSON",
 		"id,wkt\n1,\"" + line:                                                 "never closed",
 		"n;wkt\n\"a;POINT (1 2)\nb \"c\";POINT (3 4)\n":                       "feature 0: line 2: a quoted cell runs over several lines",
 		"a,b,wkt\n1,2,POINT (1 2)\n3\n":                                       "before its geometry",
