@@ -108,6 +108,7 @@ func (l *loader) read(features iter.Seq2[Feature, error]) error {
 	for range l.threads {
 		cutters.Go(func() {
 			c := lotCutter{loader: l}
+			c.preparer.cutter.Keep = l.db.Memory / 8 / int64(l.threads)
 			for next := range lots {
 				if err := c.cut(next); err != nil {
 					l.fail(err)

@@ -64,7 +64,7 @@ func (p *preparer) prepare(f *Feature, id ID, facts *engine.Facts, emit func(cel
 	if err := p.names.Scan(f.Properties); err != nil {
 		return err
 	}
-	if cap(p.geometry)+cap(p.label) > 1<<20 {
+	if int64(cap(p.geometry)+cap(p.label)) > max(p.cutter.Keep/4, 1<<20) {
 		p.geometry, p.label = nil, nil
 	}
 	var summary cut.Summary

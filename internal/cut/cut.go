@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/paulmach/orb"
 
@@ -28,6 +27,10 @@ type Summary struct {
 
 // A Cutter keeps its memory from one geometry to the next. The zero value is ready.
 type Cutter struct {
+	// Keep is about how many bytes it may hold between geometries, if that is over a few MiB.
+	// Fresh memory costs about as much as the cutting does.
+	Keep int64
+
 	outline outline
 	sweep   sweep
 	shape   cell.Shape
@@ -42,8 +45,14 @@ type Cutter struct {
 	previous int32
 }
 
-// keepVertices is the largest outline whose memory is worth keeping.
-const keepVertices = 1 << 16
+const (
+	leastKept = 4 << 20
+	// What the cutting of a part holds.
+	vertexBytes = 16
+	chainBytes  = 8 + 64 + 2*16
+	// recordBytes is a generous guess at a record's size, for each vertex.
+	recordBytes = 10
+)
 
 // Cut passes each cell of g to emit, which must copy what it keeps, and appends g's
 // record to dst. On an error some cells may have been emitted.
@@ -52,6 +61,7 @@ func (c *Cutter) Cut(dst []byte, g orb.Geometry, owner cell.Owner, emit func(cel
 	if err := c.survey(g); err != nil {
 		return dst, Summary{}, err
 	}
+	dst = withRoom(dst, recordBytes*int(c.summary.Vertices))
 	w := geometryWriter{Writer: append(dst, byte(c.scale)), scale: c.scale}
 	w.geometry(g)
 	c.owner, c.emit, c.record, c.sweep.crosses = owner, emit, w.Writer, false
@@ -60,10 +70,18 @@ func (c *Cutter) Cut(dst []byte, g orb.Geometry, owner cell.Owner, emit func(cel
 	return c.record, c.summary, err
 }
 
+// withRoom is slices.Grow, but does not touch the new memory, nor leave much of it spare.
+func withRoom[T any](s []T, n int) []T {
+	if cap(s)-len(s) >= n {
+		return s
+	}
+	return append(make([]T, 0, len(s)+n+n/8), s...)
+}
+
 func (c *Cutter) release() {
 	c.emit, c.record = nil, nil
-	if cap(c.outline.vertices) > keepVertices {
-		*c = Cutter{}
+	if held := vertexBytes*cap(c.outline.vertices) + chainBytes*cap(c.outline.chains); int64(held) > max(c.Keep, leastKept) {
+		*c = Cutter{Keep: c.Keep}
 	}
 }
 
@@ -106,12 +124,7 @@ func (c *Cutter) survey(g orb.Geometry) error {
 
 // trace makes the outline of a part.
 func (c *Cutter) trace(path []orb.Point, rings orb.Polygon) {
-	size := len(path)
-	for _, ring := range rings {
-		size += len(ring)
-	}
-	c.outline.reset()
-	c.outline.vertices = slices.Grow(c.outline.vertices, size+size/2)
+	c.outline.reset(path, rings)
 	c.outline.addPath(path, nil)
 	for _, ring := range rings {
 		c.outline.addRing(ring)

@@ -3,6 +3,9 @@ package cut
 import (
 	"slices"
 
+	"github.com/paulmach/orb"
+
+	"github.com/plumb/plumb/internal/bit"
 	"github.com/plumb/plumb/internal/cell"
 )
 
@@ -21,8 +24,31 @@ type span struct{ first, last int32 }
 
 func (s span) len() int { return int(s.last-s.first) + 1 }
 
-func (o *outline) reset() {
+// reset empties the outline. For a large part it also makes room, since growing by steps
+// would leave several times as much garbage.
+func (o *outline) reset(path []cell.Point, rings []orb.Ring) {
 	o.vertices, o.chains, o.rings, o.upright = o.vertices[:0], o.chains[:0], o.rings[:0], o.upright[:0]
+	vertices := len(path)
+	for _, ring := range rings {
+		vertices += len(ring)
+	}
+	if 2*vertices+2*len(rings) <= cap(o.vertices) && vertices <= cap(o.chains) || vertices < 1<<12 {
+		return
+	}
+	chains := countChains(path)
+	for _, ring := range rings {
+		chains += countChains(ring) + 1
+	}
+	o.vertices, o.chains, o.rings = withRoom(o.vertices, vertices+chains), withRoom(o.chains, chains), withRoom(o.rings, len(rings))
+}
+
+// countChains is about how many a path makes.
+func countChains(path []cell.Point) int {
+	chains := 1
+	for i := 2; i < len(path); i++ {
+		chains += bit.Of(path[i][0] < path[i-1][0]) ^ bit.Of(path[i-1][0] < path[i-2][0])
+	}
+	return chains
 }
 
 func (o *outline) at(s span) []cell.Point { return o.vertices[s.first : s.last+1] }

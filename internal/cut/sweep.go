@@ -3,7 +3,6 @@ package cut
 import (
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/plumb/plumb/internal/exact"
 	"github.com/plumb/plumb/internal/extsort"
@@ -21,15 +20,15 @@ var ErrTangled = errors.New("a polygon crosses itself more than 1,000,000 times,
 type chain struct {
 	span
 	minY, maxY   float64
+	x0           float64
 	cursor       int32 // a vertex at or left of the sweep line
 	below, above int32
 	bucket       int32 // none while the line does not meet the chain
 
 	// By the even-odd rule every other chain is a floor. An open floor has been under the
 	// same chain since x0; from and fromAbove are vertices at or left of x0.
-	isFloor, isOpen bool
 	from, fromAbove int32
-	x0              float64
+	isFloor, isOpen bool
 
 	isDirty   bool   // listed in sweep.dirty
 	lookahead uint8  // how many edges the next certificate covers
@@ -82,7 +81,7 @@ func (s *sweep) run(o *outline, emit func(piece)) error {
 func (s *sweep) start(o *outline, emit func(piece)) {
 	s.outline, s.emit, s.work = o, emit, 0
 	s.alarms, s.dirty = s.alarms[:0], s.dirty[:0]
-	s.chains = slices.Grow(s.chains[:0], len(o.chains))
+	s.chains = withRoom(s.chains[:0], len(o.chains))
 	for _, sp := range o.chains {
 		minY, maxY := math.Inf(1), math.Inf(-1)
 		for i := sp.first; i <= sp.last; i++ {
@@ -115,7 +114,7 @@ func (s *sweep) isOneGap() bool {
 
 func (s *sweep) findJunctions() {
 	o := s.outline
-	s.junctions = slices.Grow(s.junctions[:0], len(o.chains))
+	s.junctions = withRoom(s.junctions[:0], len(o.chains))
 	first := int32(0)
 	for _, end := range o.rings {
 		before := end - 1
@@ -126,7 +125,7 @@ func (s *sweep) findJunctions() {
 		}
 		first = end
 	}
-	s.spare = extsort.SortPairs(s.junctions, s.spare)
+	s.spare = extsort.SortPairs(s.junctions, withRoom(s.spare[:0], len(s.junctions)))
 }
 
 // advance brings the line to s.x, where the junctions are.

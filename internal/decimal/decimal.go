@@ -7,6 +7,8 @@ import (
 	"math"
 	"math/bits"
 	"strconv"
+
+	"github.com/plumb/plumb/internal/bit"
 )
 
 // Window is the number of bytes that Plain needs to look at.
@@ -71,8 +73,8 @@ func Plain(b *[Window]byte) (f float64, n int) {
 	if b[n] == '.' {
 		// Eight digits at a time, with no branch on how many there are.
 		for n++; ; {
-			word := binary.LittleEndian.Uint64(b[n:]) ^ 0x3030303030303030
-			count := bits.TrailingZeros64((word+0x7676767676767676|word)&0x8080808080808080) >> 3
+			word := binary.LittleEndian.Uint64(b[n:]) ^ zeros
+			count := leadingDigits(word)
 			mantissa = mantissa*powers[count] + eightDigits(word<<(64-8*uint(count)))
 			n += count
 			places += count
@@ -94,6 +96,31 @@ func Plain(b *[Window]byte) (f float64, n int) {
 		f = quotient(mantissa, powers[places])
 	}
 	return math.Float64frombits(math.Float64bits(f) | sign<<63), n
+}
+
+// Field is Plain for a number that must take exactly the first n bytes. For up to seven digits
+// before the point and eight after it, no branch depends on the sign or on how many there are,
+// which in a table of scattered points changes from row to row.
+func Field(b *[Window]byte, n int) (f float64, ok bool) {
+	sign := bit.Of(b[0] == '-')
+	head := binary.LittleEndian.Uint64(b[sign:]) ^ zeros
+	whole := leadingDigits(head)
+	tail := binary.LittleEndian.Uint64(b[sign+whole+1:]) ^ zeros
+	places := n - sign - whole - 1
+	if uint(whole-1) >= 7 || uint(places-1) >= 8 || b[sign+whole] != '.' || leadingDigits(tail) < places {
+		f, length := Plain(b)
+		return f, length == n && n > 0
+	}
+	mantissa := eightDigits(head<<(-8*whole&63))*powers[places] + eightDigits(tail<<(-8*places&63))
+	f = float64(int64(mantissa)) / floatPowers[places]
+	return math.Float64frombits(math.Float64bits(f) | uint64(sign)<<63), true
+}
+
+const zeros = 0x3030303030303030
+
+// leadingDigits counts the bytes of word, from its low end, that are under 10.
+func leadingDigits(word uint64) int {
+	return bits.TrailingZeros64((word+0x7676767676767676|word)&0x8080808080808080) >> 3
 }
 
 // eightDigits returns the number whose digits are the bytes of word, low byte first.

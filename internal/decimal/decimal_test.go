@@ -3,10 +3,13 @@ package decimal
 import (
 	"math"
 	"math/rand/v2"
+	"regexp"
 	"strconv"
 	"strings"
 	"testing"
 )
+
+var plain = regexp.MustCompile(`^-?[0-9]+(\.[0-9]+)?$`)
 
 func checkAgainstStrconv(t *testing.T, s string) {
 	t.Helper()
@@ -15,6 +18,14 @@ func checkAgainstStrconv(t *testing.T, s string) {
 	got, ok := Parse([]byte(s))
 	if ok != wantOK || ok && math.Float64bits(got) != math.Float64bits(want) {
 		t.Fatalf("Parse(%q) = %v, %v; want %v, %v", s, got, ok, want, wantOK)
+	}
+	for _, after := range []string{",", "\n5.5", "7"} {
+		var text [Window]byte
+		copy(text[:], s+after)
+		got, ok := Field(&text, len(s))
+		if ok && (!wantOK || math.Float64bits(got) != math.Float64bits(want)) || !ok && after != "7" && len(s) < 20 && plain.MatchString(s) {
+			t.Fatalf("Field(%q) = %v, %v; want %v, %v", s, got, ok, want, wantOK)
+		}
 	}
 }
 
@@ -25,6 +36,7 @@ func TestParseRoundsAsStrconvDoes(t *testing.T) {
 		point := random.IntN(len(digits) + 1)
 		checkAgainstStrconv(t, digits[:point]+"."+digits[point:])
 		checkAgainstStrconv(t, "-"+digits)
+		checkAgainstStrconv(t, "-"+digits[:point]+"."+digits[point:])
 
 		// Halfway between two floats, and just to each side.
 		tie := strconv.FormatUint(1<<52|random.Uint64()>>12, 10)

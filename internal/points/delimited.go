@@ -92,8 +92,7 @@ func plainCell(data []byte, ends []int, column int) (float64, bool) {
 	if column > 0 {
 		start = ends[column-1] + 1
 	}
-	f, n := decimal.Plain((*[decimal.Window]byte)(data[start:]))
-	return f, n > 0 && start+n == ends[column]
+	return decimal.Field((*[decimal.Window]byte)(data[start:]), ends[column]-start)
 }
 
 func (d *delimited) hasFormula(row []byte, ends []int) bool {
