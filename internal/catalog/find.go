@@ -21,60 +21,56 @@ func (s *Sweep) covers(key *Key) bool {
 	return s.leaf != nil && (s.lo == nil || s.lo.Compare(key) <= 0) && (s.hi == nil || key.Compare(s.hi) < 0)
 }
 
-// Find returns the newest record for a key, which may be a tombstone. With a sweep, it is
+// Find puts the newest record for a key, which may be a tombstone, in r. With a sweep, it is
 // valid until the next call.
 //
 // Cost: the nodes of one path, which stay in the cache, and about one page.
-func (t Tree) Find(store *pager.Store, key *Key, sweep *Sweep) (r Record, found bool, err error) {
+func (t Tree) Find(store *pager.Store, key *Key, sweep *Sweep, r *Record) (found bool, err error) {
 	if t.ref.IsZero() {
-		return r, false, nil
+		return false, nil
 	}
 	if sweep != nil {
-		return sweep.find(store, t, key)
+		return sweep.find(store, t, key, r)
 	}
 	for ; t.height > 0; t.height-- {
 		n, err := pager.Load[node](store, t.ref)
 		if err != nil {
-			return r, false, err
+			return false, err
 		}
-		if r, found, err = n.findPending(store, key); found || err != nil {
-			return r, found, err
+		if found, err = n.findPending(store, key, r); found || err != nil {
+			return found, err
 		}
 		t.ref = n.children[n.childFor(key)].ref
 	}
-	return findInPage(store, t.ref, key)
+	return findInPage(store, t.ref, key, r)
 }
 
-func findInPage(store *pager.Store, ref pager.Ref, key *Key) (r Record, found bool, err error) {
+func findInPage(store *pager.Store, ref pager.Ref, key *Key, r *Record) (found bool, err error) {
 	page, err := pager.Load[Page](store, ref)
-	if err == nil {
-		r, found = page.Find(key)
-	}
-	return r, found, err
+	return err == nil && page.Find(key, r), err
 }
 
-func (n *node) findPending(store *pager.Store, key *Key) (r Record, found bool, err error) {
+func (n *node) findPending(store *pager.Store, key *Key, r *Record) (found bool, err error) {
 	for i := len(n.pending) - 1; i >= 0 && !found && err == nil; i-- {
 		if n.pending[i].mayHave(key) {
-			r, found, err = findInPage(store, n.pending[i].ref, key)
+			found, err = findInPage(store, n.pending[i].ref, key, r)
 		}
 	}
-	return r, found, err
+	return found, err
 }
 
-func (s *Sweep) find(store *pager.Store, t Tree, key *Key) (r Record, found bool, err error) {
+func (s *Sweep) find(store *pager.Store, t Tree, key *Key, r *Record) (found bool, err error) {
 	if !s.covers(key) {
 		if err := s.descend(store, t, key); err != nil {
-			return r, false, err
+			return false, err
 		}
 	}
 	for _, n := range s.pending {
-		if r, found, err = n.findPending(store, key); found || err != nil {
-			return r, found, err
+		if found, err = n.findPending(store, key, r); found || err != nil {
+			return found, err
 		}
 	}
-	r, found = s.leaf.Find(key)
-	return r, found, nil
+	return s.leaf.Find(key, r), nil
 }
 
 func (s *Sweep) descend(store *pager.Store, t Tree, key *Key) (err error) {

@@ -196,19 +196,21 @@ func (p *Page) head(i int) uint64 { return binary.LittleEndian.Uint64(p.data[4+8
 func (p *Page) tag(i int) byte    { return p.data[4+8*p.n+i] }
 func (p *Page) offset(i int) int  { return int(binary.LittleEndian.Uint32(p.data[4+9*p.n+4*i:])) }
 
-func (p *Page) record(i int) Record {
+// record fills r field by field: a join asks for one for each match, and copying a whole
+// Record that was just made stalls the processor.
+func (p *Page) record(i int, r *Record) {
 	tag, body := p.tag(i), p.data[p.offset(i):p.offset(i+1):p.offset(i+1)]
-	r := Record{Key{head: p.head(i), space: tag & spaceMask}, body, tag&tagDead != 0, tag&tagExternal != 0}
+	r.Key.text, r.Key.head, r.Key.space = nil, p.head(i), tag&spaceMask
+	r.Value, r.Dead, r.External = body, tag&tagDead != 0, tag&tagExternal != 0
 	if tag&textual != 0 {
 		reader := wire.NewReader(body)
 		r.Key.text = reader.Bytes()
 		r.Value = body[len(body)-reader.Left():]
 	}
-	return r
 }
 
-// Find returns the page's record for a key, which may be a tombstone.
-func (p *Page) Find(key *Key) (Record, bool) {
+// Find reports whether the page has a record for a key, which may be a tombstone. If so, that is in r.
+func (p *Page) Find(key *Key, r *Record) bool {
 	mid := p.n / 2
 	if p.n > 0 && key.head-p.head(0) < uint64(p.n) { // where it is if the ids are consecutive
 		mid = int(key.head - p.head(0))
@@ -217,10 +219,12 @@ func (p *Page) Find(key *Key) (Record, bool) {
 		space, head := p.tag(mid)&spaceMask, p.head(mid)
 		less := space < key.space || space == key.space && head < key.head
 		if space == key.space && head == key.head {
-			r := p.record(mid)
+			if p.record(mid, r); space&textual == 0 {
+				return true
+			}
 			order := bytes.Compare(r.Key.text, key.text)
 			if order == 0 {
-				return r, true
+				return true
 			}
 			less = order < 0
 		}
@@ -230,7 +234,7 @@ func (p *Page) Find(key *Key) (Record, bool) {
 			hi = mid
 		}
 	}
-	return Record{}, false
+	return false
 }
 
 // Records returns all the records, which stay part of the page. A nil page has none.
@@ -240,7 +244,7 @@ func (p *Page) Records() []Record {
 	}
 	records := make([]Record, p.n)
 	for i := range records {
-		records[i] = p.record(i)
+		p.record(i, &records[i])
 	}
 	return records
 }

@@ -218,10 +218,10 @@ func (s *State) ScanCells(env *run.Env, visit func(cell.Cell)) {
 func (s *State) Value(key *catalog.Key, sweep *catalog.Sweep) (value []byte, found bool, err error) {
 	var r catalog.Record
 	for i := len(s.recentRecords) - 1; i >= 0 && !found; i-- {
-		r, found = s.recentRecords[i].Find(key)
+		found = s.recentRecords[i].Find(key, &r)
 	}
 	if !found {
-		r, found, err = s.Catalog.Find(s.Store(), key, sweep)
+		found, err = s.Catalog.Find(s.Store(), key, sweep, &r)
 	}
 	if !found || r.Dead {
 		return nil, false, err

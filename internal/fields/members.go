@@ -11,48 +11,61 @@ import (
 // It allocates only for names with escapes.
 func Members(object []byte) iter.Seq2[[]byte, []byte] {
 	return func(yield func(name, value []byte) bool) {
-		for {
-			start := bytes.IndexByte(object, '"')
-			if start < 0 {
+		for at := 0; ; {
+			for at < len(object) && object[at] != '"' {
+				at++
+			}
+			end, escaped := stringEnd(object, at)
+			start := end
+			for start < len(object) && (object[start] == ':' || object[start] <= ' ') {
+				start++
+			}
+			if start >= len(object) {
 				return
 			}
-			colon := start + valueLength(object[start:])
-			if colon >= len(object) {
+			name := object[at+1 : end-1]
+			if escaped {
+				name = Text(object[at:end])
+			}
+			if at = valueEnd(object, start); !yield(name, object[start:at]) {
 				return
 			}
-			end := colon + 1 + valueLength(object[colon+1:])
-			if !yield(Text(bytes.TrimSpace(object[start:colon])), bytes.TrimSpace(object[colon+1:end])) {
-				return
-			}
-			object = object[end:]
 		}
 	}
 }
 
-// valueLength returns the offset of the colon, comma or bracket that ends the value at the start of text.
-func valueLength(text []byte) int {
-	depth := 0
-	for i := 0; i < len(text); i++ {
-		switch text[i] {
-		case '"':
-			for i++; i < len(text) && text[i] != '"'; i++ {
-				if text[i] == '\\' {
-					i++
-				}
-			}
-		case '{', '[':
-			depth++
-		case '}', ']':
-			if depth--; depth < 0 {
-				return i
-			}
-		case ',', ':':
-			if depth == 0 {
-				return i
-			}
+// stringEnd returns the offset after the string that starts at an offset, or the length of text.
+func stringEnd(text []byte, start int) (end int, escaped bool) {
+	for i := start + 1; i < len(text); i++ {
+		if text[i] == '"' {
+			return i + 1, escaped
+		} else if text[i] == '\\' {
+			i, escaped = i+1, true
 		}
 	}
-	return len(text)
+	return len(text), escaped
+}
+
+// valueEnd is stringEnd for any value.
+func valueEnd(text []byte, at int) int {
+	for depth := 0; at < len(text); {
+		switch text[at] {
+		case '"':
+			at, _ = stringEnd(text, at)
+		case '{', '[':
+			at, depth = at+1, depth+1
+		case '}', ']':
+			at, depth = at+1, depth-1
+		default:
+			for at++; depth == 0 && at < len(text) && text[at] > ' ' && text[at] != ',' && text[at] != '}'; {
+				at++
+			}
+		}
+		if depth <= 0 {
+			break
+		}
+	}
+	return at
 }
 
 // Text returns what a JSON string says, nothing for null, and any other value as it is.

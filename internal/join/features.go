@@ -18,6 +18,9 @@ const minRenderShare = 512
 // fetchSize is how many ids are looked up in one call.
 const fetchSize = 4096
 
+// readAhead is how many lines' texts are brought into the processor's cache at a time.
+const readAhead = 64
+
 var errNoRoom = errors.New("the rendered features do not fit")
 
 // features renders the features of a window's lines. It sorts their ids, so each
@@ -30,6 +33,7 @@ type features struct {
 	order, spare []extsort.Pair
 	ranks        map[plumb.ID]uint64
 	places       []place // for each id last rendered
+	touched      byte    // keeps the reading ahead from being compiled away
 	stride       int     // how many ids are expected to fit
 }
 
@@ -46,7 +50,15 @@ func newFeatures(j *joiner, writer answers.Writer) *features {
 }
 
 // text returns what was last rendered for the i-th id.
+// It is quickest for one i after another.
 func (f *features) text(i int) []byte {
+	if i%readAhead == 0 { // in a loop of their own, the cache misses overlap
+		for _, p := range f.places[i:min(i+readAhead, len(f.places))] {
+			if text := f.workers[p.worker].text[p.start:p.end]; len(text) > 0 {
+				f.touched += text[0] + text[len(text)-1]
+			}
+		}
+	}
 	p := f.places[i]
 	return f.workers[p.worker].text[p.start:p.end]
 }
@@ -84,11 +96,13 @@ func (f *features) renderAll(ids []plumb.ID) (used int, err error) {
 	return used, err
 }
 
-// renderShare renders the features of one worker's part of the order, a few thousand at a time.
+// renderShare renders the features of one worker's part of the order, a few thousand at a
+// time. It replaces each key with where its text is.
 func (f *features) renderShare(worker int, ids []plumb.ID, share []extsort.Pair, room int) error {
 	w := &f.workers[worker]
 	text := w.text[:0]
 	defer func() { w.text = text }()
+	whole := share
 	for all := len(share); len(share) > 0; {
 		if done := all - len(share); done > 0 && done < all/4 && len(text) > cap(text)/2 { // grow once, and not by steps
 			text = slices.Grow(text, max(min(len(text)/done*len(share)*9/8, room-len(text)), 0))
@@ -114,9 +128,13 @@ func (f *features) renderShare(worker int, ids []plumb.ID, share []extsort.Pair,
 			start := len(text)
 			text, distinct = w.render(text, distinct[0], properties), distinct[1:]
 			for key := share[0].Key; len(share) > 0 && share[0].Key == key; share = share[1:] {
-				f.places[share[0].At] = place{uint32(worker), uint32(start), uint32(len(text))}
+				share[0].Key = uint64(start)<<32 | uint64(len(text))
 			}
 		}
+	}
+	for _, entry := range whole { // a loop of its own, so that its cache misses overlap
+		p := &f.places[entry.At]
+		p.worker, p.start, p.end = uint32(worker), uint32(entry.Key>>32), uint32(entry.Key)
 	}
 	return nil
 }

@@ -36,6 +36,7 @@ func (w *window) idsOf(row int) []plumb.ID {
 func (j *joiner) load(ctx context.Context, w *window, s *span, from int) error {
 	w.from, w.ids, w.ends, w.values = from, w.ids[:0], w.ends[:0], w.values[:0]
 	points := s.points[from:min(from+j.plan.windowLines, len(s.points))]
+	w.ids, w.ends = slices.Grow(w.ids, len(points)+len(points)/8), slices.Grow(w.ends, len(points))
 	if j.opts.Shoot {
 		return j.shoot(ctx, w, points)
 	}
