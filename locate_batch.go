@@ -27,11 +27,12 @@ type Matches struct {
 	strips  strip.Partition
 }
 
-// A rowRef is where a row's words start in the answer of a strip. If at is 0 it has none.
+// A rowRef is where a row's words start in the answer of a strip. If it has none, at is 0.
 type rowRef struct{ strip, at uint32 }
 
 // A stripAnswer has, for each row with a match, a word of its numbers of integer and of
 // text ids, then a word for each id: the integer, or where its text is and how long.
+// It starts with two words of 0.
 type stripAnswer struct {
 	words []int64
 	texts string
@@ -47,13 +48,19 @@ func (m *Matches) Pairs() (n int) {
 }
 
 // Append appends the features that contain the point of a row, in the order of their ids.
+// It may write to the spare capacity of dst, even for a row with none.
 func (m *Matches) Append(dst []ID, row int) []ID {
 	ref := m.rows[row]
-	if ref.at == 0 {
+	if len(m.answers) == 0 {
 		return dst
 	}
 	answer := &m.answers[ref.strip]
 	counts, words := answer.words[ref.at], answer.words[ref.at+1:]
+	if n := len(dst); uint64(counts) <= 1 && n < cap(dst) { // whether a point has a match is hard to foresee, so do not branch on it
+		id := &dst[:n+1][n]
+		id.text, id.n, id.isInt = "", words[0], true
+		return dst[:n+int(counts)]
+	}
 	ints, texts := int(uint32(counts)), int(counts>>32)
 	for _, n := range words[:ints] {
 		dst = appendInt(dst, n)
@@ -157,7 +164,7 @@ func (w *stripWorker) answer(into *Matches, index int, rows []uint32) {
 		return bytes.Compare(texts[a.ID:][:a.TextLen], texts[b.ID:][:b.TextLen])
 	}
 	answer := &into.answers[index]
-	words := append(slices.Grow(answer.words[:0], 1+len(matches)+min(len(matches), len(rows))), 0)
+	words := append(slices.Grow(answer.words[:0], 2+len(matches)+min(len(matches), len(rows))), 0, 0)
 	pairs := 0
 	clear(ends) // from here on, where each point's words start
 	for len(byPoint) > 0 {

@@ -66,7 +66,7 @@ func (a *app) action(work func(args []string) error) func(*cobra.Command, []stri
 			}
 		}
 		a.began, a.beganAt = true, time.Now()
-		limitMemory(int64(a.memory))
+		limitMemory(int64(a.memory), args)
 		return work(args)
 	}
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"runtime"
+	"runtime/debug"
 
 	"golang.org/x/sys/unix"
 )
@@ -13,6 +14,7 @@ import (
 // Go has no call for it. So this takes the memory without touching it, advises the system,
 // and gives it back to the collector, which uses it again first.
 func useHugePages(size int64) {
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))         // or taking it would start a collection too
 	_ = unix.Madvise(make([]byte, size), unix.MADV_HUGEPAGE) // it is only advice
 	runtime.GC()
 }

@@ -17,6 +17,7 @@ func (c Cell) Contains(x, y float64, scratch *Shape) bool {
 	}
 	var ax, ay, bx, by, cx, cy, dx, dy float64 // the floor's edge, and the ceiling's
 	floor, ceiling := 0, floorLen              // the vertices that start them
+	// Both chains are halved in one loop, with no branch on x.
 	switch {
 	case floorLen == 1 || n-floorLen == 1:
 	case c[0]&flagUnscaled != 0:
@@ -24,11 +25,9 @@ func (c Cell) Contains(x, y float64, scratch *Shape) bool {
 			return false
 		}
 		xs := c[headerSize+16:]
-		for i := 1; i < floorLen-1; i++ {
-			floor += bit.Of(xs.float(8*i) <= x)
-		}
-		for i := floorLen + 1; i < n-1; i++ {
-			ceiling += bit.Of(xs.float(8*i) <= x)
+		for floors, ceilings := floorLen-1, n-floorLen-1; floors|ceilings > 1; floors, ceilings = floors-floors>>1, ceilings-ceilings>>1 {
+			floor += floors >> 1 & -bit.Of(xs.float(8*(floor+floors>>1)) <= x)
+			ceiling += ceilings >> 1 & -bit.Of(xs.float(8*(ceiling+ceilings>>1)) <= x)
 		}
 		ax, bx, ay, by = xs.float(8*floor), xs.float(8*floor+8), xs.float(8*(n+floor)), xs.float(8*(n+floor)+8)
 		cx, dx, cy, dy = xs.float(8*ceiling), xs.float(8*ceiling+8), xs.float(8*(n+ceiling)), xs.float(8*(n+ceiling)+8)
@@ -43,11 +42,9 @@ func (c Cell) Contains(x, y float64, scratch *Shape) bool {
 		}
 		// This may be one off beside a vertex, and the edges then fail the test of x below.
 		limit := int64(math.Floor(x*power)) - v.baseX
-		for i := 1; i < floorLen-1; i++ {
-			floor += bit.Of(c.offset(xs+i*width, mask) <= limit)
-		}
-		for i := floorLen + 1; i < n-1; i++ {
-			ceiling += bit.Of(c.offset(xs+i*width, mask) <= limit)
+		for floors, ceilings := floorLen-1, n-floorLen-1; floors|ceilings > 1; floors, ceilings = floors-floors>>1, ceilings-ceilings>>1 {
+			floor += floors >> 1 & -bit.Of(c.offset(xs+(floor+floors>>1)*width, mask) <= limit)
+			ceiling += ceilings >> 1 & -bit.Of(c.offset(xs+(ceiling+ceilings>>1)*width, mask) <= limit)
 		}
 		ax, bx, ay, by = toX(floor), toX(floor+1), toY(floor), toY(floor+1)
 		cx, dx, cy, dy = toX(ceiling), toX(ceiling+1), toY(ceiling), toY(ceiling+1)

@@ -112,9 +112,10 @@ func Field(b *[Window]byte, n int) (f float64, ok bool) {
 		return f, length == n && n > 0
 	}
 	mantissa := eightDigits(head<<(-8*whole&63))*powers[places] + eightDigits(tail<<(-8*places&63))
-	f = float64(int64(mantissa)) / floatPowers[places]
-	return math.Float64frombits(math.Float64bits(f) | uint64(sign)<<63), true
+	return float64(int64(mantissa)) / signedPowers[sign][places-1], true
 }
+
+var signedPowers = [2][8]float64{{1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8}, {-1e1, -1e2, -1e3, -1e4, -1e5, -1e6, -1e7, -1e8}}
 
 const zeros = 0x3030303030303030
 

@@ -6,6 +6,7 @@ import (
 	"github.com/plumb/plumb/internal/bit"
 	"github.com/plumb/plumb/internal/pager"
 	"github.com/plumb/plumb/internal/run"
+	"github.com/plumb/plumb/internal/side"
 )
 
 func loadNode(r *run.Reader, ref pager.Ref) *node {
@@ -20,10 +21,53 @@ func loadNode(r *run.Reader, ref pager.Ref) *node {
 // Cost for a point or a ray: one path of nodes, and in each its buffer and three structures.
 func (t *Tree) Search(p *run.Probe) {
 	if p.IsVertical() {
-		t.searchAt(p, p.Window.X0)
+		from := &t.link
+		if p.Trace == nil && !p.Guided {
+			from = from.searchClear(p, p.Window.X0)
+		}
+		from.searchAt(p, p.Window.X0)
 	} else {
 		t.searchWindow(p)
 	}
+}
+
+// searchClear is the usual start of searchAt, and returns the link at which that must go on:
+// the leaf, or a node that is not cached or has x on a wall. Whether a structure reaches the point
+// is hard to foresee, so it lists those that do with no branch, and searches them later.
+func (l *link) searchClear(p *run.Probe, x float64) *link {
+	var reached [16]*side.Tree
+	count := 0
+	search := func() {
+		for _, tree := range reached[:count] {
+			tree.Search(p, 0)
+		}
+		count = 0
+	}
+	for l.height > 0 {
+		n, ok := p.Cached(l.ref).(*node)
+		if !ok {
+			break
+		}
+		at := n.place(x, x)
+		if at.touchesWall() {
+			break
+		}
+		if len(l.buffer) > 0 || count > len(reached)-2 { // tombstones hide only what is below them
+			search()
+			p.Buffer(l.buffer)
+		}
+		s := &n.slabs[at.last]
+		reached[count] = &s.parts[left]
+		count += s.parts[left].MayMeet(&p.Window)
+		reached[count] = &s.parts[right]
+		count += s.parts[right].MayMeet(&p.Window)
+		if n.middle.Reaches(x) && 0 < at.last && at.last < len(n.slabs)-1 {
+			n.middle.Search(p, n.walls(), at.last-1)
+		}
+		l = &s.child
+	}
+	search()
+	return l
 }
 
 func (l *link) searchAt(p *run.Probe, x float64) {

@@ -70,11 +70,8 @@ func (o *output) take(ctx context.Context, s *span) (err error) {
 		if err := cmp.Or(ctx.Err(), o.load(ctx, w, s, from)); err != nil {
 			return err
 		}
-		var start int32
-		for _, end := range w.ends {
-			o.summary.Matched += int64(min(end-start, 1))
-			start = end
-		}
+		w.listMatched()
+		o.summary.Matched += int64(len(w.matched))
 		o.summary.Rows += int64(len(w.ends))
 		o.summary.Pairs += int64(len(w.ids))
 		if o.counts != nil {
@@ -146,7 +143,15 @@ func (o *output) writeWindow(w *window, s *span) error {
 	line := &o.line
 	line.Run, line.Value = s.run, math.NaN()
 	next, renderedFrom, renderedTo := 0, 0, 0 // places in w.ids
-	for row, end := range w.ends {
+	rows := len(w.matched)
+	if blanks {
+		rows = len(w.ends)
+	}
+	for row := range rows {
+		if !blanks {
+			row = int(w.matched[row])
+		}
+		end := w.ends[row]
 		line.Row = s.from + w.from + row
 		if len(w.values) > 0 {
 			line.Value = w.values[row]

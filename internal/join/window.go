@@ -7,16 +7,18 @@ import (
 	"sync/atomic"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/bit"
 	"github.com/plumb/plumb/internal/extsort"
 	"github.com/plumb/plumb/internal/parallel"
 )
 
 // A window holds the complete answers for some rows of a span.
 type window struct {
-	from   int        // the first row's place in the span
-	ids    []plumb.ID // row by row
-	ends   []int32    // where each row's ids end
-	values []float64  // for each row, its distance or the y of its hit; empty if neither is asked for
+	from    int        // the first row's place in the span
+	ids     []plumb.ID // row by row
+	ends    []int32    // where each row's ids end
+	values  []float64  // for each row, its distance or the y of its hit; empty if neither is asked for
+	matched []int32    // the rows that have an id
 
 	// Scratch for the rows that need a query of their own.
 	asked, spare []extsort.Pair
@@ -30,6 +32,16 @@ func (w *window) idsOf(row int) []plumb.ID {
 		return w.ids[:w.ends[0]]
 	}
 	return w.ids[w.ends[row-1]:w.ends[row]]
+}
+
+// listMatched fills w.matched, with no branch that depends on a row.
+func (w *window) listMatched() {
+	matched, n, start := resize(w.matched, len(w.ends)), 0, int32(0)
+	for row, end := range w.ends {
+		matched[n] = int32(row)
+		n, start = n+bit.Of(end > start), end
+	}
+	w.matched = matched[:n]
 }
 
 // load answers the rows of s from the given one, until the window is full.

@@ -3,6 +3,8 @@ package side
 import (
 	"slices"
 
+	"github.com/plumb/plumb/internal/bit"
+	"github.com/plumb/plumb/internal/cell"
 	"github.com/plumb/plumb/internal/pager"
 	"github.com/plumb/plumb/internal/run"
 )
@@ -16,6 +18,12 @@ func loadNode(r *run.Reader, ref pager.Ref) *node {
 
 // Reaches reports whether the tree may have a cell at x.
 func (l *link) Reaches(x float64) bool { return l.bound.X0 <= x && x <= l.bound.X1 && !l.IsEmpty() }
+
+// MayMeet is 0 if the tree has no cell in a window of no width, and else as a rule 1. It does not branch.
+func (l *link) MayMeet(window *cell.Bound) int {
+	b, x := &l.bound, window.X0
+	return bit.Of(b.X0 <= x) & bit.Of(x <= b.X1) & bit.Of(!(b.Lo+b.LoSlope*(x-b.X0) > window.Hi)) & bit.Of(!(b.Hi+b.HiSlope*(x-b.X0) < window.Lo))
+}
 
 // Search shows the probe every run whose bound in a lane meets its window. A negative lane
 // means all. It is right for any cells in any order.
