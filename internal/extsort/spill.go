@@ -4,36 +4,25 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
-	"os"
 	"slices"
+
+	"github.com/plumb/plumb/internal/scratch"
 )
 
 // A spill is a scratch file of sorted runs. In a run each record follows its key and length.
 type spill struct {
-	file    *os.File
-	visible bool // the system would not unlink it while open
-	size    int64
-	runs    []section
+	file *scratch.File
+	size int64
+	runs []section
 }
 
 type section struct{ at, end int64 }
 
 const prefixSize = 8 + 4
 
-func (s *spill) open(dir string) (err error) {
-	if s.file, err = os.CreateTemp(dir, "plumb-sort-*"); err != nil {
-		return fmt.Errorf("making a scratch file: %w", err)
-	}
-	s.visible = os.Remove(s.file.Name()) != nil // once unlinked, not even a kill leaves it behind
-	return nil
-}
-
 func (s *spill) close() {
 	if s.file != nil {
 		s.file.Close()
-		if s.visible {
-			os.Remove(s.file.Name())
-		}
 	}
 }
 
@@ -45,9 +34,11 @@ func (s *Sorter) bufferSize(streams int) int {
 
 func (s *Sorter) writeRun(from *Cursor) error {
 	if s.spill.file == nil {
-		if err := s.spill.open(s.scratch.Dir); err != nil {
+		file, err := scratch.New(s.scratch.Dir)
+		if err != nil {
 			return err
 		}
+		s.spill.file = file
 	}
 	start, size := s.spill.size, s.bufferSize(8)
 	out := make([]byte, 0, size+minSlab)

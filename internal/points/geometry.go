@@ -8,8 +8,8 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile"
+	"github.com/plumb/plumb/internal/exact"
 	"github.com/plumb/plumb/internal/fields"
-	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/format/wkb"
 	"github.com/plumb/plumb/internal/format/wkt"
 )
@@ -18,7 +18,7 @@ import (
 func pointOf(geometry orb.Geometry) plumb.Point {
 	switch g := geometry.(type) {
 	case orb.Point:
-		if source.Finite(g) {
+		if exact.IsFinite(g) {
 			return g
 		}
 	case orb.MultiPoint:

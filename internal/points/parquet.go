@@ -8,6 +8,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/exact"
 	"github.com/plumb/plumb/internal/format/geoparquet"
 	"github.com/plumb/plumb/internal/format/source"
 )
@@ -69,7 +70,7 @@ func (r *Reader) readParquetRows() error {
 func (r *Reader) readParquetColumns(c coordinates) error {
 	return r.table.EachPair(c.x, c.y, func(x, y parquet.Value) error {
 		p := plumb.Point{x.Double(), y.Double()}
-		if x.IsNull() || y.IsNull() || !source.Finite(p) {
+		if x.IsNull() || y.IsNull() || !exact.IsFinite(p) {
 			p = nowhere
 			r.noteUnreadable(0, c, doubleText(x), doubleText(y))
 		}

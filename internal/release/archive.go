@@ -24,7 +24,7 @@ var stamp = time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)
 
 // documents returns the manual and the example data, without programs, indexes and hidden files.
 func documents(repository fs.FS) (files []file, err error) {
-	for _, top := range []string{"README.md", "LICENSE", "docs", "examples"} {
+	for _, top := range []string{"README.md", "CONTRIBUTING.md", "LICENSE", "docs", "examples"} {
 		err := fs.WalkDir(repository, top, func(name string, entry fs.DirEntry, err error) error {
 			if err != nil || entry.IsDir() {
 				return err

@@ -62,7 +62,7 @@ func TestArchivesHoldTheFilesWithNoTraceOfTheMachine(t *testing.T) {
 }
 
 func TestDocuments(t *testing.T) {
-	want := []string{"README.md", "LICENSE", "docs/cli.md", "examples/README.md", "examples/cities.csv"}
+	want := []string{"README.md", "CONTRIBUTING.md", "LICENSE", "docs/cli.md", "examples/README.md", "examples/cities.csv"}
 	repository := fstest.MapFS{"go.mod": {}, "docs/.cli.md.swp": {}, "examples/make.go": {}, "examples/tried.plumb": {}}
 	for _, name := range want {
 		repository[name] = &fstest.MapFile{Data: []byte(name), Mode: 0o600}

@@ -7,6 +7,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 	"github.com/paulmach/orb"
 
+	"github.com/plumb/plumb/internal/exact"
 	"github.com/plumb/plumb/internal/format/source"
 )
 
@@ -117,7 +118,7 @@ func (r *nativeReader) point() (p orb.Point, ok bool) {
 	}
 	if math.IsNaN(p[0]) && math.IsNaN(p[1]) {
 		return p, false
-	} else if !source.Finite(p) {
+	} else if !exact.IsFinite(p) {
 		r.check(source.ErrNotFinite)
 	}
 	return p, true

@@ -10,6 +10,7 @@ import (
 
 	"github.com/paulmach/orb"
 
+	"github.com/plumb/plumb/internal/exact"
 	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/limit"
 )
@@ -100,7 +101,7 @@ func (r *shapeReader) path(count int) []orb.Point {
 	}
 	path := r.points.Make(count)
 	for i := 0; i < count && r.err == nil; i++ {
-		if path[i] = r.point(); !source.Finite(path[i]) {
+		if path[i] = r.point(); !exact.IsFinite(path[i]) {
 			r.err = fmt.Errorf("vertex %d: %w", i, source.ErrNotFinite)
 		}
 	}
@@ -125,7 +126,7 @@ func (r *shapeReader) shape() orb.Geometry {
 		if !(p[0] > -1e38) && !(p[1] > -1e38) {
 			return source.EmptyPoint()
 		}
-		if !source.Finite(p) {
+		if !exact.IsFinite(p) {
 			r.err = source.ErrNotFinite
 		}
 		return p

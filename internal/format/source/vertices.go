@@ -125,6 +125,3 @@ func (v *Vertices) Take() ([]orb.Point, error) {
 
 // EmptyPoint stands for a point with no coordinates, which orb has no type for.
 func EmptyPoint() orb.Geometry { return orb.MultiPoint{} }
-
-// Finite reports whether both coordinates of p are finite.
-func Finite(p orb.Point) bool { return p[0]-p[0] == 0 && p[1]-p[1] == 0 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/paulmach/orb"
 
+	"github.com/plumb/plumb/internal/exact"
 	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/limit"
 )
@@ -121,7 +122,7 @@ func (d *Decoder) point() orb.Point {
 func (d *Decoder) path() []orb.Point {
 	path := d.points.Make(d.count(d.stride))
 	for i := range path {
-		if path[i] = d.point(); !source.Finite(path[i]) {
+		if path[i] = d.point(); !exact.IsFinite(path[i]) {
 			d.fail(fmt.Errorf("vertex %d: %w", i, source.ErrNotFinite))
 			break
 		}
@@ -173,7 +174,7 @@ func (d *Decoder) geometry(depth int) orb.Geometry {
 		if math.IsNaN(p[0]) && math.IsNaN(p[1]) {
 			return source.EmptyPoint()
 		}
-		if !source.Finite(p) {
+		if !exact.IsFinite(p) {
 			d.fail(source.ErrNotFinite)
 		}
 		return p

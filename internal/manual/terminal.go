@@ -10,8 +10,8 @@ import (
 	"strings"
 )
 
-// A session is the terminal in which one page is tried.
-type session struct {
+// A terminal is where one page is tried.
+type terminal struct {
 	program, dir string
 	server       *server // the latest, if any
 }
@@ -24,10 +24,10 @@ func Run(page, program, dir string) error {
 	if err != nil {
 		return err
 	}
-	s := &session{program: program, dir: dir}
-	defer func() { s.server.stop() }()
+	term := &terminal{program: program, dir: dir}
+	defer func() { term.server.stop() }()
 	for _, step := range all {
-		output, err := s.run(step.text)
+		output, err := term.run(step.text)
 		if err == nil && !matches(output, step.want) {
 			err = fmt.Errorf("it prints\n%.2000s\nand the page shows\n%s", output, strings.Join(step.want, "\n"))
 		}
@@ -38,7 +38,7 @@ func Run(page, program, dir string) error {
 	return nil
 }
 
-func (s *session) run(text string) (output string, err error) {
+func (term *terminal) run(text string) (output string, err error) {
 	args, err := words(text)
 	if err != nil {
 		return "", err
@@ -55,18 +55,18 @@ func (s *session) run(text string) (output string, err error) {
 		return found
 	}
 	if cut("curl") {
-		return s.server.curl(args, s.dir)
+		return term.server.curl(args, term.dir)
 	}
 	if !cut("plumb") && !cut("go", "run", "./cmd/plumb") {
 		return "", errors.New("only plumb and curl can be run; show anything else in an sh block")
 	}
 	var complaints bytes.Buffer
-	command := exec.Command(s.program, args...)
-	command.Dir, command.Env, command.Stderr = s.dir, env, &complaints
+	command := exec.Command(term.program, args...)
+	command.Dir, command.Env, command.Stderr = term.dir, env, &complaints
 	var printed []byte
 	if cut("serve") {
-		s.server.stop()
-		s.server, err = startServer(command)
+		term.server.stop()
+		term.server, err = startServer(command)
 	} else {
 		printed, err = command.Output()
 	}
