@@ -116,3 +116,6 @@ func (s *Splitter) quotedCell(data []byte, start int, atEOF bool) (cell []byte, 
 		return s.unquoted[copied:], end, nil
 	}
 }
+
+// Delimiter returns the byte between cells.
+func (s *Splitter) Delimiter() byte { return s.delimiter }

@@ -2,11 +2,16 @@ package server
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+
+	"github.com/plumb/plumb/internal/crs"
+	"github.com/plumb/plumb/internal/format/geojson"
+	mapsource "github.com/plumb/plumb/internal/format/source"
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile"
@@ -22,6 +27,7 @@ type change struct {
 type changeList struct {
 	changes []change
 	puts    int
+	system  string // of the index
 
 	// The features that have no id member: their places in changes, and their text.
 	unnamed     []int
@@ -31,13 +37,13 @@ type changeList struct {
 // decodeChanges reads a sequence of JSON objects, each of them a GeoJSON feature, a
 // collection of features, or {"delete": [ids], "put": [features]}. A feature with no
 // id member takes its id from where the index's came.
-func decodeChanges(text []byte, ids geofile.IDSource) ([]change, error) {
-	var list changeList
+func decodeChanges(text []byte, origin plumb.Origin) ([]change, error) {
+	list := changeList{system: origin.CRS}
 	in := json.NewDecoder(bytes.NewReader(bytes.TrimPrefix(text, []byte("\ufeff"))))
 	for n := 0; ; n++ {
 		var object json.RawMessage
 		if err := in.Decode(&object); err == io.EOF && n > 0 {
-			return list.changes, list.findIDs(ids)
+			return list.changes, list.findIDs(geofile.IDSource(mapsource.KnownIDs(origin.IDs)))
 		} else if err != nil {
 			return nil, fmt.Errorf("the body is not JSON: %w", err)
 		}
@@ -63,6 +69,9 @@ func (l *changeList) add(object []byte) error {
 			return errors.New(`"put" and "delete" belong in an object of their own, with no "type"`)
 		} else if putsName == "put" {
 			return l.put(object)
+		}
+		if err := sameSystem(crs.FromGeoJSON(members["crs"]), l.system); err != nil {
+			return err
 		}
 		members = map[string]json.RawMessage{putsName: members[putsName]}
 	}
@@ -91,7 +100,7 @@ func (l *changeList) add(object []byte) error {
 }
 
 func (l *changeList) put(text []byte) error {
-	f, err := geofile.DecodeFeature(text)
+	f, err := decodeFeature(text, l.system)
 	if err != nil {
 		return fmt.Errorf("put %d: %w", l.puts, err)
 	}
@@ -101,6 +110,19 @@ func (l *changeList) put(text []byte) error {
 	}
 	l.changes, l.puts = append(l.changes, change{feature: f}), l.puts+1
 	return nil
+}
+
+// decodeFeature reads one feature for an index that is in a coordinate system.
+func decodeFeature(text []byte, system string) (plumb.Feature, error) {
+	f, stated, err := geojson.DecodeOne(text)
+	return f, cmp.Or(err, sameSystem(stated, system))
+}
+
+func sameSystem(stated, system string) error {
+	if stated == "" || system == "" || crs.Same(stated, system) {
+		return nil
+	}
+	return fmt.Errorf("it is in %s and the index is in %s, and one index cannot mix the two", crs.Name(stated), crs.Name(system))
 }
 
 // findIDs reads the unnamed features as a map, so that their ids are chosen as plumb put would.

@@ -21,7 +21,7 @@ func getFeature(c *call) error {
 func putFeature(c *call) error {
 	did, err := c.applyBody(func(text []byte) ([]change, error) {
 		id := plumb.ParseID(c.tail)
-		f, err := geofile.DecodeFeature(text)
+		f, err := decodeFeature(text, c.source.ix.Info().Origin.CRS)
 		if err != nil {
 			return nil, badRequest(err)
 		}
@@ -53,7 +53,7 @@ func deleteFeature(c *call) error {
 
 func changeFeatures(c *call) error {
 	did, err := c.applyBody(func(text []byte) ([]change, error) {
-		changes, err := decodeChanges(text, geofile.IDSource(c.source.ix.Info().Origin.IDs))
+		changes, err := decodeChanges(text, c.source.ix.Info().Origin)
 		if err != nil {
 			return nil, badRequest(err)
 		}

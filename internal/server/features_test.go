@@ -79,3 +79,13 @@ func TestBackupIsAnIndex(t *testing.T) {
 		t.Errorf("got %+v, %v", report, err)
 	}
 }
+
+func TestAnotherCoordinateSystemIsRefused(t *testing.T) {
+	s := serveIndex(t, Config{Write: true, Token: testToken}, buildIndex(t, plumb.Origin{CRS: "EPSG:4326", IDs: "my own note"}, town...))
+	for system, status := range map[string]int{"EPSG:3857": 400, "urn:ogc:def:crs:OGC:1.3:CRS84": 200} {
+		member, square := `{"crs":{"type":"name","properties":{"name":"`+system+`"}},`, squareJSON("null", 0, 0, 1, `{"id":1}`)
+		s.expect(status, "", "POST /v1/features", member+`"type":"FeatureCollection","features":[`+square+"]}")
+		s.expect(status, "", "POST /v1/features", `{"put":[`+member+square[1:]+"]}")
+		s.expect(status, "", "PUT /v1/features/1", member+square[1:])
+	}
+}

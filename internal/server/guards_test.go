@@ -195,7 +195,7 @@ func TestOrigins(t *testing.T) {
 func TestStopFinishesWhatIsInFlight(t *testing.T) {
 	var log strings.Builder
 	s := serveTown(t, Config{Log: slog.New(slog.NewJSONHandler(&log, &slog.HandlerOptions{Level: slog.LevelDebug}))})
-	conn := s.dial("PUT /v1/features/a%0Ab?secret", fmt.Sprint("Content-Length: ", len(fence)+3))
+	conn := s.dial("PUT /v1/features/a%0Ab?_secret", fmt.Sprint("Content-Length: ", len(fence)+3))
 	s.awaitInFlight(1)
 	for s.stop(); ; time.Sleep(time.Millisecond) {
 		other, err := net.Dial("tcp", s.address)

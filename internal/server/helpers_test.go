@@ -152,7 +152,10 @@ func (s *site) dial(line string, headers ...string) net.Conn {
 }
 
 func (s *site) awaitInFlight(n int64) {
-	for s.inFlight.Load() != n {
+	for began := time.Now(); s.inFlight.Load() != n; {
+		if time.Since(began) > time.Minute { // only so that a failure is no hang
+			s.t.Fatalf("%d requests are in flight, not %d", s.inFlight.Load(), n)
+		}
 		time.Sleep(time.Millisecond)
 	}
 }

@@ -118,11 +118,6 @@ func checkDocumented(t *testing.T, r reply) {
 	if !routed {
 		return
 	}
-	for name := range r.Request.URL.Query() {
-		if !slices.ContainsFunc(op.Parameters, func(p parameter) bool { return resolve(p, p.reference, api().Components.Parameters).Name == name }) {
-			t.Errorf("%s %s: the parameter %s is not documented", method, path, name)
-		}
-	}
 	answer, known := op.Responses[strconv.Itoa(r.StatusCode)]
 	mediaType, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
 	content, knownType := resolve(answer, answer.reference, api().Components.Responses).Content[mediaType]
@@ -164,6 +159,12 @@ func TestDocumentedParametersAreRead(t *testing.T) {
 			for _, p := range op.Parameters {
 				if p = resolve(p, p.reference, api().Components.Parameters); p.In == "query" {
 					names = append(names, p.Name)
+				}
+			}
+			for _, r := range routes {
+				if taken := strings.Fields(r.parameters); strings.EqualFold(r.method, method) && r.path == path &&
+					!slices.Equal(slices.Sorted(slices.Values(taken)), slices.Sorted(slices.Values(names))) {
+					t.Errorf("%s %s takes %v, and documents %v", method, path, taken, names)
 				}
 			}
 			for _, name := range names {

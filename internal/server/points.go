@@ -27,10 +27,12 @@ const (
 
 // answerTypes has the formats that a body of points can be answered in.
 var answerTypes = map[answers.Format]string{
-	answers.CSV:       "text/csv; charset=utf-8",
-	answers.TSV:       "text/tab-separated-values; charset=utf-8",
-	answers.JSONLines: "application/x-ndjson",
-	answers.GeoJSON:   "application/geo+json",
+	answers.CSV:          "text/csv; charset=utf-8",
+	answers.TSV:          "text/tab-separated-values; charset=utf-8",
+	answers.JSONLines:    "application/x-ndjson",
+	answers.JSON:         "application/json",
+	answers.GeoJSONLines: "application/x-ndjson",
+	answers.GeoJSON:      "application/geo+json",
 }
 
 // locatePoints answers a body of points as plumb locate does a file.
@@ -66,8 +68,12 @@ func locatePoints(c *call) error {
 		return blameBody(err)
 	}
 	defer in.Close()
-	if !formatGiven && in.Splitter() == nil {
+	switch splitter := in.Splitter(); {
+	case formatGiven:
+	case splitter == nil:
 		opts.Format = answers.JSONLines
+	case splitter.Delimiter() == '\t':
+		opts.Format = answers.TSV
 	}
 	c.header.Set("Content-Type", answerTypes[opts.Format])
 	if _, err := join.Join(c.request.Context(), c.source.ix, in, out, opts); err != nil {
@@ -87,7 +93,7 @@ func (p *params) joinOptions() (opts join.Options, formatGiven bool) {
 	}
 	formatName, formatGiven := p.lookUp("format")
 	if format, err := answers.ParseFormat(formatName); formatGiven && (err != nil || answerTypes[format] == "") {
-		p.fail("format is %.40q, and must be csv, tsv, jsonl or geojson", formatName)
+		p.fail("format is %.40q, and must be csv, tsv, jsonl, json, geojson or geojsonl", formatName)
 	} else if formatGiven {
 		opts.Format = format
 	}

@@ -103,6 +103,9 @@ func TestManyPoints(t *testing.T) {
 		{"unmatched=only&fields=", "x,y\n1,1\n15,1\n", "x,y,id\n15,1,\n"},
 		{"no-header&delimiter=space&decimal=comma&pairs", "15 1\n1,250 1\n", "row,id\n1,1\n"},
 		{"points-encoding=windows-1251&fields=", "x,y,n\n1,1,\xc4\n", "1,1,Д,1\n"},
+		{"fields=", "x\ty\n1\t1\n", "x\ty\tid\n1\t1\t1\n"},
+		{"format=json&pairs", "x,y\n1,1\n", `{"row":0,"id":1}`},
+		{"format=geojsonl", "x,y\n1,1\n", `"coordinates":[1,1]`},
 		{"format=geojson", "x,y\n1,1\n", `"coordinates":[1,1]`},
 	} {
 		s.expect(200, c.want, "POST /v1/locate?"+c.query, c.body)
@@ -197,4 +200,12 @@ func TestFactsAndMetrics(t *testing.T) {
 	} {
 		s.expect(200, "\n"+line+"\n", "GET /metrics", "")
 	}
+}
+
+func TestUnknownParametersAreRefused(t *testing.T) {
+	s := serveTown(t, Config{})
+	s.expect(400, `no parameter \"neareast\"; this route takes x, y,`, "GET /v1/locate?x=1&y=1&neareast=5", "")
+	s.expect(400, `no parameter \"lon\"`, "POST /v1/locate?lon=a", "x,y,a\n1,1,2\n")
+	s.expect(200, "park", "GET /v1/locate?x=1&y=1&_=17&", "")
+	s.expect(200, "ok", "GET /healthz?from=balancer", "")
 }

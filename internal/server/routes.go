@@ -1,7 +1,9 @@
 package server
 
 import (
+	"cmp"
 	"net/http"
+	"slices"
 	"strings"
 )
 
@@ -19,6 +21,7 @@ type route struct {
 	method, path string
 	access       access
 	handle       func(*call) error
+	parameters   string // of the query, between spaces
 }
 
 // The paths that end in a parameter.
@@ -28,37 +31,52 @@ const (
 )
 
 var routes = []route{
-	{"GET", "/v1/locate", public, locatePoint},
-	{"POST", "/v1/locate", public, locatePoints},
-	{"GET", "/v1/shoot", public, shoot},
-	{"GET", "/v1/explain", public, explain},
-	{"GET", featurePath, public, getFeature},
-	{"PUT", featurePath, changing, putFeature},
-	{"DELETE", featurePath, changing, deleteFeature},
-	{"POST", "/v1/features", changing, changeFeatures},
-	{"GET", "/v1/map.png", public, drawMap},
-	{"GET", "/v1/backup", private, backup},
-	{"GET", "/v1/info", public, info},
-	{"GET", "/healthz", monitoring, health},
-	{"GET", "/metrics", monitoring, metrics},
-	{"GET", "/openapi.json", public, openAPI},
-	{"GET", "/", public, viewerPage},
-	{"GET", assetPath, public, viewerAsset},
+	{"GET", "/v1/locate", public, locatePoint, "x y lon lat one nearest fields"},
+	{"POST", "/v1/locate", public, locatePoints, "x y one nearest fields pairs count unmatched no-header delimiter decimal points-encoding raw format"},
+	{"GET", "/v1/shoot", public, shoot, "x y lon lat down fields"},
+	{"GET", "/v1/explain", public, explain, "x y lon lat"},
+	{"GET", featurePath, public, getFeature, ""},
+	{"PUT", featurePath, changing, putFeature, ""},
+	{"DELETE", featurePath, changing, deleteFeature, ""},
+	{"POST", "/v1/features", changing, changeFeatures, ""},
+	{"GET", "/v1/map.png", public, drawMap, "bbox size"},
+	{"GET", "/v1/backup", private, backup, ""},
+	{"GET", "/v1/info", public, info, ""},
+	{"GET", "/healthz", monitoring, health, ""},
+	{"GET", "/metrics", monitoring, metrics, ""},
+	{"GET", "/openapi.json", public, openAPI, ""},
+	{"GET", "/", public, viewerPage, ""},
+	{"GET", assetPath, public, viewerAsset, ""},
 }
 
 // An endpoint is a route of one Server.
 type endpoint struct {
 	route
+	known []string // parameters
 	tally tally
 }
 
 func (s *Server) addRoutes() {
 	s.endpoints, s.unrouted = map[string][]*endpoint{}, &tally{labels: `method="",route=""`}
 	for _, r := range routes {
-		e := &endpoint{route: r, tally: tally{labels: `method="` + r.method + `",route="` + r.path + `"`}}
+		e := &endpoint{route: r, known: strings.Fields(r.parameters), tally: tally{labels: `method="` + r.method + `",route="` + r.path + `"`}}
 		s.endpoints[r.path], s.tallies = append(s.endpoints[r.path], e), append(s.tallies, &e.tally)
 	}
 	s.tallies = append(s.tallies, s.unrouted)
+}
+
+// checkQuery refuses a parameter that an API route does not take, since a slip in a name would
+// otherwise pass for an answer. Those that start with _ are the client's own, as against caches.
+func (e *endpoint) checkQuery(query string) error {
+	if query == "" || !strings.HasPrefix(e.path, "/v1/") {
+		return nil
+	}
+	for pair := range strings.SplitSeq(query, "&") {
+		if name, _, _ := strings.Cut(pair, "="); name != "" && name[0] != '_' && !slices.Contains(e.known, name) {
+			return refuse(http.StatusBadRequest, "there is no parameter %.40q; this route takes %s", name, cmp.Or(strings.Join(e.known, ", "), "none"))
+		}
+	}
+	return nil
 }
 
 // route finds a call's endpoint. Unlike http.ServeMux it cleans no path, since an id is any text.

@@ -118,6 +118,9 @@ func (s *Server) dispatch(c *call) error {
 	if err := s.authorize(c, e.access); err != nil {
 		return err
 	}
+	if err := e.checkQuery(c.request.URL.RawQuery); err != nil {
+		return err
+	}
 	if e.access != monitoring {
 		defer s.inFlight.Add(-1)
 		if s.inFlight.Add(1) > int64(s.config.MaxRequests) {

@@ -48,6 +48,24 @@ func Decode(text []byte, sink *source.Sink) error {
 	return r.readTexts()
 }
 
+// DecodeOne reads exactly one feature or bare geometry, and the coordinate system that it states, if any.
+func DecodeOne(text []byte) (_ plumb.Feature, system string, err error) {
+	var features []plumb.Feature
+	sink := &source.Sink{Feature: func(f plumb.Feature) error {
+		if features = append(features, f); len(features) > 1 {
+			return errors.New("expected one GeoJSON feature, found more")
+		}
+		return nil
+	}}
+	if err := Decode(text, sink); err != nil {
+		return plumb.Feature{}, "", err
+	}
+	if len(features) == 0 {
+		return plumb.Feature{}, "", errors.New("expected a GeoJSON feature, found none")
+	}
+	return features[0], sink.CRS, nil
+}
+
 func (r *reader) readTexts() error {
 	for r.peek(); r.at < len(r.window); r.peek() {
 		switch r.window[r.at] {

@@ -1,13 +1,17 @@
 package source
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // An index records where its ids came from as one of these texts, so they are part of the format.
 const (
-	IDsFromMember = "GeoJSON id"
-	IDsFromColumn = "id column"
-	IDsFromKey    = "GeoPackage key"
-	idsFromField  = "field "
+	IDsFromPosition = "position"
+	IDsFromMember   = "GeoJSON id"
+	IDsFromColumn   = "id column"
+	IDsFromKey      = "GeoPackage key"
+	idsFromField    = "field "
 )
 
 // IDsFromField is the text for ids from a field that the user named, or "" for no field.
@@ -20,6 +24,14 @@ func IDsFromField(name string) string {
 
 // FieldOfIDs undoes IDsFromField.
 func FieldOfIDs(ids string) (name string, ok bool) { return strings.CutPrefix(ids, idsFromField) }
+
+// KnownIDs returns ids if it is one of these texts, else "": a program may record any other.
+func KnownIDs(ids string) string {
+	if _, ok := FieldOfIDs(ids); ok || slices.Contains([]string{IDsFromPosition, IDsFromMember, IDsFromColumn, IDsFromKey}, ids) {
+		return ids
+	}
+	return ""
+}
 
 // IDsAreColumn reports whether ids came from a property called id, in any case.
 func IDsAreColumn(ids string) bool {

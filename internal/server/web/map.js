@@ -28,7 +28,7 @@ const Pictures = L.TileLayer.extend({
     const corner = (column, row) => plane.pointToLatLng(L.point(column, row).multiplyBy(tileSize), z);
     const low = corner(x, y + 1), high = corner(x + 1, y);
     const size = Math.round(tileSize * Math.min(devicePixelRatio, 2));
-    return `v1/map.png?${new URLSearchParams({bbox: [low.lng, low.lat, high.lng, high.lat], size, revision})}`;
+    return `v1/map.png?${new URLSearchParams({bbox: [low.lng, low.lat, high.lng, high.lat], size, _: revision})}`;
   },
 });
 
