@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"iter"
 
+	"github.com/plumb/plumb/internal/draft"
 	"github.com/plumb/plumb/internal/engine"
 	"github.com/plumb/plumb/internal/pager"
 )
@@ -41,15 +42,15 @@ type BuildOptions struct {
 // a feature's slices once it has yielded them.
 func Build(ctx context.Context, path string, features iter.Seq2[Feature, error], opts *BuildOptions) error {
 	opts = cmp.Or(opts, new(BuildOptions))
-	draft, err := engine.NewDraft(path, opts.Replace)
+	coming, err := engine.NewDraft(path, draft.Mode{Replace: opts.Replace, Durable: true})
 	if err != nil {
 		return err
 	}
-	defer draft.Discard()
-	if err := build(ctx, draft.File(), features, opts, 0); err != nil {
+	defer coming.Discard()
+	if err := build(ctx, coming.Disk(), features, opts, 0); err != nil {
 		return err
 	}
-	return draft.Publish()
+	return coming.Publish()
 }
 
 // Compact rewrites the index at path at its smallest and fastest, and counts its work. It
@@ -68,18 +69,18 @@ func Compact(ctx context.Context, path string, opts *Options) (Stats, error) {
 	if err != nil {
 		return Stats{}, fmt.Errorf("%s: %w", path, err)
 	}
-	draft, err := engine.NewDraft(path, true)
+	coming, err := engine.NewDraft(path, draft.Mode{Replace: true, Durable: true})
 	if err != nil {
 		return Stats{}, err
 	}
-	defer draft.Discard()
-	draft.Held = held
+	defer coming.Discard()
+	coming.Held = held
 	old := &Index{db: db, name: path, threads: threads}
-	stats, err := old.rewrite(ctx, draft.File(), *cmp.Or(opts, new(Options)))
+	stats, err := old.rewrite(ctx, coming.Disk(), *cmp.Or(opts, new(Options)))
 	if err != nil {
 		return stats, err
 	}
-	return stats, draft.Publish()
+	return stats, coming.Publish()
 }
 
 // rewrite builds a copy of the index in an empty file.

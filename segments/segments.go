@@ -17,6 +17,7 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb/internal/cell"
+	"github.com/plumb/plumb/internal/draft"
 	"github.com/plumb/plumb/internal/engine"
 	"github.com/plumb/plumb/internal/exact"
 	"github.com/plumb/plumb/internal/interval"
@@ -90,12 +91,12 @@ func Build(ctx context.Context, path string, segments iter.Seq[Segment], opts *O
 	if err != nil {
 		return nil, err
 	}
-	draft, err := engine.NewDraft(path, false)
+	coming, err := engine.NewDraft(path, draft.Mode{Durable: true})
 	if err != nil {
 		return nil, err
 	}
-	defer draft.Discard()
-	db, err := engine.Create(draft.File(), params, opts.config())
+	defer coming.Discard()
+	db, err := engine.Create(coming.Disk(), params, opts.config())
 	if err != nil {
 		return nil, err
 	}
@@ -106,7 +107,7 @@ func Build(ctx context.Context, path string, segments iter.Seq[Segment], opts *O
 	if err := db.Seal(&engine.State{Facts: engine.NoFacts(), Tree: tree}); err != nil {
 		return nil, err
 	}
-	if err := draft.Publish(); err != nil {
+	if err := coming.Publish(); err != nil {
 		return nil, err
 	}
 	ix, err := Open(path, opts)

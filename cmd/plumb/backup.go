@@ -34,10 +34,18 @@ func (a *app) backup(path, copyPath string, force bool) error {
 	if isStdout(copyPath) && isTerminal(os.Stdout) {
 		return wrongCall("an index is not for a terminal; name a file")
 	}
-	if old, err := os.Stat(copyPath); err == nil && old.Mode().IsRegular() && !force {
+	old, err := os.Stat(copyPath)
+	isNew := !isStdout(copyPath) && err != nil
+	switch replaces := !isStdout(copyPath) && err == nil && old.Mode().IsRegular(); {
+	case replaces && a.isMap(copyPath):
+		return wrongCall("%s is a map, which --force does not replace", copyPath)
+	case replaces && !force:
 		return fmt.Errorf("%s exists; --force replaces it", copyPath)
 	}
 	return a.writeFile(copyPath, true, func(out io.Writer) error {
+		if isNew {
+			keepPrivate(out.(*os.File), path)
+		}
 		return a.withIndex(path, a.options(), func(ix *plumb.Index) error {
 			defer a.timed("copying")()
 			counted, total := &countingWriter{out: out}, ix.Info().FileBytes
@@ -45,6 +53,14 @@ func (a *app) backup(path, copyPath string, force bool) error {
 			return ix.Backup(a.ctx, counted)
 		})
 	})
+}
+
+// keepPrivate takes from a copy the rights that others do not have to the original.
+func keepPrivate(copy *os.File, original string) {
+	from, err := os.Stat(original)
+	if to, copyErr := copy.Stat(); err == nil && copyErr == nil && from.Mode().IsRegular() {
+		_ = copy.Chmod(to.Mode().Perm() & (from.Mode().Perm() | 0o700)) // not every file system has modes
+	}
 }
 
 type countingWriter struct {

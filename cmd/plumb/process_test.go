@@ -5,6 +5,7 @@ package main
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
 	"os"
@@ -13,6 +14,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	library "github.com/plumb/plumb"
 )
 
 const square = `{"type":"Feature","id":%d,"properties":{},"geometry":{"type":"Polygon","coordinates":[[[0,0],[9,0],[9,9],[0,9]]]}}` + "\n"
@@ -116,5 +119,51 @@ func TestPutAcknowledgesAtOnce(t *testing.T) {
 	}
 	if stdin.Close(); lines.Scan() || command.Wait() != nil {
 		t.Errorf("it ended with %q and %v", lines.Text(), command.ProcessState)
+	}
+}
+
+func TestNothingReplacesAnIndexThatIsBeingWritten(t *testing.T) {
+	dir, plumb := workFolder(t)
+	if said, err := plumb("backup", "one.plumb", "other.plumb").CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, said)
+	}
+	writer, err := library.Open(filepath.Join(dir, "one.plumb"), &library.Options{Write: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer writer.Close()
+	for _, call := range []string{"backup -f other.plumb one.plumb", "export other.plumb --format csv -o one.plumb", "build -f one.plumb"} {
+		if said, err := plumb(strings.Fields(call)...).CombinedOutput(); err == nil || !bytes.Contains(said, []byte("in use")) {
+			t.Errorf("%s: %v: %s", call, err, said)
+		}
+	}
+}
+
+func TestOutputToAnOpenFileKeepsItsPlace(t *testing.T) {
+	dir, plumb := workFolder(t)
+	for _, name := range []string{"/dev/stdout", "/dev/stderr", "/dev/fd/3"} {
+		log, err := os.Create(filepath.Join(dir, "log"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer log.Close()
+		command := plumb("locate", "one.plumb", "--at", "1,1", "--pairs", "-q", "-o", name)
+		command.Stdout, command.Stderr, command.ExtraFiles = log, log, []*os.File{log}
+		log.WriteString("before\n")
+		err = command.Run()
+		log.WriteString("after\n")
+		if got, _ := os.ReadFile(log.Name()); string(got) != "before\nrow,id\n0,0\nafter\n" {
+			t.Errorf("%s: got %q, %v", name, got, err)
+		}
+	}
+}
+
+func TestABackupIsAsPrivateAsItsIndex(t *testing.T) {
+	dir, plumb := workFolder(t)
+	if err := cmp.Or(os.Chmod(filepath.Join(dir, "one.plumb"), 0o400), plumb("backup", "one.plumb", "copy.plumb").Run()); err != nil {
+		t.Fatal(err)
+	}
+	if info, _ := os.Stat(filepath.Join(dir, "copy.plumb")); info.Mode().Perm() != 0o600 {
+		t.Errorf("its mode is %v", info.Mode())
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile"
+	"github.com/plumb/plumb/internal/format/source"
 )
 
 func newPutCommand(a *app) *cobra.Command {
@@ -51,7 +52,7 @@ func (a *app) withWriter(path string, work func(*plumb.Index) error) error {
 func (a *app) put(ix *plumb.Index, name string, maps *mapSet, batch int64) error {
 	defer a.timed("putting")()
 	info := ix.Info()
-	maps.origin, maps.crsHolder, maps.ids = info.Origin, name, geofile.IDSource(info.Origin.IDs)
+	maps.origin, maps.crsHolder, maps.ids = info.Origin, name, geofile.IDSource(source.KnownIDs(info.Origin.IDs))
 	queue := newFeatureQueue(a.ctx, a.spareMemory()/2)
 	go queue.fill(maps, batch)
 	defer queue.stop()

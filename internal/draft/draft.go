@@ -19,25 +19,23 @@ type File struct {
 	alias string // its name beside Path, if it has one
 }
 
-// New starts an empty draft for path, with the permissions of any file that is there.
+// New starts an empty draft for path, with the owner and permissions of any file that is there.
 func New(path string) (*File, error) { return start(path, true) }
 
 func start(path string, tryNameless bool) (f *File, err error) {
-	f = &File{Path: path}
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		f.Path = target
-	}
+	f = &File{Path: followLinks(path)}
 	if tryNameless {
 		f.File = openNameless(f.Path)
 	}
 	if f.File == nil {
 		f.alias = freshAlias(f.Path)
 		if f.File, err = os.OpenFile(f.alias, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
-			return nil, &fs.PathError{Op: "create", Path: path, Err: errors.Unwrap(err)}
+			return nil, &fs.PathError{Op: "create", Path: path, Err: fmt.Errorf("making a file in its folder: %w", errors.Unwrap(err))}
 		}
 	}
 	if old, err := os.Stat(f.Path); err == nil {
-		if err := f.Chmod(old.Mode().Perm()); err != nil && !hasNoModes(err) {
+		keepOwner(f.File, old)
+		if err := f.SetMode(old.Mode()); err != nil {
 			f.Discard()
 			return nil, err
 		}
@@ -45,8 +43,27 @@ func start(path string, tryNameless bool) (f *File, err error) {
 	return f, nil
 }
 
-func hasNoModes(err error) bool {
-	return errors.Is(err, errors.ErrUnsupported) || errors.Is(err, fs.ErrPermission)
+// followLinks returns what path leads to, even if nothing is there yet.
+func followLinks(path string) string {
+	for range 40 { // as far as Linux follows
+		target, err := os.Readlink(path)
+		if err != nil {
+			break
+		}
+		if folder, err := filepath.EvalSymlinks(filepath.Dir(path)); err == nil && !filepath.IsAbs(target) {
+			target = filepath.Join(folder, target)
+		}
+		path = target
+	}
+	return path
+}
+
+// SetMode sets the permissions, where the file system has any.
+func (f *File) SetMode(mode fs.FileMode) error {
+	if err := f.Chmod(mode.Perm()); !errors.Is(err, errors.ErrUnsupported) && !errors.Is(err, fs.ErrPermission) {
+		return err
+	}
+	return nil
 }
 
 func freshAlias(path string) string {

@@ -2,6 +2,7 @@ package draft
 
 import (
 	"errors"
+	"io/fs"
 	"os"
 	"runtime"
 	"syscall"
@@ -13,7 +14,9 @@ func syncFolder(path string) error {
 		return nil
 	}
 	folder, err := os.Open(path)
-	if err != nil {
+	if errors.Is(err, fs.ErrPermission) { // one that may be written and not read, like a letter box
+		return nil
+	} else if err != nil {
 		return err
 	}
 	defer folder.Close()

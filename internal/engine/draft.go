@@ -9,46 +9,50 @@ import (
 	"github.com/plumb/plumb/internal/pager"
 )
 
-// A Draft is an index that appears at its path whole, or not at all.
+// A Draft is a file that appears at its path whole, or not at all, and never in place of an
+// index that a writer has open: the writer's later changes would be lost with the old file.
 type Draft struct {
-	file    *draft.File
-	replace bool
+	*draft.File
+	mode draft.Mode
 	// Held is the lock on the file to be replaced, if the caller has it. Discard closes it.
 	Held *os.File
 }
 
-// NewDraft starts a file for path. Unless replace is set, path must not exist.
-func NewDraft(path string, replace bool) (*Draft, error) {
-	if existing, err := os.Stat(path); err == nil && !(replace && existing.Mode().IsRegular()) {
+// NewDraft starts a file for path.
+func NewDraft(path string, mode draft.Mode) (*Draft, error) {
+	if existing, err := os.Stat(path); err == nil && !existing.Mode().IsRegular() {
+		return nil, &fs.PathError{Op: "create", Path: path, Err: errNotFile}
+	} else if err == nil && !mode.Replace {
 		return nil, &fs.PathError{Op: "create", Path: path, Err: fs.ErrExist}
 	}
 	file, err := draft.New(path)
 	if err != nil {
 		return nil, err
 	}
-	return &Draft{file: file, replace: replace}, nil
+	return &Draft{File: file, mode: mode}, nil
 }
 
-// File returns the draft's content.
-func (d *Draft) File() pager.File { return disk{d.file.File} }
+var errNotFile = errors.New("a folder, a pipe or a device is there")
 
-// Publish gives the draft its name, durably.
+// Disk returns the draft as the file of an index.
+func (d *Draft) Disk() pager.File { return disk{d.File.File} }
+
+// Publish gives the draft its name.
 func (d *Draft) Publish() (err error) {
-	if d.replace && d.Held == nil {
-		// Readers keep the old file, but a writer's later changes would be lost with it.
-		if d.Held, _, err = OpenLocked(d.file.Path, false); errors.Is(err, ErrLocked) {
+	if d.mode.Replace && d.Held == nil {
+		if d.Held, _, err = OpenLocked(d.Path, false); errors.Is(err, ErrLocked) {
 			return err
 		}
 	}
 	if d.Held != nil && !renamesOverOpenFiles {
 		d.Held.Close()
 	}
-	return d.file.Publish(draft.Mode{Replace: d.replace, Durable: true})
+	return d.File.Publish(d.mode)
 }
 
 // Discard removes the draft, unless it was published, and lets go of the lock.
 func (d *Draft) Discard() {
-	d.file.Discard()
+	d.File.Discard()
 	if d.Held != nil {
 		d.Held.Close()
 	}
