@@ -83,6 +83,15 @@ func (id *ID) UnmarshalJSON(data []byte) error {
 	return nil
 }
 
+// MarshalText writes the id's text, so that an ID can be the key of a map in JSON.
+func (id ID) MarshalText() ([]byte, error) { return []byte(id.String()), nil }
+
+// UnmarshalText is ParseID.
+func (id *ID) UnmarshalText(text []byte) error {
+	*id = ParseID(string(text))
+	return nil
+}
+
 func (id ID) owner() cell.Owner {
 	if id.isInt {
 		return cell.Owner{Int: id.n}

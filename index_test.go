@@ -3,9 +3,11 @@ package plumb
 import (
 	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -444,5 +446,20 @@ func TestPropertiesOfSomeFields(t *testing.T) {
 	}
 	if _, err := ix.Properties(IntID(2), "a"); !errors.Is(err, ErrNotFound) {
 		t.Errorf("an unknown id gave %v", err)
+	}
+}
+
+func TestIDsAsKeysInJSON(t *testing.T) {
+	want := map[ID]int{IntID(7): 1, ParseID("07"): 2}
+	text := must(json.Marshal(want))
+	var got map[ID]int
+	if must(0, json.Unmarshal(text, &got)); string(text) != `{"07":2,"7":1}` || !maps.Equal(got, want) {
+		t.Errorf("%s came back as %v", text, got)
+	}
+}
+
+func TestUnknownDirectionIsRefused(t *testing.T) {
+	if _, err := must(openBytes(image(t, nil, false))).Shoot(Point{}, Down+1); err == nil {
+		t.Error("it was taken")
 	}
 }

@@ -1,6 +1,10 @@
 package plumb
 
-import "github.com/plumb/plumb/internal/exact"
+import (
+	"fmt"
+
+	"github.com/plumb/plumb/internal/exact"
+)
 
 // A Direction is that of a ray.
 type Direction int
@@ -21,6 +25,9 @@ type Hit struct {
 // Shoot follows a vertical ray from p to the first edge of a line or a ring. A point on an
 // edge meets it at once, and a vertical edge is met at its nearest point.
 func (ix *Index) Shoot(p Point, dir Direction) (Hit, error) {
+	if dir != Up && dir != Down {
+		return Hit{}, fmt.Errorf("%d is not a direction", dir)
+	}
 	q, err := ix.begin()
 	if err != nil {
 		return Hit{}, err

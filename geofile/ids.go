@@ -21,7 +21,7 @@ type IDSource string
 const (
 	// Positions gives every feature the zero id, which plumb.Build turns into its
 	// position and Put into a fresh id.
-	Positions IDSource = "position"
+	Positions IDSource = source.IDsFromPosition
 
 	fromMember IDSource = source.IDsFromMember
 	fromColumn IDSource = source.IDsFromColumn

@@ -62,13 +62,13 @@ type Map struct {
 // the content. The end of ctx ends the reading of the map. options may be nil.
 func OpenMap(ctx context.Context, path string, options *MapOptions) (*Map, error) {
 	m := newMap(ctx, path, options)
-	return m.opened(m.openPath(path))
+	return m.start(func() error { return m.openPath(path) })
 }
 
 // ReadMap is OpenMap for a stream, which name stands for in messages. It does not close r.
 func ReadMap(ctx context.Context, r io.Reader, name string, options *MapOptions) (*Map, error) {
 	m := newMap(ctx, name, options)
-	return m.opened(m.open(content{Reader: m.input.count(r)}))
+	return m.start(func() error { return m.open(content{Reader: m.input.count(r)}) })
 }
 
 func newMap(ctx context.Context, name string, options *MapOptions) *Map {
@@ -89,8 +89,11 @@ func newMap(ctx context.Context, name string, options *MapOptions) *Map {
 	return m
 }
 
-func (m *Map) opened(err error) (*Map, error) {
-	if err != nil {
+func (m *Map) start(open func() error) (*Map, error) {
+	if ids := string(m.options.IDs); source.KnownIDs(ids) != ids {
+		return nil, fmt.Errorf("%s: %q is not a source of ids; IDField names a property", m.name, ids)
+	}
+	if err := open(); err != nil {
 		m.Close()
 		return nil, fmt.Errorf("%s: %w", m.name, err)
 	}

@@ -271,3 +271,7 @@ func FuzzMap(f *testing.F) {
 		}
 	})
 }
+
+func TestUnknownSourceOfIDsIsRefused(t *testing.T) {
+	readText(t, onePoint, MapOptions{IDs: "name"}).wantError(t, "IDField names a property")
+}

@@ -60,11 +60,14 @@ type WriteOptions struct {
 // WriteMap writes features with their ids, properties and exact coordinates, which must be finite.
 // It holds one at a time. For a table it goes through them twice, first to learn the
 // columns, so features must then yield the same each time, as those of a snapshot do.
-// options may be nil.
+// features and options may be nil.
 func WriteMap(w io.Writer, features iter.Seq2[plumb.Feature, error], options *WriteOptions) error {
 	m := mapWriter{WriteOptions: *cmp.Or(options, new(WriteOptions)), out: source.Output{To: w}, features: features}
 	if m.Warn == nil {
 		m.Warn = func(string) {}
+	}
+	if features == nil {
+		m.features = func(func(plumb.Feature, error) bool) {}
 	}
 	switch m.Format {
 	case GeoJSONLines, "":

@@ -165,3 +165,9 @@ func TestAppendInt(t *testing.T) {
 	}
 	check(math.MinInt64)
 }
+
+func TestParquetWarnsOfTextThatItCannotKeep(t *testing.T) {
+	if _, warnings := answer(t, "x,y\n1,2\noops,\n", Layout{Format: Parquet}); len(warnings) != 1 || !strings.Contains(warnings[0], "null: 1;") {
+		t.Errorf("the warnings are %q", warnings)
+	}
+}

@@ -1,6 +1,8 @@
 package answers
 
 import (
+	"bytes"
+	"fmt"
 	"io"
 	"math"
 	"strconv"
@@ -29,6 +31,7 @@ type parquetWriter struct {
 
 	firstAdded int // the id's leaf
 	row        parquet.Row
+	unreadable int64 // cells of coordinates that were written as null
 }
 
 func newParquetWriter(out io.Writer, layout Layout) *parquetWriter {
@@ -104,6 +107,9 @@ func (w *parquetWriter) appendInput(row parquet.Row, line *Line) (_ parquet.Row,
 		value := parquet.ByteArrayValue(cell)
 		if kind := columns[i].Kind; kind == points.X || kind == points.Y {
 			value = doubleOrNull(coordinateOf(cell, line.Run.Points[line.Row][kind-points.X]))
+			if value.IsNull() && len(bytes.TrimSpace(cell)) > 0 {
+				w.unreadable++
+			}
 		}
 		row = geoparquet.AppendValue(row, i, value)
 	}
@@ -137,4 +143,9 @@ func (w *parquetWriter) Close() error {
 	return w.table.Close()
 }
 
-func (w *parquetWriter) Warnings() []string { return nil }
+func (w *parquetWriter) Warnings() []string {
+	if w.unreadable == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("coordinates that are not numbers were written as null: %d; CSV and JSON lines keep their text", w.unreadable)}
+}

@@ -188,8 +188,8 @@ func eachPart(g orb.Geometry, depth int, visit func(kind partKind, path []orb.Po
 		return visit(line, g, nil)
 	case orb.Ring:
 		return visit(polygon, nil, orb.Polygon{g})
-	case orb.Bound:
-		return visit(polygon, nil, g.ToPolygon())
+	case orb.Bound: // recipes depend on this order of the corners
+		return visit(polygon, nil, orb.Polygon{{g.Min, {g.Max[0], g.Min[1]}, g.Max, {g.Min[0], g.Max[1]}, g.Min}})
 	case orb.Polygon:
 		return visit(polygon, nil, g)
 	case orb.MultiLineString:

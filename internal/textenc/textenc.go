@@ -22,7 +22,7 @@ import (
 // NewReader returns r's text as UTF-8 with no byte order mark.
 //
 // A mark, or the zero bytes of UTF-16, settle the encoding. Otherwise it is the one
-// that label names (see Lookup). With no label the text is UTF-8, in which any bytes
+// that label names (see Lookup), and bytes that are not of it are an error. With no label the text is UTF-8, in which any bytes
 // that are not are read as Windows-1252; guessed, if not nil, is called at the first.
 // Past the first four bytes it never waits for more input than it needs.
 func NewReader(r io.Reader, label string, guessed func()) (io.Reader, error) {
@@ -32,7 +32,7 @@ func NewReader(r io.Reader, label string, guessed func()) (io.Reader, error) {
 		if err != nil {
 			return nil, err
 		}
-		decoder = named.NewDecoder()
+		decoder = &strict{Transformer: named.NewDecoder(), label: label}
 	}
 	buffered := bufio.NewReader(r)
 	switch marked := sniff(buffered); marked {
@@ -133,6 +133,24 @@ func decodeRune(text []byte) (r rune, size int, guessed bool) {
 		return r, size, false
 	}
 	return charmap.Windows1252.DecodeByte(text[0]), 1, true
+}
+
+var replacement = []byte(string(utf8.RuneError))
+
+// A strict decoder fails where another would put U+FFFD for bytes that it cannot read.
+type strict struct {
+	transform.Transformer
+	label  string
+	offset int64
+}
+
+func (t *strict) Transform(dst, src []byte, atEOF bool) (written, read int, err error) {
+	written, read, err = t.Transformer.Transform(dst, src, atEOF)
+	if made := bytes.Count(dst[:written], replacement); made > 0 && made > bytes.Count(src[:read], replacement) { // UTF-8 may hold its own
+		return 0, 0, fmt.Errorf("the text is not %s: it has bytes that mean nothing in that, between offsets %d and %d", t.label, t.offset, t.offset+int64(read))
+	}
+	t.offset += int64(read)
+	return written, read, err
 }
 
 // A repairer is AppendRepaired as a stream.

@@ -45,3 +45,20 @@ func TestUnknownLabelIsNamed(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestBytesOutsideANamedEncodingAreRefused(t *testing.T) {
+	for _, c := range []struct{ label, text, want string }{
+		{"utf-8", "name\xcc\xee", ""},
+		{"shift_jis", "name\x81\x20", ""},
+		{"utf-8", "name\ufffd", "name\ufffd"},
+		{"shift_jis", "name\x93\x8c", "name東"},
+	} {
+		r, err := NewReader(strings.NewReader(c.text), c.label, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got, err := io.ReadAll(r); string(got) != c.want || (err != nil) != (c.want == "") {
+			t.Errorf("%q as %s: got %q, %v", c.text, c.label, got, err)
+		}
+	}
+}

@@ -3,6 +3,7 @@ package geoparquet
 import (
 	"bytes"
 	"encoding/binary"
+	"encoding/json"
 	"fmt"
 	"io"
 	"runtime"
@@ -229,4 +230,27 @@ func TestCopiedTableKeepsItsCoordinateSystem(t *testing.T) {
 	if kept, _ := copied.file.Lookup("mine"); stated != "projjson:mine" || kept != system {
 		t.Errorf("got %q and %q", stated, kept)
 	}
+}
+
+func FuzzTable(f *testing.F) {
+	rows, _ := encodedRows(20)
+	for i, codec := range codecs {
+		f.Add(fileOf(rows, parquet.Compression(codec), parquet.DataPageVersion(1+i%2)))
+	}
+	f.Fuzz(func(t *testing.T, file []byte) {
+		table, err := OpenTable(bytes.NewReader(file), int64(len(file)))
+		if err != nil {
+			return
+		}
+		cursor := table.Cursor()
+		defer cursor.Close()
+		for range 1000 { // a few bytes may truly stand for billions of rows
+			object, err := cursor.AppendNext(nil)
+			if err != nil {
+				return
+			} else if !json.Valid(object) {
+				t.Fatalf("a row is not JSON: %.200q", object)
+			}
+		}
+	})
 }
