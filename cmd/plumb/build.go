@@ -159,6 +159,7 @@ func (p *buildPhases) report(name string, done, total int64) {
 	}
 	p.mu.Unlock()
 	if fresh {
+		reclaim()
 		p.app.console.showProgress(name, p.progress)
 	}
 }

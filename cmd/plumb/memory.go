@@ -57,9 +57,7 @@ type pacer struct {
 // than the budget allows, and the collector would then run without pause. It takes the
 // lesser of two readings, since a slow collection counts all that is made meanwhile as live.
 func (p pacer) follow() {
-	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	metrics.Read(sample)
-	live := int64(sample[0].Value.Uint64())
+	live := liveBytes()
 	if os.Getenv("GOGC") == "" {
 		percent := gcPercent
 		if p.ample && live < earlyLive {
@@ -72,4 +70,18 @@ func (p pacer) follow() {
 	}
 	p.lastLive = live
 	runtime.AddCleanup(new(*byte), pacer.follow, p)
+}
+
+// reclaim collects at once if much was live, for when a phase has ended and let go of it. The
+// next phase then uses that memory again, which costs far less than taking fresh memory.
+func reclaim() {
+	if liveBytes() > 8*earlyLive {
+		runtime.GC()
+	}
+}
+
+func liveBytes() int64 {
+	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(sample)
+	return int64(sample[0].Value.Uint64())
 }
