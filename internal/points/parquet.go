@@ -3,9 +3,8 @@ package points
 import (
 	"fmt"
 	"io"
+	"math"
 	"os"
-
-	"github.com/parquet-go/parquet-go"
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/exact"
@@ -20,7 +19,7 @@ func (r *Reader) openParquet(file *os.File) error {
 	if err != nil {
 		return err
 	}
-	if r.table, err = geoparquet.OpenTable(file, info.Size()); err != nil {
+	if r.table, err = geoparquet.OpenTable(file, info.Size(), r.opts.TempDir); err != nil {
 		return err
 	}
 	names := r.table.Names()
@@ -68,9 +67,9 @@ func (r *Reader) readParquetRows() error {
 }
 
 func (r *Reader) readParquetColumns(c coordinates) error {
-	return r.table.EachPair(c.x, c.y, func(x, y parquet.Value) error {
-		p := plumb.Point{x.Double(), y.Double()}
-		if x.IsNull() || y.IsNull() || !exact.IsFinite(p) {
+	return r.table.EachPair(c.x, c.y, func(x, y float64) error {
+		p := plumb.Point{x, y}
+		if !exact.IsFinite(p) {
 			p = nowhere
 			r.noteUnreadable(0, c, doubleText(x), doubleText(y))
 		}
@@ -85,9 +84,9 @@ func (r *Reader) countParquetRow() {
 	}
 }
 
-func doubleText(v parquet.Value) []byte {
-	if v.IsNull() {
+func doubleText(v float64) []byte {
+	if math.IsNaN(v) {
 		return nil
 	}
-	return fmt.Append(nil, v.Double())
+	return fmt.Append(nil, v)
 }

@@ -20,6 +20,8 @@ import (
 // repetition level at which repeated node it starts a new item.
 type column struct {
 	*parquet.Column
+	physical parquet.Kind // of a leaf; the library's follows the logical type
+	width    uint64       // of a value in bytes, if that is fixed
 	logical  format.LogicalTypeValue
 	interval bool   // INTERVAL, which has no logical type
 	key      []byte // the name as it starts a JSON member
@@ -28,13 +30,17 @@ type column struct {
 	values   []parquet.Value // of a leaf
 }
 
+var widths = map[parquet.Kind]uint64{parquet.Boolean: 1, parquet.Int32: 4, parquet.Int64: 8, parquet.Int96: 12, parquet.Float: 4, parquet.Double: 8}
+
 // newColumn pairs the library's tree with the file's own list, which has all annotations.
 func newColumn(node *parquet.Column, elements []format.SchemaElement) (*column, []format.SchemaElement) {
 	c := &column{Column: node, logical: logicalType(elements[0])}
 	c.interval = elements[0].ConvertedType.Valid && elements[0].ConvertedType.V == deprecated.Interval
-	if elements = elements[1:]; node.Leaf() {
-		c.leaves = []*column{c}
+	if node.Leaf() {
+		c.leaves, c.physical = []*column{c}, parquet.Kind(elements[0].Type.V)
+		c.width = cmp.Or(widths[c.physical], uint64(uint32(elements[0].TypeLength.V)))
 	}
+	elements = elements[1:]
 	for _, below := range node.Columns() {
 		var child *column
 		child, elements = newColumn(below, elements)

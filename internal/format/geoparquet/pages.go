@@ -1,10 +1,13 @@
 package geoparquet
 
 import (
+	"encoding/binary"
+	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
+	"math"
 	"math/bits"
-	"slices"
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/encoding/thrift"
@@ -14,209 +17,214 @@ import (
 const (
 	// maxPageHeader leaves room for statistics that hold whole geometries.
 	maxPageHeader = 64 << 20
-	// maxPageValues is twice the vertices of the largest feature.
-	maxPageValues = 1 << 27
-	// runPadding is how far past a page's last value a writer may fill its last run.
-	runPadding = 1 << 12
+	// maxRowValues is twice the vertices of the largest feature.
+	maxRowValues = 1 << 27
 )
 
-// A checkedChunk is one column of one row group. The library allocates whatever a page's
-// sizes and counts say, so each page is measured against its bytes before the library sees it.
-type checkedChunk struct {
-	parquet.ColumnChunk
-	column  *column
-	meta    *format.ColumnMetaData
-	checker *pageChecker
+// A leafReader goes through the pages of one leaf. The library's own would hold each page
+// whole, and writers make them of any size: DuckDB of 100 MB, Arrow of 1,024 geometries.
+type leafReader struct {
+	leaf                         *column
+	index                        int
+	maxRepetition, maxDefinition uint64
+	unpacker                     *unpacker
+	pageRoom, dictionaryRoom     room
+	forDictionaries              *uint64 // the cursor's
+
+	// Of the row group:
+	codec      format.CompressionCodec
+	chunk      span  // the pages to come
+	inChunk    int64 // their values
+	dictionary *dictionary
+
+	// Of the page:
+	at                       int64 // in the file
+	inPage                   int32 // values not begun
+	repetitions, definitions numbers
+	values                   values
+
+	begun      bool // the next value's repetition level has been read
+	repetition uint64
+	err        error
 }
 
-// chunks returns the given leaves of a row group.
-func (t *Table) chunks(group int, leaves []*column, checker *pageChecker) ([]parquet.ColumnChunk, error) {
-	stated := &t.file.Metadata().RowGroups[group]
-	chunks := make([]parquet.ColumnChunk, len(leaves))
-	for i, leaf := range leaves {
-		chunk := &stated.Columns[leaf.Index()]
-		c := checkedChunk{t.file.RowGroups()[group].ColumnChunks()[leaf.Index()], leaf, &chunk.MetaData, checker}
-		switch name, codec := leaf.path(), c.meta.Codec; {
-		case chunk.FilePath != "":
-			return nil, fmt.Errorf("column %s is kept in another file, %s; give that one", name, chunk.FilePath)
-		case codec == format.LZO || codec == format.Lz4:
-			return nil, fmt.Errorf("column %s is compressed with %s, which is not supported; Snappy, gzip, Brotli, Zstandard and LZ4_RAW are", name, codec)
-		case codec != leaf.Compression().CompressionCodec():
-			return nil, fmt.Errorf("column %s changes its compression in row group %d, which is not supported", name, group)
-		case c.start() < 0 || c.meta.TotalCompressedSize < 0 || c.meta.TotalCompressedSize > t.file.Size()-c.start():
-			return nil, damaged(fmt.Errorf("column %s of row group %d lies outside the file", name, group))
-		case c.meta.NumValues < stated.NumRows || c.meta.NumValues > stated.NumRows && leaf.MaxRepetitionLevel() == 0:
-			return nil, damaged(fmt.Errorf("column %s of row group %d has %d values for %d rows", name, group, c.meta.NumValues, stated.NumRows))
+// start turns to the leaf's chunk of a row group.
+func (r *leafReader) start(file *parquet.File, number int) error {
+	group := &file.Metadata().RowGroups[number]
+	chunk := &group.Columns[r.index]
+	meta := &chunk.MetaData
+	at := meta.DataPageOffset
+	if meta.DictionaryPageOffset != 0 {
+		at = meta.DictionaryPageOffset
+	}
+	switch name := r.leaf.path(); {
+	case r.leaf.physical < parquet.Boolean || r.leaf.physical > parquet.FixedLenByteArray:
+		return damaged(fmt.Errorf("column %s is of an unknown type", name))
+	case chunk.FilePath != "":
+		return fmt.Errorf("column %s is kept in another file, %s; give that one", name, chunk.FilePath)
+	case meta.Codec == format.LZO || meta.Codec == format.Lz4:
+		return fmt.Errorf("column %s is compressed with %s, which is not supported; Snappy, gzip, Brotli, Zstandard and LZ4_RAW are", name, meta.Codec)
+	case at < 0 || meta.TotalCompressedSize < 0 || meta.TotalCompressedSize > file.Size()-at:
+		return damaged(fmt.Errorf("column %s of row group %d lies outside the file", name, number))
+	case meta.NumValues < group.NumRows || meta.NumValues > group.NumRows && r.maxRepetition == 0:
+		return damaged(fmt.Errorf("column %s of row group %d has %d values for %d rows", name, number, meta.NumValues, group.NumRows))
+	}
+	r.chunk = span{file: file, at: at, beyond: uint64(meta.TotalCompressedSize), err: &r.err}
+	r.codec, r.inChunk, r.dictionary, r.inPage, r.begun = meta.Codec, meta.NumValues, nil, 0, false
+	return nil
+}
+
+// appendRow appends the leaf's values of the next row.
+func (r *leafReader) appendRow(row parquet.Row) (parquet.Row, error) {
+	for first := len(row); len(row) == first || r.maxRepetition > 0 && r.begin() && r.repetition > 0; {
+		plain, definition := r.next()
+		switch {
+		case r.err != nil:
+			return nil, r.failure()
+		case len(row) == first && r.repetition > 0:
+			r.err = errors.New("it starts in the middle of a row")
+			return nil, r.failure()
+		case len(row)-first == maxRowValues:
+			return nil, fmt.Errorf("column %s has more than the limit of %d values in one row", r.leaf.path(), maxRowValues)
 		}
-		chunks[i] = c
-	}
-	return chunks, nil
-}
-
-func (c checkedChunk) start() int64 {
-	if c.meta.DictionaryPageOffset != 0 {
-		return c.meta.DictionaryPageOffset
-	}
-	return c.meta.DataPageOffset
-}
-
-func (c checkedChunk) Pages() parquet.Pages {
-	return &checkedPages{c.ColumnChunk.Pages(), c, c.start(), c.start() + c.meta.TotalCompressedSize, c.meta.NumValues}
-}
-
-// checkedPages goes through a chunk once, in step with the library.
-type checkedPages struct {
-	parquet.Pages
-	chunk   checkedChunk
-	at, end int64 // in the file
-	left    int64 // values
-}
-
-// SeekToRow is called only for row 0, before any reading. The library's own would leave the path that is checked.
-func (p *checkedPages) SeekToRow(int64) error { return nil }
-
-func (p *checkedPages) ReadPage() (parquet.Page, error) {
-	if p.left == 0 {
-		return nil, io.EOF
-	}
-	for isData := false; !isData; {
-		header, err := p.checkNext()
-		if err != nil {
-			return nil, fmt.Errorf("column %s, page at byte %d: %w", p.chunk.column.path(), p.at, err)
+		var value parquet.Value
+		if definition == r.maxDefinition {
+			value = r.leaf.physical.Value(plain)
 		}
-		isData = header.Type != format.DictionaryPage
+		row = append(row, value.Level(int(r.repetition), int(definition), r.index))
 	}
-	p.chunk.checker.trim()
-	return p.Pages.ReadPage()
+	return row, r.failure()
 }
 
-// checkNext passes one page, unless it is at fault.
-func (p *checkedPages) checkNext() (*format.PageHeader, error) {
-	checker := p.chunk.checker
-	if p.at == p.end {
-		return nil, fmt.Errorf("the column ends %d values early", p.left)
+// double returns the next row's value in a leaf that holds doubles, or NaN if it is null or fails.
+func (r *leafReader) double() float64 {
+	if plain, _ := r.next(); len(plain) == 8 {
+		return math.Float64frombits(binary.LittleEndian.Uint64(plain))
 	}
-	header, length, err := checker.readHeader(p.at, p.end)
-	if err != nil {
-		return nil, fmt.Errorf("header: %w", err)
-	}
-	start, size := p.at+int64(length), int64(header.CompressedPageSize)
-	if size < 0 || size > p.end-start {
-		return nil, fmt.Errorf("it claims %d bytes, and the column has %d left", size, p.end-start)
-	}
-	body, err := checker.read(start, size)
-	if err != nil {
-		return nil, err
-	}
-	if err := p.checkBody(header, body); err != nil {
-		return nil, err
-	}
-	p.at = start + size
-	return header, nil
+	return math.NaN()
 }
 
-func (p *checkedPages) checkBody(header *format.PageHeader, body []byte) (err error) {
-	var (
-		count    int32
-		encoding format.Encoding
-		levels   [2][]byte // of repetition and definition, where they are in runs
-		maxima   = [2]int{p.chunk.column.MaxRepetitionLevel(), p.chunk.column.MaxDefinitionLevel()}
-		s        = span{rest: body}
-	)
-	unpack := func(size int32) { s.rest, err = p.chunk.checker.unpack(p.chunk.meta.Codec, s.rest, int64(size)) }
+func (r *leafReader) failure() error {
+	if r.err == nil {
+		return nil
+	}
+	return damaged(fmt.Errorf("column %s, page at byte %d: %w", r.leaf.path(), r.at, r.err))
+}
+
+// begin reads the repetition level of the next value, and reports whether there is one.
+func (r *leafReader) begin() bool {
+	if r.begun {
+		return true
+	}
+	for r.inPage == 0 && r.inChunk > 0 && r.err == nil {
+		r.nextPage()
+	}
+	if r.inPage == 0 || r.err != nil {
+		return false
+	}
+	if r.inPage, r.begun = r.inPage-1, true; r.maxRepetition > 0 {
+		r.repetition = r.repetitions()
+	}
+	return true
+}
+
+// next returns the next value's bytes, unless its definition level says that it is null.
+func (r *leafReader) next() (plain []byte, definition uint64) {
+	if !r.begin() {
+		r.chunk.fail(errors.New("the column ends before its last row"))
+		return nil, 0
+	}
+	if r.begun = false; r.maxDefinition > 0 {
+		definition = r.definitions()
+	}
+	if definition > r.maxDefinition || r.repetition > r.maxRepetition {
+		r.chunk.fail(errors.New("a value is nested deeper than its column"))
+	} else if definition == r.maxDefinition {
+		if plain = r.values(); uint64(len(plain)) != r.leaf.width && r.leaf.physical != parquet.ByteArray {
+			r.chunk.fail(fmt.Errorf("a value has %d bytes, not %d", len(plain), r.leaf.width))
+		}
+	}
+	return plain, definition
+}
+
+func (r *leafReader) nextPage() {
+	header, body := r.cutPage()
+	if r.err != nil {
+		return
+	}
+	size := int64(header.UncompressedPageSize)
 	switch v1, v2 := &header.DataPageHeader.V, &header.DataPageHeaderV2.V; header.Type {
 	case format.DictionaryPage:
-		unpack(header.UncompressedPageSize)
-		if err != nil {
-			return err
-		}
-		return checkDictionary(&header.DictionaryPageHeader.V, len(s.rest))
+		r.dictionaryRoom.memory = *r.forDictionaries
+		body = r.unpacker.unpack(r.codec, body, size, &r.dictionaryRoom)
+		*r.forDictionaries -= min(uint64(len(body.held)), *r.forDictionaries)
+		r.dictionary = newDictionary(r.leaf, &header.DictionaryPageHeader.V, body)
 	case format.DataPage:
-		count, encoding = v1.NumValues, v1.Encoding
-		unpack(header.UncompressedPageSize)
-		for i, maximum := range maxima {
-			if maximum > 0 {
-				levels[i] = s.prefixed()
-			}
-		}
-		for i, used := range [2]format.Encoding{v1.RepetitionLevelEncoding, v1.DefinitionLevelEncoding} {
-			if used == format.BitPacked {
-				levels[i] = nil
-			}
-		}
+		body = r.unpacker.unpack(r.codec, body, size, &r.pageRoom)
+		r.repetitions = cutLevels(&body, v1.RepetitionLevelEncoding, r.maxRepetition, v1.NumValues)
+		r.definitions = cutLevels(&body, v1.DefinitionLevelEncoding, r.maxDefinition, v1.NumValues)
+		r.open(v1.NumValues, v1.Encoding, body)
 	case format.DataPageV2:
-		count, encoding = v2.NumValues, v2.Encoding
-		levels = [2][]byte{s.take(uint64(v2.RepetitionLevelsByteLength)), s.take(uint64(v2.DefinitionLevelsByteLength))}
-		if s.err == nil && (!v2.IsCompressed.Valid || v2.IsCompressed.V) {
-			unpack(header.UncompressedPageSize - v2.RepetitionLevelsByteLength - v2.DefinitionLevelsByteLength)
+		r.repetitions = runs(body.cut(uint64(v2.RepetitionLevelsByteLength)), widthOf(r.maxRepetition), v2.NumValues)
+		r.definitions = runs(body.cut(uint64(v2.DefinitionLevelsByteLength)), widthOf(r.maxDefinition), v2.NumValues)
+		if !v2.IsCompressed.Valid || v2.IsCompressed.V {
+			body = r.unpacker.unpack(r.codec, body, size-int64(v2.RepetitionLevelsByteLength)-int64(v2.DefinitionLevelsByteLength), &r.pageRoom)
 		}
+		r.open(v2.NumValues, v2.Encoding, body)
 	default:
-		return fmt.Errorf("it is of the unknown type %d", header.Type)
+		body.fail(fmt.Errorf("it is of the unknown type %d", header.Type))
 	}
-	switch {
-	case err != nil:
-		return err
-	case count < 0 || int64(count) > p.left:
-		return fmt.Errorf("it claims %d values, and the column has %d left", count, p.left)
-	case count > maxPageValues:
-		return fmt.Errorf("it has %d values, more than the limit of %d", count, maxPageValues)
-	}
-	p.left -= int64(count)
-	most := uint64(count) + runPadding
-	for i, runs := range levels {
-		if maxima[i] > 0 && !runsFit(runs, uint64(bits.Len(uint(maxima[i]))), most) {
-			return errRuns
-		}
-	}
-	if s.err == nil && !valuesFit(&s, encoding, p.chunk.column.Type(), most) {
-		return errRuns
-	}
-	return s.err
 }
 
-func checkDictionary(header *format.DictionaryPageHeader, size int) error {
-	if header.Encoding != format.Plain && header.Encoding != plainDictionary {
-		return fmt.Errorf("a dictionary cannot have the encoding %s", header.Encoding)
+// cutPage takes the next page off the chunk, and verifies its checksum if it has one.
+func (r *leafReader) cutPage() (header format.PageHeader, body span) {
+	chunk := &r.chunk
+	r.at = chunk.at - int64(len(chunk.held))
+	if chunk.size() == 0 {
+		chunk.fail(fmt.Errorf("the column ends %d values early", r.inChunk))
+		return header, *chunk
 	}
-	if int(header.NumValues) > size+1 { // only the two booleans take less than a byte each
-		return fmt.Errorf("it claims %d values in %d bytes", header.NumValues, size)
+	chunk.hold(1) // once, for both passes
+	if length := thriftLength(*chunk); length > maxPageHeader {
+		chunk.fail(errThrift)
+	} else if text := chunk.take(length); r.err == nil {
+		r.err = thrift.Unmarshal(new(thrift.CompactProtocol), text, &header)
+	}
+	if r.err != nil {
+		r.err = fmt.Errorf("header: %w", r.err)
+	} else if size := header.CompressedPageSize; uint64(size) > chunk.size() {
+		chunk.fail(fmt.Errorf("it claims %d bytes, and the column has %d left", size, chunk.size()))
+	}
+	if body = chunk.cut(uint64(header.CompressedPageSize)); header.CRC != 0 {
+		sum, again := crc32.NewIEEE(), body
+		if io.Copy(sum, &again); sum.Sum32() != uint32(header.CRC) {
+			chunk.fail(errors.New("its checksum is wrong"))
+		}
+	}
+	return header, body
+}
+
+func (r *leafReader) open(count int32, encoding format.Encoding, body span) {
+	if count < 0 || int64(count) > r.inChunk {
+		body.fail(fmt.Errorf("it claims %d values, and the column has %d left", count, r.inChunk))
+	}
+	if r.err == nil {
+		r.inPage, r.inChunk, r.values = count, r.inChunk-int64(count), newValues(r.leaf, encoding, body, count, r.dictionary)
+	}
+}
+
+// cutLevels takes one kind of levels off a page of version 1.
+func cutLevels(body *span, encoding format.Encoding, maximum uint64, count int32) numbers {
+	switch width := widthOf(maximum); {
+	case maximum == 0:
+	case encoding == format.RLE:
+		return runs(body.prefixed(), width, count)
+	case encoding == format.BitPacked:
+		return highBitsFirst(body.cut((uint64(count)*width+7)/8), width)
+	default:
+		body.fail(fmt.Errorf("levels cannot have the encoding %s", encoding))
 	}
 	return nil
 }
 
-// A pageChecker holds the buffers that the columns of one reading share.
-type pageChecker struct {
-	file io.ReaderAt
-	raw  []byte
-	unpacker
-}
-
-// trim lets go of the buffers of a large page, before the library takes its own.
-func (c *pageChecker) trim() {
-	if cap(c.raw)+cap(c.block)+c.stream.Cap() > 4<<20 {
-		*c = pageChecker{file: c.file}
-	}
-}
-
-// read returns bytes that last until the next call.
-func (c *pageChecker) read(at, n int64) ([]byte, error) {
-	c.raw = slices.Grow(c.raw[:0], int(n))[:n]
-	_, err := io.ReadFull(io.NewSectionReader(c.file, at, n), c.raw)
-	return c.raw, err
-}
-
-func (c *pageChecker) readHeader(at, end int64) (header *format.PageHeader, length int, err error) {
-	most := min(end-at, maxPageHeader)
-	for window := int64(1 << 10); ; window *= 8 {
-		data, err := c.read(at, min(window, most))
-		if err != nil {
-			return nil, 0, err
-		}
-		if length, err = thriftLength(data); err == nil {
-			header = new(format.PageHeader)
-			return header, length, thrift.Unmarshal(new(thrift.CompactProtocol), data[:length], header)
-		} else if err != errShort || window >= most {
-			return nil, 0, err
-		}
-	}
-}
+func widthOf(maximum uint64) uint64 { return uint64(bits.Len64(maximum)) }

@@ -72,8 +72,8 @@ type File struct {
 }
 
 // Open reads the file's footer, and chooses the geometry column that sink asks for, or else the primary one.
-func Open(in io.ReaderAt, size int64, sink *source.Sink) (*File, error) {
-	t, err := OpenTable(in, size)
+func Open(in io.ReaderAt, size int64, tempDir string, sink *source.Sink) (*File, error) {
+	t, err := OpenTable(in, size, tempDir)
 	if err != nil {
 		return nil, err
 	} else if t.geoErr != nil {
@@ -152,7 +152,7 @@ func (f *File) noteSystem(described columnMetadata, isDescribed bool) {
 	f.curved = isGeography || described.Edges != "" && described.Edges != "planar"
 }
 
-// Read delivers the rows. It holds one page of each column at a time.
+// Read delivers the rows.
 func (f *File) Read() error {
 	cursor, size := f.table.Cursor(), f.table.file.Size()
 	defer cursor.Close()

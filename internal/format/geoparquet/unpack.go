@@ -3,102 +3,154 @@ package geoparquet
 import (
 	"bytes"
 	"compress/gzip"
+	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/andybalholm/brotli"
 	"github.com/klauspost/compress/snappy"
 	"github.com/klauspost/compress/zstd"
 	"github.com/parquet-go/parquet-go/format"
 	"github.com/pierrec/lz4/v4"
+
+	"github.com/plumb/plumb/internal/scratch"
 )
 
-const (
-	// No block of these two codecs unpacks to more than so many times its length.
-	snappyRatio, lz4Ratio = 22, 255
-	// maxZstdWindow is that of the highest compression level.
-	maxZstdWindow = 128 << 20
-)
+// maxZstdWindow is that of the highest compression level.
+const maxZstdWindow = 128 << 20
 
-// An unpacker decompresses pages in memory that follows what they hold, not what they claim.
+var errSize = errors.New("a page has not the size that it claims")
+
+// An unpacker decompresses the pages of all of a cursor's leaves.
 type unpacker struct {
-	block  []byte
-	stream bytes.Buffer
+	tempDir string
+	scratch *scratch.File // made when a page first needs it
+	end     int64         // of its rooms
+
 	gzip   gzip.Reader
 	brotli *brotli.Reader
 	zstd   *zstd.Decoder
 }
 
-// unpack returns the size bytes that packed holds, which last until the next call.
-func (u *unpacker) unpack(codec format.CompressionCodec, packed []byte, size int64) (data []byte, err error) {
-	if codec == format.Uncompressed || size == 0 && len(packed) == 0 {
-		return packed, nil
+// A room is where one page after another goes: into memory if it is small, and else into the scratch file.
+type room struct {
+	memory   uint64
+	at, size int64
+}
+
+func (u *unpacker) close() {
+	if u.scratch != nil {
+		u.scratch.Close()
+		u.scratch = nil
 	}
-	switch in := bytes.NewReader(packed); codec {
+}
+
+// unpack returns the size bytes that packed holds. They can be read until the room is used again.
+func (u *unpacker) unpack(codec format.CompressionCodec, packed span, size int64, into *room) span {
+	if codec == format.Uncompressed || size == 0 && packed.size() == 0 {
+		if packed.size() <= into.memory {
+			packed.hold(packed.size())
+		}
+		return packed
+	}
+	page, err := span{err: packed.err}, errSize
+	if uint64(size) <= into.memory && packed.size() <= 2*into.memory {
+		page.held, err = u.inMemory(codec, packed, size)
+	} else if size >= 0 {
+		err = u.toFile(codec, packed, size, into)
+		page.file, page.at, page.beyond = u.scratch, into.at, uint64(size)
+	}
+	if err == errSize {
+		page.fail(fmt.Errorf("it does not unpack to the %d bytes that it claims", size))
+	} else if err != nil {
+		page.fail(fmt.Errorf("%s: %w", codec, err))
+	}
+	return page
+}
+
+func (u *unpacker) inMemory(codec format.CompressionCodec, packed span, size int64) (data []byte, err error) {
+	switch codec {
 	case format.Snappy:
-		if n, _ := snappy.DecodedLen(packed); int64(n) == size && u.reserve(size, snappyRatio*in.Size()) {
-			data, err = snappy.Decode(u.block, packed)
+		block := packed.take(packed.size())
+		if n, _ := snappy.DecodedLen(block); int64(n) != size {
+			return nil, errSize
 		}
+		return snappy.Decode(nil, block)
 	case format.Lz4Raw:
-		if u.reserve(size, lz4Ratio*in.Size()) {
-			var n int
-			n, err = lz4.UncompressBlock(packed, u.block)
-			data = u.block[:max(n, 0)]
+		data = make([]byte, size)
+		n, err := lz4.UncompressBlock(packed.take(packed.size()), data)
+		if err == nil && n != len(data) {
+			err = errSize
 		}
+		return data, err
+	}
+	out := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
+	err = u.stream(codec, packed, size, out)
+	return out.Bytes(), err
+}
+
+func (u *unpacker) toFile(codec format.CompressionCodec, packed span, size int64, into *room) (err error) {
+	if u.scratch == nil {
+		if u.scratch, err = scratch.New(u.tempDir); err != nil {
+			return err
+		}
+	}
+	if size > into.size { // the rooms that a leaf outgrows then add up to less than twice its last
+		into.at, into.size = u.end, size+size/2
+		u.end += into.size
+	}
+	out := io.NewOffsetWriter(u.scratch, into.at)
+	if codec != format.Snappy && codec != format.Lz4Raw {
+		return u.stream(codec, packed, size, out)
+	}
+	packed.err = &err
+	e := expander{in: packed, out: out, written: io.NewSectionReader(u.scratch, into.at, size), size: uint64(size)}
+	if codec == format.Snappy {
+		e.snappy()
+	} else {
+		e.lz4()
+	}
+	return err
+}
+
+// stream serves the codecs whose libraries can unpack a little at a time.
+func (u *unpacker) stream(codec format.CompressionCodec, packed span, size int64, out io.Writer) (err error) {
+	var in io.Reader
+	switch codec {
 	case format.Gzip:
-		if err = u.gzip.Reset(in); err == nil {
-			data, err = u.drain(&u.gzip, size, len(packed))
-		}
+		in, err = &u.gzip, u.gzip.Reset(&packed)
 	case format.Brotli:
 		if u.brotli == nil {
 			u.brotli = brotli.NewReader(nil)
 		}
-		if err = u.brotli.Reset(in); err == nil {
-			data, err = u.drain(u.brotli, size, len(packed))
-		}
+		in, err = u.brotli, u.brotli.Reset(&packed)
 	case format.Zstd:
-		data, err = u.unpackZstd(packed, size)
+		in, err = u.openZstd(&packed, size)
 	default:
-		return nil, fmt.Errorf("its compression has the unknown number %d", codec)
+		err = fmt.Errorf("there is no compression of number %d", codec)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", codec, err)
-	} else if int64(len(data)) != size {
-		return nil, fmt.Errorf("it does not unpack to the %d bytes that it claims", size)
+		return err
 	}
-	return data, nil
+	n, err := io.Copy(out, io.LimitReader(in, size+1))
+	if err == nil && n != size {
+		return errSize
+	}
+	return err
 }
 
-func (u *unpacker) unpackZstd(packed []byte, size int64) (data []byte, err error) {
+func (u *unpacker) openZstd(packed *span, size int64) (_ io.Reader, err error) {
 	var frame zstd.Header
-	if err := frame.Decode(packed); err != nil || frame.FrameContentSize > uint64(size) {
+	packed.hold(min(zstd.HeaderMaxSize, packed.size()))
+	if err := frame.Decode(packed.held); err != nil {
 		return nil, err
+	} else if frame.FrameContentSize > uint64(size) {
+		return nil, errSize
 	}
 	if u.zstd == nil { // with no goroutine, and so nothing to close
 		if u.zstd, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxZstdWindow)); err != nil {
 			return nil, err
 		}
 	}
-	if err := u.zstd.Reset(bytes.NewReader(packed)); err != nil {
-		return nil, err
-	}
-	return u.drain(u.zstd, size, len(packed))
-}
-
-// reserve makes the block size bytes long, if that is possible.
-func (u *unpacker) reserve(size, most int64) bool {
-	if size < 0 || size > most {
-		return false
-	}
-	u.block = slices.Grow(u.block[:0], int(size))[:size]
-	return true
-}
-
-// drain reads at most a byte more than size. It trusts size only as far as a usual ratio bears it out.
-func (u *unpacker) drain(in io.Reader, size int64, packed int) ([]byte, error) {
-	u.stream.Reset()
-	u.stream.Grow(int(min(max(size, 0), 8*int64(packed))) + bytes.MinRead)
-	_, err := u.stream.ReadFrom(io.LimitReader(in, size+1))
-	return u.stream.Bytes(), err
+	return u.zstd, u.zstd.Reset(packed)
 }

@@ -1,0 +1,124 @@
+package geoparquet
+
+import (
+	"cmp"
+	"io"
+
+	"github.com/parquet-go/parquet-go"
+)
+
+// A cursor keeps this many bytes of pages in memory, and as many of dictionaries. What does not fit
+// is read from a file. Each leaf has an equal share for its page. A dictionary is read out of
+// order, which is slow from a file, so each takes what it needs while there is some left.
+const heldBytes = 4 << 20
+
+// A Cursor goes through a table's rows in order, in memory that does not depend on the size of its pages.
+type Cursor struct {
+	table    *Table
+	leaves   []leafReader
+	unpacker unpacker
+	group    int   // the first not begun
+	left     int64 // rows in the one before
+	row      parquet.Row
+
+	forDictionaries uint64 // bytes still free in the row group
+}
+
+// Cursor returns a cursor before the first row.
+func (t *Table) Cursor() *Cursor { return t.cursorOn(t.root.leaves...) }
+
+func (t *Table) cursorOn(leaves ...*column) *Cursor {
+	c := &Cursor{table: t, leaves: make([]leafReader, len(leaves)), unpacker: unpacker{tempDir: t.tempDir}}
+	for i, leaf := range leaves {
+		c.leaves[i] = leafReader{
+			leaf: leaf, index: leaf.Index(), unpacker: &c.unpacker,
+			maxRepetition: uint64(leaf.MaxRepetitionLevel()), maxDefinition: uint64(leaf.MaxDefinitionLevel()),
+			pageRoom: room{memory: t.held / uint64(len(leaves))}, forDictionaries: &c.forDictionaries,
+		}
+	}
+	return c
+}
+
+// Next returns the next row, valid until the next call, or io.EOF.
+func (c *Cursor) Next() (_ parquet.Row, err error) {
+	for c.left <= 0 {
+		if err := c.nextGroup(); err != nil {
+			return nil, err
+		}
+	}
+	c.left, c.row = c.left-1, c.row[:0]
+	for i := range c.leaves {
+		if c.row, err = c.leaves[i].appendRow(c.row); err != nil {
+			return nil, err
+		}
+	}
+	return c.row, nil
+}
+
+func (c *Cursor) nextGroup() (err error) {
+	defer guard(&err)
+	groups := c.table.file.Metadata().RowGroups
+	if c.group == len(groups) {
+		return io.EOF
+	}
+	for i := range c.leaves {
+		if err := c.leaves[i].start(c.table.file, c.group); err != nil {
+			return err
+		}
+	}
+	c.left, c.forDictionaries = groups[c.group].NumRows, c.table.held
+	c.group++
+	return nil
+}
+
+// load deals the next row out to the table's leaves, or returns io.EOF. Only one of a
+// table's cursors may be used for this.
+func (c *Cursor) load() error {
+	row, err := c.Next()
+	if err != nil {
+		return err
+	}
+	for _, leaf := range c.table.root.leaves {
+		n := 1
+		for n < len(row) && row[n].RepetitionLevel() > 0 {
+			n++
+		}
+		leaf.values, row = row[:n], row[n:]
+	}
+	return nil
+}
+
+// AppendNext appends the next row as a JSON object, or returns io.EOF. Only one of a
+// table's cursors may be used for this.
+func (c *Cursor) AppendNext(dst []byte) (object []byte, err error) {
+	if err := c.load(); err != nil {
+		return nil, err
+	}
+	defer guard(&err)
+	return c.table.root.appendPresent(dst), nil
+}
+
+// Close removes the cursor's scratch file.
+func (c *Cursor) Close() { c.unpacker.close() }
+
+// EachPair calls use with each row's values in two columns that hold doubles, NaN for null. It reads no other column.
+func (t *Table) EachPair(first, second int, use func(a, b float64) error) error {
+	c := t.cursorOn(t.root.children[first], t.root.children[second])
+	defer c.Close()
+	for left, right := &c.leaves[0], &c.leaves[1]; ; {
+		if err := c.nextGroup(); err == io.EOF {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		for range c.left {
+			a, b := left.double(), right.double()
+			if left.err != nil || right.err != nil {
+				return cmp.Or(left.failure(), right.failure())
+			}
+			if err := use(a, b); err != nil {
+				return err
+			}
+		}
+	}
+}

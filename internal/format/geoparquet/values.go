@@ -1,0 +1,150 @@
+package geoparquet
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/format"
+)
+
+//lint:ignore SA1019 files still have it
+const plainDictionary = format.PlainDictionary
+
+// maxSplitWidth is far above the width of any number that BYTE_STREAM_SPLIT is meant for.
+const maxSplitWidth = 1 << 10
+
+// A values gives the plain bytes of a page's next value that is not null: one for a boolean, and no
+// length for a byte array. Those of a number last until the next call. It leaves a failure in its span.
+type values func() []byte
+
+// newValues decodes at most count values of a leaf, from any of Parquet's encodings.
+func newValues(leaf *column, encoding format.Encoding, in span, count int32, dictionary *dictionary) values {
+	switch kind := leaf.physical; {
+	case in.size() == 0: // a page of nulls need not have the start of its encoding
+		return func() []byte { return in.take(1) }
+	case encoding == format.Plain && kind == parquet.Boolean:
+		s := &bitSpan{span: in}
+		return plainNumbers(leaf, func() uint64 { return s.bits(1) })
+	case encoding == format.Plain && kind == parquet.ByteArray:
+		return func() []byte { return in.take(in.number(4)) }
+	case encoding == format.Plain:
+		return func() []byte { return in.take(leaf.width) }
+	case encoding == plainDictionary || encoding == format.RLEDictionary:
+		if dictionary == nil {
+			in.fail(errors.New("it refers to a dictionary, and there is none"))
+			return nil
+		}
+		width := in.number(1)
+		place := runs(in, width, count)
+		return func() []byte { return dictionary.value(place()) }
+	case encoding == format.RLE && kind == parquet.Boolean:
+		return plainNumbers(leaf, runs(in.prefixed(), 1, count))
+	case encoding == format.DeltaBinaryPacked && (kind == parquet.Int32 || kind == parquet.Int64):
+		return plainNumbers(leaf, newDeltas(in).next)
+	case encoding == format.DeltaLengthByteArray && kind == parquet.ByteArray:
+		return afterLengths(in)
+	case encoding == format.DeltaByteArray && (kind == parquet.ByteArray || kind == parquet.FixedLenByteArray):
+		return sharingPrefixes(in)
+	case encoding == format.ByteStreamSplit && kind != parquet.Boolean && kind != parquet.ByteArray && 0 < leaf.width && leaf.width <= maxSplitWidth:
+		return splitByByte(leaf, in)
+	}
+	in.fail(fmt.Errorf("values of type %s cannot be read from encoding %d, %s", leaf.physical, encoding, encoding))
+	return nil
+}
+
+func plainNumbers(leaf *column, next numbers) values {
+	plain := make([]byte, 8)
+	return func() []byte {
+		binary.LittleEndian.PutUint64(plain, next())
+		return plain[:leaf.width]
+	}
+}
+
+// afterLengths decodes DELTA_LENGTH_BYTE_ARRAY.
+func afterLengths(in span) values {
+	lengths := newDeltas(in)
+	in = lengths.following()
+	return func() []byte { return in.take(uint64(uint32(lengths.next()))) }
+}
+
+// sharingPrefixes decodes DELTA_BYTE_ARRAY.
+func sharingPrefixes(in span) values {
+	prefixes := newDeltas(in)
+	suffix := afterLengths(prefixes.following())
+	var last []byte
+	return func() []byte {
+		if shared := uint64(uint32(prefixes.next())); shared <= uint64(len(last)) {
+			last = slices.Concat(last[:shared], suffix())
+		} else {
+			in.fail(errShort)
+		}
+		return last
+	}
+}
+
+// splitByByte decodes BYTE_STREAM_SPLIT: the first bytes of all values, then their second bytes, and so on.
+func splitByByte(leaf *column, in span) values {
+	streams, count := make([]span, leaf.width), in.size()/leaf.width
+	for i := range streams {
+		streams[i] = in.cut(count)
+	}
+	plain := make([]byte, leaf.width)
+	return func() []byte {
+		if leaf.physical == parquet.FixedLenByteArray {
+			plain = make([]byte, leaf.width)
+		}
+		for i := range streams {
+			plain[i] = streams[i].byte()
+		}
+		return plain
+	}
+}
+
+// A dictionary finds plain values by their place, where they lie.
+type dictionary struct {
+	leaf  *column
+	page  span
+	count uint64
+	ends  []uint32 // of values of varying length, after a 0
+}
+
+func newDictionary(leaf *column, header *format.DictionaryPageHeader, page span) *dictionary {
+	d := &dictionary{leaf: leaf, page: page, count: uint64(max(header.NumValues, 0)), ends: []uint32{0}}
+	if header.Encoding != format.Plain && header.Encoding != plainDictionary {
+		page.fail(fmt.Errorf("a dictionary cannot have the encoding %s", header.Encoding))
+	}
+	for leaf.physical == parquet.ByteArray && uint64(len(d.ends)) <= d.count && !page.failed() {
+		page.prefixed()
+		d.ends = append(d.ends, uint32(d.page.size()-page.size()))
+	}
+	return d
+}
+
+func (d *dictionary) value(place uint64) []byte {
+	if place >= d.count {
+		d.page.fail(fmt.Errorf("it refers to value %d of a dictionary of %d", place, d.count))
+		return nil
+	}
+	switch d.leaf.physical {
+	case parquet.Boolean:
+		eight := span{held: d.bytes(place/8, 1), err: d.page.err}
+		return []byte{eight.byte() >> (place % 8) & 1}
+	case parquet.ByteArray:
+		start := uint64(d.ends[place]) + 4
+		return d.bytes(start, uint64(d.ends[place+1])-start)
+	}
+	return d.bytes(place*d.leaf.width, d.leaf.width)
+}
+
+func (d *dictionary) bytes(start, n uint64) []byte {
+	if start+n <= uint64(len(d.page.held)) {
+		return d.page.held[start : start+n]
+	}
+	rest := d.page
+	rest.cut(start)
+	value := rest.cut(n)
+	return value.take(n)
+}
