@@ -36,8 +36,11 @@ type MapOptions struct {
 	// CutAntimeridian reads an edge that spans more than 180° of longitude as going the
 	// short way, across longitude 180, and cuts the geometry there.
 	CutAntimeridian bool
-	// TempDir is where a format that needs a real file is copied to, if it comes from
-	// a pipe or an archive. The default is the system's.
+	// Memory is the budget of the job that the map is read for, as in [plumb.Options]; 256 MiB
+	// by default. Only Parquet needs a share of it: up to a quarter, for its dictionaries.
+	Memory int64
+	// TempDir is where a format that needs a real file is copied to, if it comes from a pipe
+	// or an archive, and where large pages of Parquet are unpacked. The default is the system's.
 	TempDir string
 	// Warn, if not nil, is told of all that is read in a way the user may not expect.
 	// A message starts with the file's name.

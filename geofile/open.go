@@ -199,7 +199,7 @@ func (m *Map) openParquet(c content) error {
 	if err := m.seekable(&c, false); err != nil {
 		return err
 	}
-	file, err := geoparquet.Open(c.file, c.size, m.options.TempDir, &m.sink)
+	file, err := geoparquet.Open(c.file, c.size, geoparquet.Resources{Memory: m.options.Memory, TempDir: m.options.TempDir}, &m.sink)
 	if errors.Is(err, geoparquet.ErrNoGeometry) {
 		return fmt.Errorf("%w: %w", ErrNotMap, err)
 	} else if err != nil {

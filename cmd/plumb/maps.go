@@ -136,7 +136,7 @@ func (s *mapSet) read(file *mapFile, yield func(plumb.Feature, error) bool) (sto
 
 func (s *mapSet) open(file *mapFile) (*geofile.Map, error) {
 	opts := s.flags.options
-	opts.IDs, opts.TempDir = s.ids, s.app.tempDir
+	opts.IDs, opts.Memory, opts.TempDir = s.ids, int64(s.app.memory), s.app.tempDir
 	if !s.again {
 		opts.Warn = s.app.console.warn
 	}

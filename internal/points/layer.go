@@ -18,7 +18,7 @@ import (
 // openLayer opens a map whose features are points: stream, or r.path if that is nil.
 // Each feature becomes a JSON row of its id, its properties, x and y.
 func (r *Reader) openLayer(stream io.Reader, encoding string) (err error) {
-	opts := &geofile.MapOptions{Layer: r.opts.Layer, Encoding: encoding, TempDir: r.opts.TempDir}
+	opts := &geofile.MapOptions{Layer: r.opts.Layer, Encoding: encoding, Memory: r.opts.Memory, TempDir: r.opts.TempDir}
 	opts.Warn = func(message string) {
 		if r.opts.Warn != nil && !strings.Contains(message, source.LackIDs) { // rows need none
 			r.opts.Warn(message)

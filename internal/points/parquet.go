@@ -19,7 +19,7 @@ func (r *Reader) openParquet(file *os.File) error {
 	if err != nil {
 		return err
 	}
-	if r.table, err = geoparquet.OpenTable(file, info.Size(), r.opts.TempDir); err != nil {
+	if r.table, err = geoparquet.OpenTable(file, info.Size(), geoparquet.Resources{Memory: r.opts.Memory, TempDir: r.opts.TempDir}); err != nil {
 		return err
 	}
 	names := r.table.Names()

@@ -59,7 +59,8 @@ type Options struct {
 	Keep Keep
 	// MaxLine limits the length of a row, in bytes.
 	MaxLine int
-	// TempDir is where a pipe is copied to if its format needs a real file.
+	// Memory and TempDir are as in [geofile.MapOptions].
+	Memory  int64
 	TempDir string
 	// Warn, if not nil, is told of all that is read in a way the user may not expect.
 	Warn func(message string)

@@ -7,10 +7,19 @@ import (
 	"github.com/parquet-go/parquet-go"
 )
 
-// A cursor keeps this many bytes of pages in memory, and as many of dictionaries. What does not fit
-// is read from a file. Each leaf has an equal share for its page. A dictionary is read out of
-// order, which is slow from a file, so each takes what it needs while there is some left.
-const heldBytes = 4 << 20
+// mostForPages is plenty: a page that does not fit is read in order, which costs little.
+const mostForPages = 4 << 20
+
+// Resources are what a cursor may use.
+type Resources struct {
+	// Memory is the budget of the whole job; 0 stands for 256 MiB. A quarter of it may go to
+	// dictionaries, which are slow to read from a file, and as much, up to 4 MiB, to pages.
+	Memory int64
+	// TempDir takes what does not fit.
+	TempDir string
+}
+
+func (r Resources) share() uint64 { return uint64(cmp.Or(max(r.Memory, 0), 256<<20) / 4) }
 
 // A Cursor goes through a table's rows in order, in memory that does not depend on the size of its pages.
 type Cursor struct {
@@ -28,12 +37,12 @@ type Cursor struct {
 func (t *Table) Cursor() *Cursor { return t.cursorOn(t.root.leaves...) }
 
 func (t *Table) cursorOn(leaves ...*column) *Cursor {
-	c := &Cursor{table: t, leaves: make([]leafReader, len(leaves)), unpacker: unpacker{tempDir: t.tempDir}}
+	c := &Cursor{table: t, leaves: make([]leafReader, len(leaves)), unpacker: unpacker{tempDir: t.resources.TempDir}}
 	for i, leaf := range leaves {
 		c.leaves[i] = leafReader{
 			leaf: leaf, index: leaf.Index(), unpacker: &c.unpacker,
 			maxRepetition: uint64(leaf.MaxRepetitionLevel()), maxDefinition: uint64(leaf.MaxDefinitionLevel()),
-			pageRoom: room{memory: t.held / uint64(len(leaves))}, forDictionaries: &c.forDictionaries,
+			pageRoom: room{memory: min(t.resources.share(), mostForPages) / uint64(len(leaves))}, forDictionaries: &c.forDictionaries,
 		}
 	}
 	return c
@@ -66,7 +75,7 @@ func (c *Cursor) nextGroup() (err error) {
 			return err
 		}
 	}
-	c.left, c.forDictionaries = groups[c.group].NumRows, c.table.held
+	c.left, c.forDictionaries = groups[c.group].NumRows, c.table.resources.share()
 	c.group++
 	return nil
 }

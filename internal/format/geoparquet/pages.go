@@ -157,8 +157,8 @@ func (r *leafReader) nextPage() {
 	case format.DictionaryPage:
 		r.dictionaryRoom.memory = *r.forDictionaries
 		body = r.unpacker.unpack(r.codec, body, size, &r.dictionaryRoom)
-		*r.forDictionaries -= min(uint64(len(body.held)), *r.forDictionaries)
 		r.dictionary = newDictionary(r.leaf, &header.DictionaryPageHeader.V, body)
+		*r.forDictionaries -= min(r.dictionary.memory(), *r.forDictionaries)
 	case format.DataPage:
 		body = r.unpacker.unpack(r.codec, body, size, &r.pageRoom)
 		r.repetitions = cutLevels(&body, v1.RepetitionLevelEncoding, r.maxRepetition, v1.NumValues)

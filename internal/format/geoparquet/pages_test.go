@@ -37,6 +37,9 @@ type encoded struct {
 	Never     *string `parquet:"never" json:"never"`
 }
 
+// budgets put all pages into the scratch file, some, and none.
+var budgets = []int64{1, 16 << 10, 0}
+
 var codecs = []compress.Codec{&parquet.Uncompressed, &parquet.Snappy, &parquet.Gzip, &parquet.Brotli, &parquet.Zstd, &parquet.Lz4Raw}
 
 func encodedRows(n int) (rows []encoded, text string) {
@@ -45,7 +48,7 @@ func encodedRows(n int) (rows []encoded, text string) {
 	for i := range n {
 		row := encoded{
 			Plain: new("p"), Dict: []int64{7, int64(i % 3), -1}[:i%4], Delta: int32(random.Uint32()) >> (i / 32 % 32), Prefix: fmt.Sprint("ward ", i), Flag: i%2 == 0,
-			Words: strings.Repeat("w", i%40), DictFlag: i%3 == 0, WideDelta: int64(random.Uint64()) >> (i / 8 % 64), Split: float64(i) / 7, Single: float32(i) / 4,
+			Words: strings.Repeat("w", i%40+i%97/96*600), DictFlag: i%3 == 0, WideDelta: int64(random.Uint64()) >> (i / 8 % 64), Split: float64(i) / 7, Single: float32(i) / 4,
 		}
 		if i%5 > 0 {
 			row.Lengths = new(strings.Repeat("l", random.IntN(50)))
@@ -63,7 +66,7 @@ func TestEveryEncodingInMemoryAndFromFile(t *testing.T) {
 		for version := 1; version <= 2; version++ {
 			for _, page := range []int{2000, 1 << 20} {
 				file := fileOf(rows, parquet.Compression(codec), parquet.DataPageVersion(version), parquet.PageBufferSize(page), parquet.MaxRowsPerRowGroup(5000))
-				for _, memory := range []uint64{0, heldBytes} {
+				for _, memory := range budgets {
 					if got, err := rowsWithin(file, memory); wholeNumbers(got) != want {
 						t.Errorf("%s, version %d, pages of %d, memory %d: got %.400s, %v", codec, version, page, memory, got, err)
 					}
@@ -96,7 +99,7 @@ func TestLargePagesStayOutOfMemory(t *testing.T) {
 	for _, codec := range []compress.Codec{&parquet.Uncompressed, &parquet.Snappy, &parquet.Gzip, &parquet.Lz4Raw} {
 		file := fileOf(rows, parquet.Compression(codec), parquet.PageBufferSize(1<<26))
 		before := live()
-		cursor := must(OpenTable(bytes.NewReader(file), int64(len(file)), t.TempDir())).Cursor()
+		cursor := must(OpenTable(bytes.NewReader(file), int64(len(file)), Resources{8 << 20, t.TempDir()})).Cursor()
 		for i, want := range rows {
 			if got := must(cursor.Next()); !bytes.Equal(got[0].ByteArray(), want.Plain) || !bytes.Equal(got[1].ByteArray(), want.Dict) {
 				t.Fatalf("%s: row %d differs", codec, i)
@@ -112,8 +115,7 @@ func TestLargePagesStayOutOfMemory(t *testing.T) {
 func TestMissingScratchFolderIsNotDamage(t *testing.T) {
 	rows, _ := encodedRows(1)
 	file := fileOf(rows, parquet.Compression(&parquet.Snappy))
-	table := must(OpenTable(bytes.NewReader(file), int64(len(file)), filepath.Join(t.TempDir(), "gone")))
-	table.held = 0
+	table := must(OpenTable(bytes.NewReader(file), int64(len(file)), Resources{1, filepath.Join(t.TempDir(), "gone")}))
 	if _, err := table.Cursor().Next(); !errors.Is(err, fs.ErrNotExist) || strings.Contains(err.Error(), "damaged") {
 		t.Errorf("got %v", err)
 	}
@@ -213,7 +215,7 @@ func TestFalsePagesAreNamed(t *testing.T) {
 		"has 1 values for 2 rows":                 withFooter(fileOf([]row{{}}), func(footer *format.FileMetaData) { footer.RowGroups[0].NumRows = 2 }),
 		"footer: it counts more than it holds":    []byte(Magic + "\x29\xfc\xf0\xff\xff\xff\x07\x07\x00\x00\x00" + Magic),
 	} {
-		for _, memory := range []uint64{0, heldBytes} {
+		for _, memory := range budgets {
 			if _, err := rowsWithin(file, memory); !strings.Contains(fmt.Sprint(err), want) {
 				t.Errorf("memory %d: got the error %v, want one with %q", memory, err, want)
 			}
@@ -227,12 +229,12 @@ func FuzzTable(f *testing.F) {
 		f.Add(fileOf(rows, parquet.Compression(codec), parquet.DataPageVersion(1+i%2)), i%3 == 0)
 	}
 	f.Fuzz(func(t *testing.T, file []byte, fromFile bool) {
-		table, err := OpenTable(bytes.NewReader(file), int64(len(file)), "")
+		table, err := OpenTable(bytes.NewReader(file), int64(len(file)), Resources{})
 		if err != nil {
 			return
 		}
 		if fromFile {
-			table.held = 0
+			table.resources.Memory = 1
 		}
 		cursor := table.Cursor()
 		defer cursor.Close()

@@ -72,8 +72,8 @@ type File struct {
 }
 
 // Open reads the file's footer, and chooses the geometry column that sink asks for, or else the primary one.
-func Open(in io.ReaderAt, size int64, tempDir string, sink *source.Sink) (*File, error) {
-	t, err := OpenTable(in, size, tempDir)
+func Open(in io.ReaderAt, size int64, resources Resources, sink *source.Sink) (*File, error) {
+	t, err := OpenTable(in, size, resources)
 	if err != nil {
 		return nil, err
 	} else if t.geoErr != nil {

@@ -19,8 +19,7 @@ type Table struct {
 	geo    metadata
 	geoErr error // why the geo key cannot be read
 
-	tempDir string
-	held    uint64 // heldBytes, but for tests
+	resources Resources
 }
 
 // guard turns a panic into an error: the library trusts a file's schema, and column its levels.
@@ -40,13 +39,13 @@ func damaged(cause error) error {
 	return fmt.Errorf("the Parquet file is damaged: %w", cause)
 }
 
-// OpenTable reads a file's footer. Its large pages will be unpacked into a scratch file in tempDir.
-func OpenTable(in io.ReaderAt, size int64, tempDir string) (t *Table, err error) {
+// OpenTable reads a file's footer.
+func OpenTable(in io.ReaderAt, size int64, resources Resources) (t *Table, err error) {
 	defer guard(&err)
 	if err := checkFooter(in, size); err != nil {
 		return nil, err
 	}
-	t = &Table{tempDir: tempDir, held: heldBytes}
+	t = &Table{resources: resources}
 	if t.file, err = parquet.OpenFile(in, size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true)); err != nil {
 		return nil, damaged(err)
 	}

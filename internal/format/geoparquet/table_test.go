@@ -28,15 +28,14 @@ func fileOf[Row any](rows []Row, options ...parquet.WriterOption) []byte {
 }
 
 // rowsOf returns a line of JSON for each row.
-func rowsOf(file []byte) (string, error) { return rowsWithin(file, heldBytes) }
+func rowsOf(file []byte) (string, error) { return rowsWithin(file, 0) }
 
-// rowsWithin is rowsOf with so many bytes in place of heldBytes.
-func rowsWithin(file []byte, memory uint64) (string, error) {
-	t, err := OpenTable(bytes.NewReader(file), int64(len(file)), "")
+// rowsWithin is rowsOf under a budget of memory.
+func rowsWithin(file []byte, memory int64) (string, error) {
+	t, err := OpenTable(bytes.NewReader(file), int64(len(file)), Resources{Memory: memory})
 	if err != nil {
 		return "", err
 	}
-	t.held = memory
 	cursor := t.Cursor()
 	defer cursor.Close()
 	var text []byte
@@ -132,10 +131,10 @@ func TestCopiedTableKeepsItsCoordinateSystem(t *testing.T) {
 	const system = `{"id":{"authority":"EPSG","code":5070}}`
 	file := fileOf([]row{{[]byte{1}}}, parquet.NewSchema("in", parquet.Group{"g": parquet.Geometry("projjson:mine")}), parquet.KeyValueMetadata("mine", system))
 	var columns Columns
-	columns.AddTable(must(OpenTable(bytes.NewReader(file), int64(len(file)), "")), []string{"g"})
+	columns.AddTable(must(OpenTable(bytes.NewReader(file), int64(len(file)), Resources{})), []string{"g"})
 	var out bytes.Buffer
 	must(0, NewTableWriter(&out, &columns, 1<<20).Close())
-	copied := must(OpenTable(bytes.NewReader(out.Bytes()), int64(out.Len()), ""))
+	copied := must(OpenTable(bytes.NewReader(out.Bytes()), int64(out.Len()), Resources{}))
 	stated, _ := copied.root.children[0].typedCRS()
 	if kept, _ := copied.file.Lookup("mine"); stated != "projjson:mine" || kept != system {
 		t.Errorf("got %q and %q", stated, kept)
