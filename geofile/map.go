@@ -37,7 +37,7 @@ type MapOptions struct {
 	// short way, across longitude 180, and cuts the geometry there.
 	CutAntimeridian bool
 	// Memory is the budget of the job that the map is read for, as in [plumb.Options]; 256 MiB
-	// by default. Only Parquet needs a share of it: up to a quarter, for its dictionaries.
+	// by default. Only Parquet needs a share of it: about a quarter, at most.
 	Memory int64
 	// TempDir is where a format that needs a real file is copied to, if it comes from a pipe
 	// or an archive, and where large pages of Parquet are unpacked. The default is the system's.

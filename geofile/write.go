@@ -53,6 +53,8 @@ type WriteOptions struct {
 	CRS string
 	// Raw turns off the guard that makes CSV cells that a spreadsheet would run plain text.
 	Raw bool
+	// TempDir is where a row group of Parquet waits until it is whole. The default is the system's.
+	TempDir string
 	// Warn, if not nil, is told of what the format cannot keep as it is.
 	Warn func(message string)
 }
@@ -170,7 +172,8 @@ func (m *mapWriter) writeParquet() error {
 				"writing it as PROJJSON takes PROJ (Debian: proj-bin): %v", err))
 		}
 	}
-	file := geoparquet.NewWriter(m.out.To, schema, system)
+	file := geoparquet.NewWriter(m.out.To, schema, system, m.TempDir)
+	defer file.Release()
 	if err := m.each(func(f plumb.Feature) { m.out.Err = file.Write(f) }); err != nil {
 		return err
 	}

@@ -88,8 +88,9 @@ type Layout struct {
 	CRS string
 	// Raw turns off the guard against formulas in CSV and TSV.
 	Raw bool
-	// Memory is about how many bytes Parquet may gather before it writes them.
-	Memory int64
+	// Memory is about how many bytes Parquet may gather before it turns to TempDir.
+	Memory  int64
+	TempDir string
 }
 
 // A Line is one line of the output.
@@ -119,6 +120,13 @@ type Writer interface {
 	Close() error
 	// Warnings tells of cells that were changed or left out.
 	Warnings() []string
+}
+
+// Release removes any scratch files of a writer, which may be nil, whether or not it was closed.
+func Release(w Writer) {
+	if p, ok := w.(*parquetWriter); ok {
+		p.release()
+	}
 }
 
 // NewWriter returns a Writer to out, which it buffers.

@@ -14,8 +14,8 @@ import (
 	"github.com/plumb/plumb/internal/points"
 )
 
-// A row group is held until it is whole. Small ones would swell the footer, which is held to the end.
-const minRowGroup, maxRowGroup = 2 << 20, 64 << 20
+// minParquetMemory keeps pages from getting small, and so many.
+const minParquetMemory = 2 << 20
 
 type parquetWriter struct {
 	table  *geoparquet.TableWriter
@@ -57,7 +57,7 @@ func newParquetWriter(out io.Writer, layout Layout) *parquetWriter {
 	for i, name := range layout.addedNames(input) {
 		columns.Add(name, added[i].Kind.Values())
 	}
-	w.table = geoparquet.NewTableWriter(out, &columns, min(max(layout.Memory, minRowGroup), maxRowGroup))
+	w.table = geoparquet.NewTableWriter(out, &columns, max(layout.Memory, minParquetMemory), layout.TempDir)
 	return w
 }
 
@@ -136,11 +136,12 @@ func doubleOrNull(f float64) parquet.Value {
 // Flush does nothing: a Parquet file is of no use until it has its footer.
 func (w *parquetWriter) Flush() error { return nil }
 
-func (w *parquetWriter) Close() error {
-	if w.original != nil {
+func (w *parquetWriter) Close() error { return w.table.Close() }
+
+func (w *parquetWriter) release() {
+	if w.table.Release(); w.original != nil {
 		w.original.Close()
 	}
-	return w.table.Close()
 }
 
 func (w *parquetWriter) Warnings() []string {

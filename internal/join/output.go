@@ -38,6 +38,7 @@ func newOutput(j *joiner, out io.Writer) *output {
 }
 
 func (o *output) release() {
+	answers.Release(o.writer)
 	if o.counts != nil {
 		o.counts.close()
 	}
@@ -85,7 +86,7 @@ func (o *output) take(ctx context.Context, s *span) (err error) {
 
 func (o *output) begin(ctx context.Context) (err error) {
 	layout := answers.Layout{Format: o.opts.Format, RowNumbers: o.opts.Pairs, Fields: o.fields,
-		CRS: cmp.Or(o.pointsCRS(), o.info.Origin.CRS), Raw: o.opts.Raw, Memory: int64(o.plan.gather)}
+		CRS: cmp.Or(o.pointsCRS(), o.info.Origin.CRS), Raw: o.opts.Raw, Memory: int64(o.plan.gather), TempDir: o.opts.TempDir}
 	if o.opts.Keep() != points.KeepPoints {
 		layout.Input = o.in
 	}

@@ -13,7 +13,7 @@ const mostForPages = 4 << 20
 // Resources are what a cursor may use.
 type Resources struct {
 	// Memory is the budget of the whole job; 0 stands for 256 MiB. A quarter of it may go to
-	// dictionaries, which are slow to read from a file, and as much, up to 4 MiB, to pages.
+	// dictionaries, which are slow to read from a file, and a sixteenth, up to 4 MiB, to pages.
 	Memory int64
 	// TempDir takes what does not fit.
 	TempDir string
@@ -42,7 +42,7 @@ func (t *Table) cursorOn(leaves ...*column) *Cursor {
 		c.leaves[i] = leafReader{
 			leaf: leaf, index: leaf.Index(), unpacker: &c.unpacker,
 			maxRepetition: uint64(leaf.MaxRepetitionLevel()), maxDefinition: uint64(leaf.MaxDefinitionLevel()),
-			pageRoom: room{memory: min(t.resources.share(), mostForPages) / uint64(len(leaves))}, forDictionaries: &c.forDictionaries,
+			pageRoom: room{memory: min(t.resources.share()/4, mostForPages) / uint64(len(leaves))}, forDictionaries: &c.forDictionaries,
 		}
 	}
 	return c

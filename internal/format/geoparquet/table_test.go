@@ -3,6 +3,7 @@ package geoparquet
 import (
 	"bytes"
 	"encoding/binary"
+	"fmt"
 	"io"
 	"slices"
 	"strings"
@@ -12,6 +13,8 @@ import (
 	"github.com/parquet-go/parquet-go/deprecated"
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/plumb/plumb/internal/format/source"
 )
 
 func must[T any](value T, err error) T {
@@ -133,10 +136,36 @@ func TestCopiedTableKeepsItsCoordinateSystem(t *testing.T) {
 	var columns Columns
 	columns.AddTable(must(OpenTable(bytes.NewReader(file), int64(len(file)), Resources{})), []string{"g"})
 	var out bytes.Buffer
-	must(0, NewTableWriter(&out, &columns, 1<<20).Close())
+	must(0, NewTableWriter(&out, &columns, 1<<20, "").Close())
 	copied := must(OpenTable(bytes.NewReader(out.Bytes()), int64(out.Len()), Resources{}))
 	stated, _ := copied.root.children[0].typedCRS()
 	if kept, _ := copied.file.Lookup("mine"); stated != "projjson:mine" || kept != system {
 		t.Errorf("got %q and %q", stated, kept)
+	}
+}
+
+func TestRowGroupsOutgrowMemory(t *testing.T) {
+	var columns Columns
+	columns.Add("n", source.Integer)
+	columns.Add("s", source.String)
+	var out, want bytes.Buffer
+	w := NewTableWriter(&out, &columns, 16<<10, t.TempDir())
+	defer w.Release()
+	w.limit = 1 << 20
+	for i := range 50_000 {
+		n, s := fmt.Append(nil, i*i), fmt.Appendf(nil, `"%040x"`, i*7919)
+		must(0, w.Write(AppendJSON(AppendJSON(nil, 0, n, source.Integer), 1, s, source.String)))
+		fmt.Fprintf(&want, `{"n":%s,"s":%s}`+"\n", n, s)
+		if w.spool.held > 4<<10 {
+			t.Fatalf("%d bytes of pages are in memory", w.spool.held)
+		}
+	}
+	must(0, w.Close())
+	if got, err := rowsOf(out.Bytes()); got != want.String() {
+		t.Errorf("got %.200s, %v", got, err)
+	}
+	groups := must(parquet.OpenFile(bytes.NewReader(out.Bytes()), int64(out.Len()))).RowGroups()
+	if spooled := must(w.spool.scratch.Stat()).Size(); len(groups) != 3 || spooled > w.limit {
+		t.Errorf("got %d row groups, through a scratch file of %d bytes", len(groups), spooled)
 	}
 }

@@ -123,23 +123,30 @@ func AppendJSON(row parquet.Row, leaf int, text []byte, kind source.Kind) parque
 	return AppendValue(row, leaf, value)
 }
 
+// rowGroupBytes is large whatever the memory, since the library keeps notes on each column of
+// each row group, and on each page, until it writes the footer.
+const rowGroupBytes = 64 << 20
+
 // A TableWriter writes rows in the form that every reader knows: plain values in pages of
-// version 1, with Snappy. It holds a row group until that is whole.
+// version 1, with Snappy.
 type TableWriter struct {
 	file           *parquet.GenericWriter[any] // with its schema given at run time
+	spool          *spool
 	rows           [1]parquet.Row
 	pending, limit int64 // bytes in the row group
 }
 
-// NewTableWriter starts a file whose row groups hold about rowGroupBytes.
-func NewTableWriter(out io.Writer, columns *Columns, rowGroupBytes int64, options ...parquet.WriterOption) *TableWriter {
-	page := min(max(int(rowGroupBytes)/8/max(columns.leaves, 1), 1<<10), 256<<10)
-	options = append(options, parquet.NewSchema("schema", columns.group), parquet.PageBufferSize(page),
+// NewTableWriter starts a file. It gathers about so many bytes in memory, and the rest of a row group in tempDir.
+func NewTableWriter(out io.Writer, columns *Columns, memory int64, tempDir string, options ...parquet.WriterOption) *TableWriter {
+	w := &TableWriter{spool: &spool{memory: memory / 4, tempDir: tempDir}, limit: rowGroupBytes}
+	page := min(max(int(memory/2)/max(columns.leaves, 16), 1<<10), 256<<10) // the library holds a page in several forms
+	options = append(options, parquet.NewSchema("schema", columns.group), parquet.PageBufferSize(page), parquet.ColumnPageBuffers(w.spool),
 		parquet.Compression(&parquet.Snappy), parquet.DefaultEncoding(&parquet.Plain), parquet.DataPageVersion(1))
 	for key, value := range columns.metadata {
 		options = append(options, parquet.KeyValueMetadata(key, value))
 	}
-	return &TableWriter{file: parquet.NewGenericWriter[any](out, options...), limit: rowGroupBytes}
+	w.file = parquet.NewGenericWriter[any](out, options...)
+	return w
 }
 
 // Write writes one row, and keeps no reference to it.
@@ -162,3 +169,6 @@ func (w *TableWriter) Write(row parquet.Row) error {
 
 // Close writes the footer.
 func (w *TableWriter) Close() error { return w.file.Close() }
+
+// Release removes the scratch file, whether or not the table was closed.
+func (w *TableWriter) Release() { w.spool.close() }

@@ -15,8 +15,7 @@ import (
 
 const (
 	geometryColumn = "geometry"
-	// rowGroupBytes bounds the memory of a writer, which holds a row group until it is whole.
-	rowGroupBytes = 8 << 20
+	writerMemory   = 4 << 20
 )
 
 // A Writer writes a map as GeoParquet.
@@ -37,14 +36,14 @@ type System struct {
 }
 
 // NewWriter starts a file.
-func NewWriter(out io.Writer, schema *source.Schema, system System) *Writer {
+func NewWriter(out io.Writer, schema *source.Schema, system System, tempDir string) *Writer {
 	w := &Writer{schema: schema, kinds: schema.Kinds(), system: system, types: map[string]bool{}}
 	var columns Columns
 	for i, name := range schema.Names(geometryColumn) {
 		columns.Add(name, w.kinds[i])
 	}
 	columns.add(geometryColumn, parquet.Optional(parquet.Leaf(parquet.ByteArrayType)), 1)
-	w.table = NewTableWriter(out, &columns, rowGroupBytes, parquet.SkipPageBounds(geometryColumn), parquet.SkipPageStatistics(geometryColumn))
+	w.table = NewTableWriter(out, &columns, writerMemory, tempDir, parquet.SkipPageBounds(geometryColumn), parquet.SkipPageStatistics(geometryColumn))
 	return w
 }
 
@@ -76,3 +75,6 @@ func (w *Writer) Close() error {
 	w.table.file.SetKeyValueMetadata(geoKey, string(geo))
 	return w.table.Close()
 }
+
+// Release removes the scratch file, whether or not the map was closed.
+func (w *Writer) Release() { w.table.Release() }
