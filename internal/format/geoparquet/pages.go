@@ -22,7 +22,7 @@ const (
 )
 
 // A leafReader goes through the pages of one leaf. The library's own would hold each page
-// whole, and writers make them of any size: DuckDB of 100 MB, Arrow of 1,024 geometries.
+// whole, and writers make them of any size.
 type leafReader struct {
 	leaf                         *column
 	index                        int
