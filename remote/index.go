@@ -13,10 +13,11 @@ import (
 	"strings"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/engine"
 )
 
 const (
-	defaultBudget = 256 << 20
+	defaultBudget = engine.DefaultMemory
 	leastBudget   = 8 << 20
 	// threadBudget is the memory for each thread of a batch, with what it has read ahead.
 	threadBudget = 8 << 20

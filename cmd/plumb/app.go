@@ -10,10 +10,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/engine"
 )
 
 const (
-	defaultMemory = 256 << 20
+	defaultMemory = engine.DefaultMemory
 	minMemory     = 8 << 20
 )
 

@@ -5,6 +5,8 @@ import (
 	"io"
 
 	"github.com/parquet-go/parquet-go"
+
+	"github.com/plumb/plumb/internal/engine"
 )
 
 // mostForPages is plenty: a page that does not fit is read in order, which costs little.
@@ -12,14 +14,14 @@ const mostForPages = 4 << 20
 
 // Resources are what a cursor may use.
 type Resources struct {
-	// Memory is the budget of the whole job; 0 stands for 256 MiB. A quarter of it may go to
+	// Memory is the budget of the whole job; 0 stands for the default. A quarter of it may go to
 	// dictionaries, which are slow to read from a file, and a sixteenth, up to 4 MiB, to pages.
 	Memory int64
 	// TempDir takes what does not fit.
 	TempDir string
 }
 
-func (r Resources) share() uint64 { return uint64(cmp.Or(max(r.Memory, 0), 256<<20) / 4) }
+func (r Resources) share() uint64 { return uint64(cmp.Or(max(r.Memory, 0), engine.DefaultMemory) / 4) }
 
 // A Cursor goes through a table's rows in order, in memory that does not depend on the size of its pages.
 type Cursor struct {
@@ -37,7 +39,8 @@ type Cursor struct {
 func (t *Table) Cursor() *Cursor { return t.cursorOn(t.root.leaves...) }
 
 func (t *Table) cursorOn(leaves ...*column) *Cursor {
-	c := &Cursor{table: t, leaves: make([]leafReader, len(leaves)), unpacker: unpacker{tempDir: t.resources.TempDir}}
+	c := &Cursor{table: t, leaves: make([]leafReader, len(leaves))}
+	c.unpacker.scratch.Dir = t.resources.TempDir
 	for i, leaf := range leaves {
 		c.leaves[i] = leafReader{
 			leaf: leaf, index: leaf.Index(), unpacker: &c.unpacker,
@@ -108,7 +111,7 @@ func (c *Cursor) AppendNext(dst []byte) (object []byte, err error) {
 }
 
 // Close removes the cursor's scratch file.
-func (c *Cursor) Close() { c.unpacker.close() }
+func (c *Cursor) Close() { c.unpacker.scratch.Close() }
 
 // EachPair calls use with each row's values in two columns that hold doubles, NaN for null. It reads no other column.
 func (t *Table) EachPair(first, second int, use func(a, b float64) error) error {

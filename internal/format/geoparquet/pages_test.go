@@ -135,8 +135,9 @@ func TestRepeatsFromNearAndFar(t *testing.T) {
 		size += n
 	}
 	block = append(binary.AppendUvarint(nil, uint64(size)), block...)
-	u := unpacker{tempDir: t.TempDir()}
-	defer u.close()
+	var u unpacker
+	u.scratch.Dir = t.TempDir()
+	defer u.scratch.Close()
 	var err error
 	page := u.unpack(format.Snappy, span{held: block, err: &err}, int64(size), new(room))
 	if got := page.take(page.size()); !bytes.Equal(got, must(snappy.Decode(nil, block))) {

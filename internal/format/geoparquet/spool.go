@@ -11,8 +11,7 @@ import (
 // in memory as far as that goes, and then in a scratch file. It is a parquet.BufferPool.
 type spool struct {
 	memory  int64
-	tempDir string
-	scratch *scratch.File
+	scratch scratch.Lazy
 
 	columns    int   // handed out
 	held, size int64 // bytes in memory, and in the file
@@ -29,13 +28,6 @@ func (s *spool) PutBuffer(io.ReadWriteSeeker) {
 	}
 }
 
-func (s *spool) close() {
-	if s.scratch != nil {
-		s.scratch.Close()
-		s.scratch = nil
-	}
-}
-
 // A spooled column is written to its end, and then read once.
 type spooled struct {
 	spool *spool
@@ -45,16 +37,14 @@ type spooled struct {
 
 type extent struct{ at, size int64 }
 
-func (c *spooled) Write(p []byte) (n int, err error) {
+func (c *spooled) Write(p []byte) (int, error) {
 	s, size := c.spool, int64(len(p))
 	if s.size == 0 && s.held+size <= s.memory {
 		c.held, s.held = append(c.held, bytes.Clone(p)), s.held+size
 		return len(p), nil
 	}
-	if s.scratch == nil {
-		if s.scratch, err = scratch.New(s.tempDir); err != nil {
-			return 0, err
-		}
+	if err := s.scratch.Make(); err != nil {
+		return 0, err
 	}
 	if last := len(c.filed) - 1; last >= 0 && c.filed[last].at+c.filed[last].size == s.size {
 		c.filed[last].size += size

@@ -12,6 +12,7 @@ import (
 
 	"github.com/plumb/plumb/internal/fields"
 	"github.com/plumb/plumb/internal/format/source"
+	"github.com/plumb/plumb/internal/scratch"
 )
 
 // Columns lays out a file to be written. The zero value has none.
@@ -138,7 +139,7 @@ type TableWriter struct {
 
 // NewTableWriter starts a file. It gathers about so many bytes in memory, and the rest of a row group in tempDir.
 func NewTableWriter(out io.Writer, columns *Columns, memory int64, tempDir string, options ...parquet.WriterOption) *TableWriter {
-	w := &TableWriter{spool: &spool{memory: memory / 4, tempDir: tempDir}, limit: rowGroupBytes}
+	w := &TableWriter{spool: &spool{memory: memory / 4, scratch: scratch.Lazy{Dir: tempDir}}, limit: rowGroupBytes}
 	page := min(max(int(memory/2)/max(columns.leaves, 16), 1<<10), 256<<10) // the library holds a page in several forms
 	options = append(options, parquet.NewSchema("schema", columns.group), parquet.PageBufferSize(page), parquet.ColumnPageBuffers(w.spool),
 		parquet.Compression(&parquet.Snappy), parquet.DefaultEncoding(&parquet.Plain), parquet.DataPageVersion(1))
@@ -171,4 +172,4 @@ func (w *TableWriter) Write(row parquet.Row) error {
 func (w *TableWriter) Close() error { return w.file.Close() }
 
 // Release removes the scratch file, whether or not the table was closed.
-func (w *TableWriter) Release() { w.spool.close() }
+func (w *TableWriter) Release() { w.spool.scratch.Close() }

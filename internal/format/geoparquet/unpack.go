@@ -23,9 +23,8 @@ var errSize = errors.New("a page has not the size that it claims")
 
 // An unpacker decompresses the pages of all of a cursor's leaves.
 type unpacker struct {
-	tempDir string
-	scratch *scratch.File // made when a page first needs it
-	end     int64         // of its rooms
+	scratch scratch.Lazy
+	end     int64 // of its rooms
 
 	gzip   gzip.Reader
 	brotli *brotli.Reader
@@ -36,13 +35,6 @@ type unpacker struct {
 type room struct {
 	memory   uint64
 	at, size int64
-}
-
-func (u *unpacker) close() {
-	if u.scratch != nil {
-		u.scratch.Close()
-		u.scratch = nil
-	}
 }
 
 // unpack returns the size bytes that packed holds. They can be read until the room is used again.
@@ -58,7 +50,7 @@ func (u *unpacker) unpack(codec format.CompressionCodec, packed span, size int64
 		page.held, err = u.inMemory(codec, packed, size)
 	} else if size >= 0 {
 		err = u.toFile(codec, packed, size, into)
-		page.file, page.at, page.beyond = u.scratch, into.at, uint64(size)
+		page.file, page.at, page.beyond = u.scratch.File, into.at, uint64(size)
 	}
 	if err == errSize {
 		page.fail(fmt.Errorf("it does not unpack to the %d bytes that it claims", size))
@@ -90,21 +82,19 @@ func (u *unpacker) inMemory(codec format.CompressionCodec, packed span, size int
 }
 
 func (u *unpacker) toFile(codec format.CompressionCodec, packed span, size int64, into *room) (err error) {
-	if u.scratch == nil {
-		if u.scratch, err = scratch.New(u.tempDir); err != nil {
-			return err
-		}
+	if err := u.scratch.Make(); err != nil {
+		return err
 	}
 	if size > into.size { // the rooms that a leaf outgrows then add up to less than twice its last
 		into.at, into.size = u.end, size+size/2
 		u.end += into.size
 	}
-	out := io.NewOffsetWriter(u.scratch, into.at)
+	out := io.NewOffsetWriter(u.scratch.File, into.at)
 	if codec != format.Snappy && codec != format.Lz4Raw {
 		return u.stream(codec, packed, size, out)
 	}
 	packed.err = &err
-	e := expander{in: packed, out: out, written: io.NewSectionReader(u.scratch, into.at, size), size: uint64(size)}
+	e := expander{in: packed, out: out, written: io.NewSectionReader(u.scratch.File, into.at, size), size: uint64(size)}
 	if codec == format.Snappy {
 		e.snappy()
 	} else {
