@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"iter"
 
-	"github.com/plumb/plumb/internal/draft"
-	"github.com/plumb/plumb/internal/engine"
-	"github.com/plumb/plumb/internal/pager"
+	"github.com/plumb/plumb/internal/index/engine"
+	"github.com/plumb/plumb/internal/storage/atomicfile"
+	"github.com/plumb/plumb/internal/storage/pager"
 )
 
 // BuildOptions say what index to make. The zero value, or nil, gives the defaults.
@@ -42,7 +42,7 @@ type BuildOptions struct {
 // a feature's slices once it has yielded them.
 func Build(ctx context.Context, path string, features iter.Seq2[Feature, error], opts *BuildOptions) error {
 	opts = cmp.Or(opts, new(BuildOptions))
-	coming, err := engine.NewDraft(path, draft.Mode{Replace: opts.Replace, Durable: true})
+	coming, err := engine.NewDraft(path, atomicfile.Mode{Replace: opts.Replace, Durable: true})
 	if err != nil {
 		return err
 	}
@@ -69,7 +69,7 @@ func Compact(ctx context.Context, path string, opts *Options) (Stats, error) {
 	if err != nil {
 		return Stats{}, fmt.Errorf("%s: %w", path, err)
 	}
-	coming, err := engine.NewDraft(path, draft.Mode{Replace: true, Durable: true})
+	coming, err := engine.NewDraft(path, atomicfile.Mode{Replace: true, Durable: true})
 	if err != nil {
 		return Stats{}, err
 	}

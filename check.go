@@ -6,14 +6,14 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/plumb/plumb/internal/catalog"
-	"github.com/plumb/plumb/internal/cell"
-	"github.com/plumb/plumb/internal/cut"
-	"github.com/plumb/plumb/internal/engine"
-	"github.com/plumb/plumb/internal/extsort"
-	"github.com/plumb/plumb/internal/fields"
-	"github.com/plumb/plumb/internal/pager"
-	"github.com/plumb/plumb/internal/run"
+	"github.com/plumb/plumb/internal/base/fields"
+	"github.com/plumb/plumb/internal/geom/cell"
+	"github.com/plumb/plumb/internal/geom/cut"
+	"github.com/plumb/plumb/internal/index/catalog"
+	"github.com/plumb/plumb/internal/index/cellblock"
+	"github.com/plumb/plumb/internal/index/engine"
+	"github.com/plumb/plumb/internal/storage/extsort"
+	"github.com/plumb/plumb/internal/storage/pager"
 )
 
 // A CheckReport says what Check went through.
@@ -44,7 +44,7 @@ func (ix *Index) Check(ctx context.Context) (CheckReport, error) {
 }
 
 // checkFeatures holds the catalogue against itself, the cells and the facts.
-func checkFeatures(env *run.Env, state *engine.State) {
+func checkFeatures(env *cellblock.Env, state *engine.State) {
 	cells := extsort.NewLedger(env.Scratch, env.SortMemory*3/4)
 	defer cells.Close()
 	ids := extsort.NewLedger(env.Scratch, env.SortMemory/4)
@@ -52,7 +52,7 @@ func checkFeatures(env *run.Env, state *engine.State) {
 	each := func(shelf catalog.Shelf, enter func(uint64), check func(id ID, value []byte) error) {
 		env.Fail(state.ScanRecords(shelf, func(r catalog.Record) bool {
 			id := idOf(r.Key.ID())
-			enter(run.Fingerprint([]byte(id.String())))
+			enter(cellblock.Fingerprint([]byte(id.String())))
 			value, err := r.Load(state.Store())
 			if err == nil {
 				err = check(id, value)
@@ -75,7 +75,7 @@ func checkFeatures(env *run.Env, state *engine.State) {
 	each(catalog.Geometry, ids.Want, func(id ID, record []byte) error {
 		steps := false
 		s, err := cutter.Replay(record, id.owner(), func(c cell.Cell) {
-			cells.Want(run.Fingerprint(c))
+			cells.Want(cellblock.Fingerprint(c))
 			steps = steps || c.HasSteps()
 		})
 		if err != nil {
@@ -93,7 +93,7 @@ func checkFeatures(env *run.Env, state *engine.State) {
 		}
 		return nil
 	})
-	state.ScanCells(env, func(c cell.Cell) { cells.Have(run.Fingerprint(c)) })
+	state.ScanCells(env, func(c cell.Cell) { cells.Have(cellblock.Fingerprint(c)) })
 	for what, ledger := range map[string]extsort.Ledger{"cells": cells, "properties": ids} {
 		missing, extra, err := ledger.Balance()
 		if env.Fail(err); missing+extra > 0 {

@@ -5,10 +5,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/plumb/plumb/internal/catalog"
-	"github.com/plumb/plumb/internal/cell"
-	"github.com/plumb/plumb/internal/cut"
-	"github.com/plumb/plumb/internal/simdisk"
+	"github.com/plumb/plumb/internal/geom/cell"
+	"github.com/plumb/plumb/internal/geom/cut"
+	"github.com/plumb/plumb/internal/index/catalog"
+	"github.com/plumb/plumb/internal/testkit/simdisk"
 )
 
 // These faults have good checksums, as a fault in the code that wrote them would.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/anishathalye/porcupine"
 
-	"github.com/plumb/plumb/internal/simdisk"
+	"github.com/plumb/plumb/internal/testkit/simdisk"
 )
 
 // Each of a few registers is a row of squares, whose height is its value. A write moves all

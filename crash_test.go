@@ -14,10 +14,10 @@ import (
 
 	"github.com/paulmach/orb"
 
-	"github.com/plumb/plumb/internal/engine"
-	"github.com/plumb/plumb/internal/oracle"
-	"github.com/plumb/plumb/internal/run"
-	"github.com/plumb/plumb/internal/simdisk"
+	"github.com/plumb/plumb/internal/index/cellblock"
+	"github.com/plumb/plumb/internal/index/engine"
+	"github.com/plumb/plumb/internal/testkit/oracle"
+	"github.com/plumb/plumb/internal/testkit/simdisk"
 )
 
 var (
@@ -124,7 +124,7 @@ func (h *history) cutPower(t *testing.T, counts map[string]int) {
 			t.Fatal(err)
 		}
 		did := []string{[]string{"log append", "checkpoint"}[ix.Stats().Checkpoints-checkpoints]}
-		for e := range run.NumEvents {
+		for e := range cellblock.NumEvents {
 			if ix.db.Events[e].Swap(0) > 0 {
 				did = append(did, e.String())
 			}

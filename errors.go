@@ -4,9 +4,9 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/plumb/plumb/internal/engine"
-	"github.com/plumb/plumb/internal/pager"
-	"github.com/plumb/plumb/internal/run"
+	"github.com/plumb/plumb/internal/index/cellblock"
+	"github.com/plumb/plumb/internal/index/engine"
+	"github.com/plumb/plumb/internal/storage/pager"
 )
 
 // Errors come wrapped, with their place and cause. Test for them with [errors.Is].
@@ -28,7 +28,7 @@ var (
 	// ErrClosed: the index or snapshot has been closed.
 	ErrClosed = engine.ErrClosed
 	// ErrTooManyPairs: a batch has more matches than [Matches.MaxPairs].
-	ErrTooManyPairs = run.ErrTooManyMatches
+	ErrTooManyPairs = cellblock.ErrTooManyMatches
 	// ErrNotDisjoint: Check found that the Disjoint promise is broken.
 	ErrNotDisjoint = engine.ErrNotDisjoint
 )

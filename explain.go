@@ -3,8 +3,8 @@ package plumb
 import (
 	"slices"
 
-	"github.com/plumb/plumb/internal/cell"
-	"github.com/plumb/plumb/internal/exact"
+	"github.com/plumb/plumb/internal/geom/cell"
+	"github.com/plumb/plumb/internal/geom/exact"
 )
 
 // An Explanation shows how Locate finds its answer. Its steps follow the index's present structure,

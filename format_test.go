@@ -16,9 +16,9 @@ import (
 
 	"github.com/paulmach/orb"
 
-	"github.com/plumb/plumb/internal/pager"
-	"github.com/plumb/plumb/internal/run"
-	"github.com/plumb/plumb/internal/simdisk"
+	"github.com/plumb/plumb/internal/index/cellblock"
+	"github.com/plumb/plumb/internal/storage/pager"
+	"github.com/plumb/plumb/internal/testkit/simdisk"
 )
 
 var writeStored = flag.Bool("write-stored", false, "write the stored index of the present format version, which must not have been released")
@@ -70,8 +70,8 @@ func unsealed(t testing.TB) []byte {
 	for _, changes := range commits {
 		must(0, apply(ix, changes))
 	}
-	if e := &ix.db.Events; e[run.IntervalFlush].Load() == 0 || e[run.UnitPieces].Load() == 0 || ix.Stats().Commits-ix.Stats().Checkpoints < 3 {
-		t.Fatalf("the history leaves too little pending: %+v, %d unit pieces", ix.Stats(), e[run.UnitPieces].Load())
+	if e := &ix.db.Events; e[cellblock.IntervalFlush].Load() == 0 || e[cellblock.UnitPieces].Load() == 0 || ix.Stats().Commits-ix.Stats().Checkpoints < 3 {
+		t.Fatalf("the history leaves too little pending: %+v, %d unit pieces", ix.Stats(), e[cellblock.UnitPieces].Load())
 	}
 	return disk.Bytes()
 }

@@ -5,7 +5,7 @@ import (
 	"encoding/json"
 	"strconv"
 
-	"github.com/plumb/plumb/internal/cell"
+	"github.com/plumb/plumb/internal/geom/cell"
 )
 
 // An ID names a feature. It is an integer or a text, and two IDs are equal (==)

@@ -11,11 +11,11 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/plumb/plumb/internal/catalog"
-	"github.com/plumb/plumb/internal/engine"
-	"github.com/plumb/plumb/internal/fields"
-	"github.com/plumb/plumb/internal/pager"
-	"github.com/plumb/plumb/internal/run"
+	"github.com/plumb/plumb/internal/base/fields"
+	"github.com/plumb/plumb/internal/index/catalog"
+	"github.com/plumb/plumb/internal/index/cellblock"
+	"github.com/plumb/plumb/internal/index/engine"
+	"github.com/plumb/plumb/internal/storage/pager"
 )
 
 // Options say how a process uses an index. The zero value, or nil, gives the defaults.
@@ -184,7 +184,7 @@ func (ix *Index) withName(err error) error {
 
 // A query is one call's hold on a state, and its working memory.
 type query struct {
-	run.Probe
+	cellblock.Probe
 	ix    *Index
 	state *engine.State
 	lane  int

@@ -20,10 +20,10 @@ import (
 	"github.com/paulmach/orb"
 	"github.com/paulmach/orb/planar"
 
-	"github.com/plumb/plumb/internal/limit"
-	"github.com/plumb/plumb/internal/oracle"
-	"github.com/plumb/plumb/internal/run"
-	"github.com/plumb/plumb/internal/simdisk"
+	"github.com/plumb/plumb/internal/base"
+	"github.com/plumb/plumb/internal/index/cellblock"
+	"github.com/plumb/plumb/internal/testkit/oracle"
+	"github.com/plumb/plumb/internal/testkit/simdisk"
 )
 
 func square(id int64, x, y, side float64) Feature {
@@ -93,7 +93,7 @@ func TestABuildThatFailsLeavesNothing(t *testing.T) {
 	for want, features := range map[string][]Feature{
 		"feature 1 (id 2): part 0, ring 0, vertex 0: coordinate (NaN": {good, square(2, math.NaN(), 0, 1)},
 		"feature 1: its properties are not a JSON object":             {good, {Properties: []byte(`[1]`)}},
-		"its id has 1025 bytes":                                       {{ID: ParseID(strings.Repeat("x", limit.IDBytes+1))}},
+		"its id has 1025 bytes":                                       {{ID: ParseID(strings.Repeat("x", base.MaxIDBytes+1))}},
 		"features 0 and 2 both have the id 1":                         {good, square(7, 0, 0, 1), good},
 		"features 0 and 1 both have the id 1":                         {good, {}},
 		"context canceled":                                            {good},
@@ -366,7 +366,7 @@ func TestABuildWithAllEndsOnFewLinesIsInBalance(t *testing.T) {
 	ix := must(openDisk(simdisk.New(image(t, m, false)), tiny(t)))
 	m.verify(t, rng, ix, m.sample(rng, 5))
 	must(ix.Put(squares(15)...))
-	if n := ix.db.Events[run.RootSplit].Load(); n > 0 || ix.db.Events[run.IntervalFlush].Load() == 0 {
+	if n := ix.db.Events[cellblock.RootSplit].Load(); n > 0 || ix.db.Events[cellblock.IntervalFlush].Load() == 0 {
 		t.Errorf("the first flush split the root %d times", n)
 	}
 }

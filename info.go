@@ -6,8 +6,8 @@ import (
 
 	"github.com/paulmach/orb"
 
-	"github.com/plumb/plumb/internal/engine"
-	"github.com/plumb/plumb/internal/pager"
+	"github.com/plumb/plumb/internal/index/engine"
+	"github.com/plumb/plumb/internal/storage/pager"
 )
 
 // An Origin says where a map came from. The index stores it and does not interpret it.

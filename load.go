@@ -10,16 +10,16 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
-	"github.com/plumb/plumb/internal/catalog"
-	"github.com/plumb/plumb/internal/cell"
-	"github.com/plumb/plumb/internal/cut"
-	"github.com/plumb/plumb/internal/engine"
-	"github.com/plumb/plumb/internal/extsort"
-	"github.com/plumb/plumb/internal/fields"
-	"github.com/plumb/plumb/internal/interval"
-	"github.com/plumb/plumb/internal/parallel"
-	"github.com/plumb/plumb/internal/run"
-	"github.com/plumb/plumb/internal/wire"
+	"github.com/plumb/plumb/internal/base"
+	"github.com/plumb/plumb/internal/base/fields"
+	"github.com/plumb/plumb/internal/geom/cell"
+	"github.com/plumb/plumb/internal/geom/cut"
+	"github.com/plumb/plumb/internal/index/catalog"
+	"github.com/plumb/plumb/internal/index/cellblock"
+	"github.com/plumb/plumb/internal/index/engine"
+	"github.com/plumb/plumb/internal/index/interval"
+	"github.com/plumb/plumb/internal/storage/extsort"
+	"github.com/plumb/plumb/internal/storage/wire"
 )
 
 // A loader is a bulk build. While the caller's goroutine reads features, others cut them
@@ -31,7 +31,7 @@ type loader struct {
 	threads int
 
 	cellsMu  sync.Mutex
-	cellsEnv *run.Env
+	cellsEnv *cellblock.Env
 	cells    *interval.Builder
 
 	mu      sync.Mutex // guards all below
@@ -229,7 +229,7 @@ func (l *loader) finish(progress func(phase string, done, total int64)) (*engine
 		func() error { state.Tree = l.cells.Finish(); return l.cellsEnv.Err },
 	}
 	threads := min(l.threads, len(jobs))
-	parallel.Do(threads, func(thread int) {
+	base.Parallel(threads, func(thread int) {
 		for i := thread; i < len(jobs) && ctx.Err() == nil; i += threads {
 			if err := jobs[i](); err != nil {
 				cancel(err)

@@ -3,7 +3,7 @@ package plumb
 import (
 	"slices"
 
-	"github.com/plumb/plumb/internal/cell"
+	"github.com/plumb/plumb/internal/geom/cell"
 )
 
 // Locate returns the features that contain p, each once, in the order of their ids. The

@@ -9,10 +9,10 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/plumb/plumb/internal/engine"
-	"github.com/plumb/plumb/internal/parallel"
-	"github.com/plumb/plumb/internal/run"
-	"github.com/plumb/plumb/internal/strip"
+	"github.com/plumb/plumb/internal/base"
+	"github.com/plumb/plumb/internal/index/cellblock"
+	"github.com/plumb/plumb/internal/index/engine"
+	"github.com/plumb/plumb/internal/index/strip"
 )
 
 // Matches is the answer to a batch. Given to LocateBatch again, it reuses its memory: about
@@ -90,7 +90,7 @@ func (ix *Index) LocateBatch(points []Point, into *Matches) error {
 
 	var next, found atomic.Int64
 	limit := int64(cmp.Or(max(into.MaxPairs, 0), math.MaxInt))
-	err = parallel.Try(min(ix.threads, len(strips)), func(int) error {
+	err = base.TryParallel(min(ix.threads, len(strips)), func(int) error {
 		w := stripWorkers.Get().(*stripWorker)
 		defer stripWorkers.Put(w)
 		for i := int(next.Add(1)) - 1; i < len(strips); i = int(next.Add(1)) - 1 {
@@ -113,10 +113,10 @@ func (ix *Index) LocateBatch(points []Point, into *Matches) error {
 
 // A stripWorker is the working memory of one thread.
 type stripWorker struct {
-	batch   run.Batch
+	batch   cellblock.Batch
 	points  []Point
 	ends    []uint32
-	byPoint []run.Match
+	byPoint []cellblock.Match
 }
 
 var stripWorkers = sync.Pool{New: func() any { return new(stripWorker) }}
@@ -157,7 +157,7 @@ func (w *stripWorker) answer(into *Matches, index int, rows []uint32) {
 		byPoint[ends[m.Place]] = m
 		ends[m.Place]++
 	}
-	compare := func(a, b run.Match) int {
+	compare := func(a, b cellblock.Match) int {
 		if a.TextLen == 0 || b.TextLen == 0 {
 			return cmp.Or(cmp.Compare(a.TextLen, b.TextLen), cmp.Compare(a.ID, b.ID))
 		}
@@ -175,7 +175,7 @@ func (w *stripWorker) answer(into *Matches, index int, rows []uint32) {
 		own, at := byPoint[:n], len(words)
 		if byPoint = byPoint[n:]; n > 1 {
 			slices.SortFunc(own, compare)
-			own = slices.CompactFunc(own, func(a, b run.Match) bool { return compare(a, b) == 0 })
+			own = slices.CompactFunc(own, func(a, b cellblock.Match) bool { return compare(a, b) == 0 })
 		}
 		ends[place] = uint32(at)
 		words, pairs = append(words, 0), pairs+len(own)

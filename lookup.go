@@ -7,9 +7,9 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/plumb/plumb/internal/catalog"
-	"github.com/plumb/plumb/internal/cut"
-	"github.com/plumb/plumb/internal/fields"
+	"github.com/plumb/plumb/internal/base/fields"
+	"github.com/plumb/plumb/internal/geom/cut"
+	"github.com/plumb/plumb/internal/index/catalog"
 )
 
 // A catalogue returns the value for a key, which is valid until its next call.

@@ -13,10 +13,10 @@ import (
 
 	"github.com/paulmach/orb"
 
-	"github.com/plumb/plumb/internal/engine"
-	"github.com/plumb/plumb/internal/oracle"
-	"github.com/plumb/plumb/internal/run"
-	"github.com/plumb/plumb/internal/simdisk"
+	"github.com/plumb/plumb/internal/index/cellblock"
+	"github.com/plumb/plumb/internal/index/engine"
+	"github.com/plumb/plumb/internal/testkit/oracle"
+	"github.com/plumb/plumb/internal/testkit/simdisk"
 )
 
 // A model is what an index should hold.
@@ -242,7 +242,7 @@ func TestUpdatesAgreeWithBruteForce(t *testing.T) {
 			}
 			disk, config := simdisk.New(image(t, m, disjoint)), tiny(t)
 			ix := must(openDisk(disk, config))
-			var events [run.NumEvents]int64
+			var events [cellblock.NumEvents]int64
 			for round, deletes := range []float64{0, 0, 0.1, 0.5, 0.2, 1, 1, 0.9, 0, 0.5} {
 				var removed []orb.Geometry
 				for left := keys / 2; left > 0; {
@@ -267,7 +267,7 @@ func TestUpdatesAgreeWithBruteForce(t *testing.T) {
 			}
 			for e, n := range events {
 				if n == 0 && disjoint {
-					t.Errorf("no %v ran", run.Event(e))
+					t.Errorf("no %v ran", cellblock.Event(e))
 				}
 			}
 			t.Log(events)

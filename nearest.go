@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/plumb/plumb/internal/cell"
-	"github.com/plumb/plumb/internal/exact"
-	"github.com/plumb/plumb/internal/metric"
+	"github.com/plumb/plumb/internal/geom/cell"
+	"github.com/plumb/plumb/internal/geom/distance"
+	"github.com/plumb/plumb/internal/geom/exact"
 )
 
 // A Neighbor is the feature nearest to a point. Its ID is zero if there is none.
@@ -19,18 +19,18 @@ type Neighbor struct {
 // units; of several equally near, the lowest id. For a point in a feature it is what LocateOne
 // gives, at distance 0. Distances, unlike all other answers, are rounded.
 func (ix *Index) Nearest(p Point, within float64) (Neighbor, error) {
-	return ix.nearest(p, within, metric.Plane(p))
+	return ix.nearest(p, within, distance.Plane(p))
 }
 
 // NearestOnEarth is Nearest for a map in degrees of longitude and latitude, with distances
 // in metres along the WGS 84 ellipsoid. Edges are still straight in degrees.
 func (ix *Index) NearestOnEarth(p Point, metres float64) (Neighbor, error) {
-	return ix.nearest(p, metres, metric.Earth(p))
+	return ix.nearest(p, metres, distance.Earth(p))
 }
 
 // nearest searches ever larger windows, starting from about the size of a cell. Each shrinks
 // as features are found, so the work follows the distance to the answer and not the limit.
-func (ix *Index) nearest(p Point, within float64, m metric.Metric) (Neighbor, error) {
+func (ix *Index) nearest(p Point, within float64, m distance.Metric) (Neighbor, error) {
 	if !(within >= 0) {
 		return Neighbor{}, fmt.Errorf("%v is not a distance", within)
 	}
@@ -56,7 +56,7 @@ func (ix *Index) nearest(p Point, within float64, m metric.Metric) (Neighbor, er
 		best, reach := Neighbor{Distance: radius}, m.Around(radius)
 		q.Explore(q.state.Store(), boxWindow(reach.Min, reach.Max), func(c cell.Cell) {
 			c.Decode(&shape)
-			d := min(metric.ToChain(m, shape.Floor, best.Distance), metric.ToChain(m, shape.Ceiling, best.Distance))
+			d := min(distance.ToChain(m, shape.Floor, best.Distance), distance.ToChain(m, shape.Ceiling, best.Distance))
 			if d > best.Distance {
 				return
 			}

@@ -7,13 +7,13 @@ import (
 
 	"github.com/paulmach/orb"
 
-	"github.com/plumb/plumb/internal/catalog"
-	"github.com/plumb/plumb/internal/cell"
-	"github.com/plumb/plumb/internal/cut"
-	"github.com/plumb/plumb/internal/engine"
-	"github.com/plumb/plumb/internal/fields"
-	"github.com/plumb/plumb/internal/limit"
-	"github.com/plumb/plumb/internal/pager"
+	"github.com/plumb/plumb/internal/base"
+	"github.com/plumb/plumb/internal/base/fields"
+	"github.com/plumb/plumb/internal/geom/cell"
+	"github.com/plumb/plumb/internal/geom/cut"
+	"github.com/plumb/plumb/internal/index/catalog"
+	"github.com/plumb/plumb/internal/index/engine"
+	"github.com/plumb/plumb/internal/storage/pager"
 )
 
 // The catalogue has two records for a feature. Its label is its area, then its properties.
@@ -56,10 +56,10 @@ type preparer struct {
 // property names. An error leaves facts alone, but some cells may have been emitted.
 func (p *preparer) prepare(f *Feature, id ID, facts *engine.Facts, emit func(cell.Cell)) (err error) {
 	switch {
-	case len(id.text) > limit.IDBytes:
-		return fmt.Errorf("its id has %d bytes, and the limit is %d", len(id.text), limit.IDBytes)
-	case len(f.Properties) > limit.PropertiesBytes:
-		return fmt.Errorf("its properties have %d bytes, and the limit is %d", len(f.Properties), limit.PropertiesBytes)
+	case len(id.text) > base.MaxIDBytes:
+		return fmt.Errorf("its id has %d bytes, and the limit is %d", len(id.text), base.MaxIDBytes)
+	case len(f.Properties) > base.MaxPropertiesBytes:
+		return fmt.Errorf("its properties have %d bytes, and the limit is %d", len(f.Properties), base.MaxPropertiesBytes)
 	}
 	if err := p.names.Scan(f.Properties); err != nil {
 		return err

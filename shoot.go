@@ -3,7 +3,7 @@ package plumb
 import (
 	"fmt"
 
-	"github.com/plumb/plumb/internal/exact"
+	"github.com/plumb/plumb/internal/geom/exact"
 )
 
 // A Direction is that of a ray.

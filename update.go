@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/plumb/plumb/internal/catalog"
-	"github.com/plumb/plumb/internal/cell"
-	"github.com/plumb/plumb/internal/engine"
-	"github.com/plumb/plumb/internal/fields"
+	"github.com/plumb/plumb/internal/base/fields"
+	"github.com/plumb/plumb/internal/geom/cell"
+	"github.com/plumb/plumb/internal/index/catalog"
+	"github.com/plumb/plumb/internal/index/engine"
 )
 
 // Changes counts what an update did.

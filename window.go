@@ -8,7 +8,7 @@ import (
 
 	"github.com/paulmach/orb"
 
-	"github.com/plumb/plumb/internal/cell"
+	"github.com/plumb/plumb/internal/geom/cell"
 )
 
 // A Cell is one of the pieces that a feature is cut into: what lies between two chains of its

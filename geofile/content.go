@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plumb/plumb/internal/textenc"
+	"github.com/plumb/plumb/internal/format/textenc"
 )
 
 // content is the bytes of a map, or of an archive that holds one.

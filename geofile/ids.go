@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/fields"
+	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/format/source"
 )
 

@@ -15,7 +15,7 @@ import (
 	"github.com/plumb/plumb/internal/format/geopackage"
 	"github.com/plumb/plumb/internal/format/geoparquet"
 	"github.com/plumb/plumb/internal/format/shapefile"
-	"github.com/plumb/plumb/internal/textenc"
+	"github.com/plumb/plumb/internal/format/textenc"
 )
 
 // unsupported names the formats that people may try, by their first bytes.

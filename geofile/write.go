@@ -10,8 +10,8 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/crs"
-	"github.com/plumb/plumb/internal/csvout"
 	"github.com/plumb/plumb/internal/format/csvmap"
+	"github.com/plumb/plumb/internal/format/csvout"
 	"github.com/plumb/plumb/internal/format/geojson"
 	"github.com/plumb/plumb/internal/format/geoparquet"
 	"github.com/plumb/plumb/internal/format/source"

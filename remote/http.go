@@ -14,7 +14,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/plumb/plumb/internal/weburl"
+	"github.com/plumb/plumb/internal/base/weburl"
 )
 
 // HTTP returns a Source for a URL. Its version is the ETag, or else the Last-Modified.

@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/plumb/plumb/internal/rangetest"
+	"github.com/plumb/plumb/internal/testkit/rangetest"
 	"github.com/plumb/plumb/remote"
 )
 

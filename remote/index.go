@@ -13,7 +13,7 @@ import (
 	"strings"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/engine"
+	"github.com/plumb/plumb/internal/index/engine"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/rangetest"
+	"github.com/plumb/plumb/internal/testkit/rangetest"
 	"github.com/plumb/plumb/remote"
 )
 

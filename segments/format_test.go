@@ -12,8 +12,8 @@ import (
 
 	"github.com/paulmach/orb"
 
-	"github.com/plumb/plumb/internal/oracle"
-	"github.com/plumb/plumb/internal/pager"
+	"github.com/plumb/plumb/internal/storage/pager"
+	"github.com/plumb/plumb/internal/testkit/oracle"
 )
 
 var writeStored = flag.Bool("write-stored", false, "write the stored index of the present format version, which must not have been released")

@@ -16,13 +16,13 @@ import (
 
 	"github.com/paulmach/orb"
 
-	"github.com/plumb/plumb/internal/cell"
-	"github.com/plumb/plumb/internal/draft"
-	"github.com/plumb/plumb/internal/engine"
-	"github.com/plumb/plumb/internal/exact"
-	"github.com/plumb/plumb/internal/interval"
-	"github.com/plumb/plumb/internal/pager"
-	"github.com/plumb/plumb/internal/run"
+	"github.com/plumb/plumb/internal/geom/cell"
+	"github.com/plumb/plumb/internal/geom/exact"
+	"github.com/plumb/plumb/internal/index/cellblock"
+	"github.com/plumb/plumb/internal/index/engine"
+	"github.com/plumb/plumb/internal/index/interval"
+	"github.com/plumb/plumb/internal/storage/atomicfile"
+	"github.com/plumb/plumb/internal/storage/pager"
 )
 
 // A Segment is closed, and may be vertical or a single point. Two are the same segment when
@@ -75,7 +75,7 @@ type Index struct {
 	db     *engine.DB
 	txn    *engine.Txn // nil if there is no update since the last commit
 	before IOs         // those of the build
-	probe  run.Probe
+	probe  cellblock.Probe
 	cell   cell.Cell
 }
 
@@ -84,14 +84,14 @@ type Index struct {
 // Cost: O((N/B) log_B N) I/Os.
 func Build(ctx context.Context, path string, segments iter.Seq[Segment], opts *Options) (*Index, error) {
 	opts = cmp.Or(opts, new(Options))
-	if opts.B < 0 || opts.B > engine.MaxBlock/run.SegmentWeight || opts.B > 0 && opts.B < engine.MinBlock/run.SegmentWeight {
+	if opts.B < 0 || opts.B > engine.MaxBlock/cellblock.SegmentWeight || opts.B > 0 && opts.B < engine.MinBlock/cellblock.SegmentWeight {
 		return nil, fmt.Errorf("a B of %d is not between 64 and 262,144", opts.B)
 	}
-	params, err := engine.NewParams(engine.Segments, opts.B*run.SegmentWeight, opts.Epsilon, !opts.MayCross)
+	params, err := engine.NewParams(engine.Segments, opts.B*cellblock.SegmentWeight, opts.Epsilon, !opts.MayCross)
 	if err != nil {
 		return nil, err
 	}
-	coming, err := engine.NewDraft(path, draft.Mode{Durable: true})
+	coming, err := engine.NewDraft(path, atomicfile.Mode{Durable: true})
 	if err != nil {
 		return nil, err
 	}
@@ -117,7 +117,7 @@ func Build(ctx context.Context, path string, segments iter.Seq[Segment], opts *O
 	return ix, err
 }
 
-func buildTree(env *run.Env, memory int64, segments iter.Seq[Segment]) (tree interval.Tree, err error) {
+func buildTree(env *cellblock.Env, memory int64, segments iter.Seq[Segment]) (tree interval.Tree, err error) {
 	if segments == nil {
 		return tree, nil
 	}
@@ -282,5 +282,5 @@ func (ix *Index) Shape() Shape {
 	if state == nil {
 		return Shape{}
 	}
-	return Shape{int(ix.db.Block / run.SegmentWeight), ix.db.FanOut, state.Tree.Height(), ix.db.Store.Size()}
+	return Shape{int(ix.db.Block / cellblock.SegmentWeight), ix.db.FanOut, state.Tree.Height(), ix.db.Store.Size()}
 }

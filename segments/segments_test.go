@@ -12,8 +12,8 @@ import (
 
 	"github.com/paulmach/orb"
 
-	"github.com/plumb/plumb/internal/oracle"
-	"github.com/plumb/plumb/internal/run"
+	"github.com/plumb/plumb/internal/index/cellblock"
+	"github.com/plumb/plumb/internal/testkit/oracle"
 )
 
 // small makes every tree deep, and every buffer fill.
@@ -112,7 +112,7 @@ func TestUpdatesAgreeWithBruteForce(t *testing.T) {
 				}
 				ok(t, ix.Check(t.Context()))
 			}
-			for e := range run.NumEvents {
+			for e := range cellblock.NumEvents {
 				if ix.db.Events[e].Load() == 0 && name == "disjoint" {
 					t.Errorf("no %v ran", e)
 				}
@@ -159,7 +159,7 @@ func TestALongDeadRunDoesNotSlowAQuery(t *testing.T) {
 		for _, i := range rng.Perm(int(n / 3)) {
 			ok(t, ix.Delete(all[int(n/3)+i]))
 		}
-		if ok(t, ix.Commit()); ix.db.Events[run.GlobalRebuild].Load() > 0 {
+		if ok(t, ix.Commit()); ix.db.Events[cellblock.GlobalRebuild].Load() > 0 {
 			t.Fatal("a rebuild swept the run away")
 		}
 		return worstReads(t, ix, points)

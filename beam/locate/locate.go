@@ -16,7 +16,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/beam/internal/store"
-	"github.com/plumb/plumb/internal/weburl"
+	"github.com/plumb/plumb/internal/base/weburl"
 )
 
 // A Point is an element of the input. Only X and Y are looked at; the rest is the caller's.

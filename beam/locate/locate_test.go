@@ -18,7 +18,7 @@ import (
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/beam/internal/runner"
 	"github.com/plumb/plumb/beam/internal/s3test"
-	"github.com/plumb/plumb/internal/rangetest"
+	"github.com/plumb/plumb/internal/testkit/rangetest"
 	"github.com/plumb/plumb/remote"
 )
 

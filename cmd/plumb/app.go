@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/engine"
+	"github.com/plumb/plumb/internal/index/engine"
 )
 
 const (

@@ -13,7 +13,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/crs"
-	"github.com/plumb/plumb/internal/points"
+	"github.com/plumb/plumb/internal/join/points"
 )
 
 const benchPasses = 3

@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/limit"
-	"github.com/plumb/plumb/internal/textenc"
+	"github.com/plumb/plumb/internal/base"
+	"github.com/plumb/plumb/internal/format/textenc"
 )
 
 func newDeleteCommand(a *app) *cobra.Command {
@@ -64,7 +64,7 @@ func (a *app) deleteListed(b *plumb.Batch) error {
 		return err
 	}
 	lines, number := bufio.NewScanner(text), 1
-	lines.Buffer(nil, limit.IDBytes+len("\r\n"))
+	lines.Buffer(nil, base.MaxIDBytes+len("\r\n"))
 	for ; lines.Scan(); number++ {
 		if id := plumb.ParseID(lines.Text()); !id.IsZero() {
 			if err := b.Delete(id); err != nil {
@@ -73,7 +73,7 @@ func (a *app) deleteListed(b *plumb.Batch) error {
 		}
 	}
 	if errors.Is(lines.Err(), bufio.ErrTooLong) {
-		return fmt.Errorf("%s: line %d is longer than any id, whose limit is %d bytes", stdinName, number, limit.IDBytes)
+		return fmt.Errorf("%s: line %d is longer than any id, whose limit is %d bytes", stdinName, number, base.MaxIDBytes)
 	}
 	return inFile(stdinName, lines.Err())
 }

@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/plumb/plumb/internal/bytesize"
+	"github.com/plumb/plumb/internal/base/bytesize"
 	"github.com/plumb/plumb/internal/crs"
-	"github.com/plumb/plumb/internal/textenc"
+	"github.com/plumb/plumb/internal/format/textenc"
 )
 
 type size = bytesize.Size

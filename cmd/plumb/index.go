@@ -9,8 +9,8 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile"
-	"github.com/plumb/plumb/internal/scratch"
-	"github.com/plumb/plumb/internal/weburl"
+	"github.com/plumb/plumb/internal/base/weburl"
+	"github.com/plumb/plumb/internal/storage/scratch"
 )
 
 var errPipeIndex = wrongCall("an index that is to be changed must be a file, not a pipe")

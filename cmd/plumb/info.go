@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/base/decimal"
 	"github.com/plumb/plumb/internal/crs"
-	"github.com/plumb/plumb/internal/decimal"
 	"github.com/plumb/plumb/internal/server"
 )
 

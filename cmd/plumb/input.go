@@ -8,7 +8,7 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/plumb/plumb/internal/weburl"
+	"github.com/plumb/plumb/internal/base/weburl"
 )
 
 const stdinName = "standard input"

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/plumb/plumb/internal/manual"
+	"github.com/plumb/plumb/internal/testkit/manual"
 )
 
 // tryPage runs a page's commands beside a copy of examples/. TestMain puts plumb on the PATH.

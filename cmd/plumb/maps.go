@@ -15,7 +15,7 @@ import (
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile"
 	"github.com/plumb/plumb/internal/crs"
-	"github.com/plumb/plumb/internal/scratch"
+	"github.com/plumb/plumb/internal/storage/scratch"
 )
 
 // mapFlags says how to read MAP arguments.

@@ -12,8 +12,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/plumb/plumb/internal/draft"
-	"github.com/plumb/plumb/internal/engine"
+	"github.com/plumb/plumb/internal/index/engine"
+	"github.com/plumb/plumb/internal/storage/atomicfile"
 )
 
 // isStdout reports whether an output argument means standard output.
@@ -99,7 +99,7 @@ func (a *app) writeFile(path string, durable bool, write func(io.Writer) error) 
 		}
 		there.Close()
 	}
-	file, err := engine.NewDraft(path, draft.Mode{Replace: true, Durable: durable})
+	file, err := engine.NewDraft(path, atomicfile.Mode{Replace: true, Durable: durable})
 	if err != nil {
 		return inFile(path, err)
 	}

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/plumb/plumb/internal/decimal"
-	"github.com/plumb/plumb/internal/points"
+	"github.com/plumb/plumb/internal/base/decimal"
+	"github.com/plumb/plumb/internal/join/points"
 )
 
 // pointFlags says how to read a POINTS argument.

@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/answers"
 	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/join"
+	"github.com/plumb/plumb/internal/join/answers"
 )
 
 var errParquetOnTerminal = wrongCall("Parquet is not for a terminal; name a file with -o")

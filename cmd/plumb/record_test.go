@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/plumb/plumb/internal/compat"
+	"github.com/plumb/plumb/internal/testkit/apirecord"
 )
 
 func TestRecordOfTheCommands(t *testing.T) {
@@ -18,7 +18,7 @@ func TestRecordOfTheCommands(t *testing.T) {
 	root.InitDefaultCompletionCmd()
 	root.InitDefaultHelpFlag()
 	root.InitDefaultVersionFlag()
-	if err := compat.Check("../../api/cli.txt", commandFeatures(root), *update); err != nil {
+	if err := apirecord.Check("../../api/cli.txt", commandFeatures(root), *update); err != nil {
 		t.Fatal(err)
 	}
 }
@@ -85,7 +85,7 @@ func TestChangedCommandsAreRefused(t *testing.T) {
 		return commandFeatures(root)
 	}
 	path := filepath.Join(t.TempDir(), "cli.txt")
-	if err := compat.Check(path, features("get A", "size", "s", 1, "csv"), true); err != nil {
+	if err := apirecord.Check(path, features("get A", "size", "s", 1, "csv"), true); err != nil {
 		t.Fatal(err)
 	}
 	for want, changed := range map[string][]string{
@@ -97,7 +97,7 @@ func TestChangedCommandsAreRefused(t *testing.T) {
 		"- p get, flag --as, may be csv":        features("get A", "size", "s", 1, "tsv"),
 		"-record:\n+ p get, argument 2 [B]":     features("get A [B]", "size", "s", 1, "csv"),
 	} {
-		if err := compat.Check(path, changed, false); err == nil || !strings.Contains(err.Error(), want) {
+		if err := apirecord.Check(path, changed, false); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

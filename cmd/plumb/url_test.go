@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/plumb/plumb/internal/rangetest"
+	"github.com/plumb/plumb/internal/testkit/rangetest"
 )
 
 func TestIndexAtURL(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/scratch"
+	"github.com/plumb/plumb/internal/storage/scratch"
 )
 
 // A counter counts how often each id is met, for any number of ids. Those that do not

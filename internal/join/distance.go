@@ -9,8 +9,8 @@ import (
 	"unicode"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/base/decimal"
 	"github.com/plumb/plumb/internal/crs"
-	"github.com/plumb/plumb/internal/decimal"
 )
 
 // A Distance is a length in metres or in the map's own units.

@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/answers"
-	"github.com/plumb/plumb/internal/extsort"
-	"github.com/plumb/plumb/internal/parallel"
+	"github.com/plumb/plumb/internal/base"
+	"github.com/plumb/plumb/internal/join/answers"
+	"github.com/plumb/plumb/internal/storage/extsort"
 )
 
 // minRenderShare is the fewest ids that are worth another thread.
@@ -87,7 +87,7 @@ func (f *features) renderAll(ids []plumb.ID) (used int, err error) {
 		f.workers = append(f.workers, featureWorker{render: f.writer.NewRenderer()})
 	}
 	room := f.plan.textBytes / workers
-	err = parallel.Try(workers, func(worker int) error {
+	err = base.TryParallel(workers, func(worker int) error {
 		return f.renderShare(worker, ids, f.order[len(ids)*worker/workers:len(ids)*(worker+1)/workers], room)
 	})
 	for _, w := range f.workers[:workers] {

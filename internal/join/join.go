@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/points"
+	"github.com/plumb/plumb/internal/join/points"
 )
 
 // A Summary says what a join did.

@@ -17,7 +17,7 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/points"
+	"github.com/plumb/plumb/internal/join/points"
 )
 
 // A box is a feature whose answers are easy to know.

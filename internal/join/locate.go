@@ -9,8 +9,8 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/crs"
-	"github.com/plumb/plumb/internal/points"
-	"github.com/plumb/plumb/internal/reproject"
+	"github.com/plumb/plumb/internal/crs/reproject"
+	"github.com/plumb/plumb/internal/join/points"
 )
 
 // A span is some rows of a run, located in one batch.

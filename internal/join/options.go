@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/answers"
 	"github.com/plumb/plumb/internal/format/source"
-	"github.com/plumb/plumb/internal/points"
+	"github.com/plumb/plumb/internal/join/answers"
+	"github.com/plumb/plumb/internal/join/points"
 )
 
 // Unmatched says what becomes of the rows that match nothing or, under Count, of the

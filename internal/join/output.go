@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/answers"
-	"github.com/plumb/plumb/internal/points"
+	"github.com/plumb/plumb/internal/join/answers"
+	"github.com/plumb/plumb/internal/join/points"
 )
 
 // output is the third stage.

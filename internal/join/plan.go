@@ -1,6 +1,6 @@
 package join
 
-import "github.com/plumb/plumb/internal/points"
+import "github.com/plumb/plumb/internal/join/points"
 
 const (
 	runsInFlight  = 3 // one for each stage

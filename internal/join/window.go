@@ -7,9 +7,8 @@ import (
 	"sync/atomic"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/bit"
-	"github.com/plumb/plumb/internal/extsort"
-	"github.com/plumb/plumb/internal/parallel"
+	"github.com/plumb/plumb/internal/base"
+	"github.com/plumb/plumb/internal/storage/extsort"
 )
 
 // A window holds the complete answers for some rows of a span.
@@ -39,7 +38,7 @@ func (w *window) listMatched() {
 	matched, n, start := resize(w.matched, len(w.ends)), 0, int32(0)
 	for row, end := range w.ends {
 		matched[n] = int32(row)
-		n, start = n+bit.Of(end > start), end
+		n, start = n+base.Bit(end > start), end
 	}
 	w.matched = matched[:n]
 }
@@ -124,7 +123,7 @@ func (j *joiner) askEach(ctx context.Context, w *window, points []plumb.Point, n
 	w.spare = extsort.SortPairs(w.asked, w.spare)
 	const turn = 128 // rows that a thread takes at a time
 	var taken atomic.Int64
-	return parallel.Try(min(j.opts.Threads, len(w.asked)/turn+1), func(int) error {
+	return base.TryParallel(min(j.opts.Threads, len(w.asked)/turn+1), func(int) error {
 		for ctx.Err() == nil {
 			from := int(taken.Add(turn)) - turn
 			if from >= len(w.asked) {

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/plumb/plumb/internal/scratch"
+	"github.com/plumb/plumb/internal/storage/scratch"
 )
 
 // heldBytes is the most of a body that waits in memory. The rest waits in a scratch file.

@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/limit"
+	"github.com/plumb/plumb/internal/base"
 )
 
 var fence = squareJSON("1", 50, 50, 1, "{}")
@@ -69,7 +69,7 @@ func TestMalformedBodies(t *testing.T) {
 		s.expect(400, "", "POST /v1/features", body)
 	}
 	// The index refuses this one only after the delete before it.
-	s.expect(422, "", "POST /v1/features", `{"delete":[1]}`+squareJSON(`"`+strings.Repeat("x", limit.IDBytes+1)+`"`, 0, 0, 1, "{}"))
+	s.expect(422, "", "POST /v1/features", `{"delete":[1]}`+squareJSON(`"`+strings.Repeat("x", base.MaxIDBytes+1)+`"`, 0, 0, 1, "{}"))
 
 	conn := s.dial("PUT /v1/features/1", fmt.Sprint("Content-Length: ", len(fence)+1))
 	io.WriteString(conn, fence)

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/decimal"
+	"github.com/plumb/plumb/internal/base/decimal"
 	"github.com/plumb/plumb/internal/join"
 )
 

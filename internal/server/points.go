@@ -8,10 +8,10 @@ import (
 	"sync"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/answers"
+	"github.com/plumb/plumb/internal/format/textenc"
 	"github.com/plumb/plumb/internal/join"
-	"github.com/plumb/plumb/internal/points"
-	"github.com/plumb/plumb/internal/textenc"
+	"github.com/plumb/plumb/internal/join/answers"
+	"github.com/plumb/plumb/internal/join/points"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/plumb/plumb/internal/compat"
+	"github.com/plumb/plumb/internal/testkit/apirecord"
 )
 
 var update = flag.Bool("record", false, "add what is new to the record")
@@ -16,12 +16,12 @@ var update = flag.Bool("record", false, "add what is new to the record")
 func TestRecordOfTheRoutes(t *testing.T) {
 	text, err := assets.ReadFile("openapi.json")
 	must(t, err)
-	features, err := compat.Routes(text)
+	features, err := apirecord.Routes(text)
 	must(t, err)
 	for _, r := range routes {
 		if !slices.ContainsFunc(features, func(line string) bool { return strings.HasPrefix(line, r.method+" "+r.path+",") }) {
 			t.Fatalf("openapi.json lacks %s %s", r.method, r.path)
 		}
 	}
-	must(t, compat.Check("../../api/http.txt", features, *update))
+	must(t, apirecord.Check("../../api/http.txt", features, *update))
 }

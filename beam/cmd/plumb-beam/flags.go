@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/plumb/plumb/beam/internal/shards"
-	"github.com/plumb/plumb/internal/answers"
-	"github.com/plumb/plumb/internal/bytesize"
+	"github.com/plumb/plumb/internal/base/bytesize"
+	"github.com/plumb/plumb/internal/join/answers"
 )
 
 const usage = `Usage: plumb-beam --index INDEX --input SHARDS --output FOLDER [flags]

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/plumb/plumb/internal/rangetest"
+	"github.com/plumb/plumb/internal/testkit/rangetest"
 )
 
 // asCommand, in the environment, makes the test binary the command.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/plumb/plumb/internal/compat"
+	"github.com/plumb/plumb/internal/testkit/apirecord"
 )
 
 var update = flag.Bool("record", false, "add what is new to the record")
@@ -17,7 +17,7 @@ func TestRecordOfTheFlags(t *testing.T) {
 	own.VisitAll(func(f *flag.Flag) {
 		features = append(features, fmt.Sprintf("plumb-beam, flag --%s, default %q", f.Name, f.DefValue))
 	})
-	if err := compat.Check("../../../api/beam-cli.txt", features, *update); err != nil {
+	if err := apirecord.Check("../../../api/beam-cli.txt", features, *update); err != nil {
 		t.Fatal(err)
 	}
 }

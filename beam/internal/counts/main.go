@@ -19,8 +19,8 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/join"
-	"github.com/plumb/plumb/internal/points"
-	"github.com/plumb/plumb/internal/rangetest"
+	"github.com/plumb/plumb/internal/join/points"
+	"github.com/plumb/plumb/internal/testkit/rangetest"
 )
 
 // A trial is an index on a server, and points with their known answers.

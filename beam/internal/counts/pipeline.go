@@ -8,7 +8,7 @@ import (
 	"github.com/plumb/plumb/beam/internal/runner"
 	"github.com/plumb/plumb/beam/internal/shards"
 	"github.com/plumb/plumb/beam/locate"
-	"github.com/plumb/plumb/internal/rangetest"
+	"github.com/plumb/plumb/internal/testkit/rangetest"
 )
 
 const slabCount = 8

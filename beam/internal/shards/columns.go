@@ -8,9 +8,9 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/beam/internal/store"
-	"github.com/plumb/plumb/internal/answers"
 	"github.com/plumb/plumb/internal/join"
-	"github.com/plumb/plumb/internal/points"
+	"github.com/plumb/plumb/internal/join/answers"
+	"github.com/plumb/plumb/internal/join/points"
 )
 
 // chooseColumns settles the features' columns once, so that all shards agree on them.

@@ -15,8 +15,8 @@ import (
 
 	"github.com/plumb/plumb/beam/internal/store"
 	"github.com/plumb/plumb/beam/locate"
-	"github.com/plumb/plumb/internal/answers"
 	"github.com/plumb/plumb/internal/crs"
+	"github.com/plumb/plumb/internal/join/answers"
 )
 
 // A Job says what to join, and how to write it.

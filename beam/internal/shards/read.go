@@ -12,8 +12,8 @@ import (
 
 	"github.com/plumb/plumb/beam/internal/store"
 	"github.com/plumb/plumb/beam/locate"
-	"github.com/plumb/plumb/internal/points"
-	"github.com/plumb/plumb/internal/weburl"
+	"github.com/plumb/plumb/internal/base/weburl"
+	"github.com/plumb/plumb/internal/join/points"
 )
 
 // findShards returns the keys of the shards that a name or a pattern stands for.

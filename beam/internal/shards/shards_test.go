@@ -15,10 +15,10 @@ import (
 	"github.com/plumb/plumb/beam/internal/runner"
 	"github.com/plumb/plumb/beam/internal/s3test"
 	"github.com/plumb/plumb/beam/locate"
-	"github.com/plumb/plumb/internal/answers"
 	"github.com/plumb/plumb/internal/join"
-	"github.com/plumb/plumb/internal/points"
-	"github.com/plumb/plumb/internal/rangetest"
+	"github.com/plumb/plumb/internal/join/answers"
+	"github.com/plumb/plumb/internal/join/points"
+	"github.com/plumb/plumb/internal/testkit/rangetest"
 )
 
 const side = 40

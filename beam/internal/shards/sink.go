@@ -9,8 +9,8 @@ import (
 	"gocloud.dev/blob"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/answers"
-	"github.com/plumb/plumb/internal/points"
+	"github.com/plumb/plumb/internal/join/answers"
+	"github.com/plumb/plumb/internal/join/points"
 )
 
 // A sink is one object of answers. It begins with its first line, when the input's columns

@@ -13,9 +13,9 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/beam/internal/store"
-	"github.com/plumb/plumb/internal/answers"
-	"github.com/plumb/plumb/internal/points"
-	"github.com/plumb/plumb/internal/weburl"
+	"github.com/plumb/plumb/internal/base/weburl"
+	"github.com/plumb/plumb/internal/join/answers"
+	"github.com/plumb/plumb/internal/join/points"
 )
 
 // badFolder has the rows with a blank or unreadable coordinate, for each shard that has any.

@@ -17,7 +17,7 @@ import (
 	_ "gocloud.dev/blob/gcsblob" // gs://
 	_ "gocloud.dev/blob/s3blob"  // s3://
 
-	"github.com/plumb/plumb/internal/weburl"
+	"github.com/plumb/plumb/internal/base/weburl"
 )
 
 // A Folder is a directory, or a prefix in a bucket. Workers get it as part of the pipeline.

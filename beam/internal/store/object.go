@@ -18,7 +18,7 @@ import (
 	"gocloud.dev/gcerrors"
 	"google.golang.org/api/googleapi"
 
-	"github.com/plumb/plumb/internal/weburl"
+	"github.com/plumb/plumb/internal/base/weburl"
 	"github.com/plumb/plumb/remote"
 )
 

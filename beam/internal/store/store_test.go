@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/plumb/plumb/beam/internal/s3test"
-	"github.com/plumb/plumb/internal/rangetest"
+	"github.com/plumb/plumb/internal/testkit/rangetest"
 	"github.com/plumb/plumb/remote"
 )
 

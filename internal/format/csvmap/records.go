@@ -9,12 +9,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/plumb/plumb/internal/limit"
+	"github.com/plumb/plumb/internal/base"
 )
 
 const (
 	maxColumns      = 1 << 16
-	maxGeometryCell = math.MaxInt32 - limit.PropertiesBytes
+	maxGeometryCell = math.MaxInt32 - base.MaxPropertiesBytes
 )
 
 var (
@@ -158,8 +158,8 @@ func (r *records) makeRoom(n int) error {
 		return fmt.Errorf("the row has more than the limit of %d cells", maxColumns)
 	case geometry > maxGeometryCell-n:
 		return fmt.Errorf("the geometry is longer than the limit of %d MiB", maxGeometryCell>>20)
-	case len(r.text)-geometry > limit.PropertiesBytes:
-		return fmt.Errorf("the cells beside the geometry are longer than the limit of %d MiB; is a quote left open?", limit.PropertiesBytes>>20)
+	case len(r.text)-geometry > base.MaxPropertiesBytes:
+		return fmt.Errorf("the cells beside the geometry are longer than the limit of %d MiB; is a quote left open?", base.MaxPropertiesBytes>>20)
 	}
 	if cap(r.text)-len(r.text) < n {
 		r.text = slices.Grow(r.text, max(n, min(len(r.text), math.MaxInt32-len(r.text))))

@@ -2,8 +2,8 @@ package csvmap
 
 import (
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/csvout"
-	"github.com/plumb/plumb/internal/fields"
+	"github.com/plumb/plumb/internal/base/fields"
+	"github.com/plumb/plumb/internal/format/csvout"
 	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/format/wkt"
 )

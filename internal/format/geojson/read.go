@@ -14,10 +14,10 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/base"
+	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/crs"
-	"github.com/plumb/plumb/internal/fields"
 	"github.com/plumb/plumb/internal/format/source"
-	"github.com/plumb/plumb/internal/limit"
 )
 
 const recordSeparator = 0x1e
@@ -175,7 +175,7 @@ func (r *reader) readFeature(top bool) {
 }
 
 func (r *reader) readGeometry(depth int) orb.Geometry {
-	if depth > limit.Nesting {
+	if depth > base.MaxNesting {
 		r.fail(source.ErrNesting)
 	}
 	if !r.take('{') {

@@ -6,10 +6,10 @@ import (
 	"io"
 	"unicode/utf8"
 
-	"github.com/plumb/plumb/internal/decimal"
+	"github.com/plumb/plumb/internal/base"
+	"github.com/plumb/plumb/internal/base/decimal"
 	"github.com/plumb/plumb/internal/format/source"
-	"github.com/plumb/plumb/internal/limit"
-	"github.com/plumb/plumb/internal/textenc"
+	"github.com/plumb/plumb/internal/format/textenc"
 )
 
 const (
@@ -208,7 +208,7 @@ func (s *scanner) appendString(dst []byte) []byte {
 		dst = append(dst, rest[:n]...)
 		s.at += n
 		switch {
-		case len(dst) > limit.PropertiesBytes:
+		case len(dst) > base.MaxPropertiesBytes:
 			s.fail(source.ErrProperties)
 		case n == len(rest):
 		case rest[n] == '"':
@@ -261,11 +261,11 @@ func (s *scanner) skipValue(scratch []byte) []byte { return s.walk(scratch[:0], 
 
 func (s *scanner) walk(dst []byte, depth int, keep bool) []byte {
 	switch {
-	case depth > limit.Nesting:
+	case depth > base.MaxNesting:
 		s.fail(source.ErrNesting)
 	case !keep:
 		dst = dst[:0]
-	case len(dst) > limit.PropertiesBytes:
+	case len(dst) > base.MaxPropertiesBytes:
 		s.fail(source.ErrProperties)
 	}
 	switch c := s.peek(); c {

@@ -4,7 +4,7 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/decimal"
+	"github.com/plumb/plumb/internal/base/decimal"
 	"github.com/plumb/plumb/internal/format/source"
 )
 

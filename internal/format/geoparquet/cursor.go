@@ -6,7 +6,7 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 
-	"github.com/plumb/plumb/internal/engine"
+	"github.com/plumb/plumb/internal/index/engine"
 )
 
 // mostForPages is plenty: a page that does not fit is read in order, which costs little.

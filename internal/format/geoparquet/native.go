@@ -7,8 +7,8 @@ import (
 	"github.com/parquet-go/parquet-go"
 	"github.com/paulmach/orb"
 
-	"github.com/plumb/plumb/internal/exact"
 	"github.com/plumb/plumb/internal/format/source"
+	"github.com/plumb/plumb/internal/geom/exact"
 )
 
 // nativeDepths gives the number of lists round a vertex in each of GeoArrow's encodings.

@@ -17,8 +17,8 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/crs"
-	"github.com/plumb/plumb/internal/fields"
 	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/format/wkb"
 	"github.com/plumb/plumb/internal/format/wkt"

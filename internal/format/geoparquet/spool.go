@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"io"
 
-	"github.com/plumb/plumb/internal/scratch"
+	"github.com/plumb/plumb/internal/storage/scratch"
 )
 
 // A spool keeps the finished pages of a row group, column by column, until the group is whole:

@@ -10,9 +10,9 @@ import (
 	"github.com/parquet-go/parquet-go/compress"
 	"github.com/parquet-go/parquet-go/encoding"
 
-	"github.com/plumb/plumb/internal/fields"
+	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/format/source"
-	"github.com/plumb/plumb/internal/scratch"
+	"github.com/plumb/plumb/internal/storage/scratch"
 )
 
 // Columns lays out a file to be written. The zero value has none.

@@ -8,7 +8,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/plumb/plumb/internal/format/source"
-	"github.com/plumb/plumb/internal/textenc"
+	"github.com/plumb/plumb/internal/format/textenc"
 )
 
 // languageDrivers lists, for each code page, the values of a .dbf's language byte that stand for it.

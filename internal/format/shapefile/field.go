@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/plumb/plumb/internal/decimal"
+	"github.com/plumb/plumb/internal/base/decimal"
 	"github.com/plumb/plumb/internal/format/source"
 )
 

@@ -10,9 +10,9 @@ import (
 
 	"github.com/paulmach/orb"
 
-	"github.com/plumb/plumb/internal/exact"
+	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/format/source"
-	"github.com/plumb/plumb/internal/limit"
+	"github.com/plumb/plumb/internal/geom/exact"
 )
 
 // Shape types. Those with Z are 10 more and those with M 20 more; both keep their
@@ -71,7 +71,7 @@ func (r *shapeReader) take(n int) []byte {
 func (r *shapeReader) has(count, size int) bool {
 	if r.err == nil && (count < 0 || int64(count)*int64(size) > r.left) {
 		r.err = errors.New("the shape is longer than its record: the .shp file is damaged, or the .shx is not its own")
-	} else if r.err == nil && count > limit.Vertices {
+	} else if r.err == nil && count > base.MaxVertices {
 		r.err = source.ErrVertices
 	}
 	return r.err == nil

@@ -8,8 +8,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/fields"
-	"github.com/plumb/plumb/internal/textenc"
+	"github.com/plumb/plumb/internal/base/fields"
+	"github.com/plumb/plumb/internal/format/textenc"
 )
 
 // AppendString appends text as a JSON string. Bytes that are not UTF-8 are read as Windows-1252.

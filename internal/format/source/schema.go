@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/fields"
+	"github.com/plumb/plumb/internal/base/fields"
 )
 
 // A Kind is a set of the sorts of JSON value that a column has.

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/crs"
-	"github.com/plumb/plumb/internal/limit"
 )
 
 // A Sink receives one map from a format's reader.
@@ -56,9 +56,9 @@ func (s *Sink) WarnOnce(format string, args ...any) {
 
 // Errors for the limits on one feature, and for faults that any format can have.
 var (
-	ErrVertices   = fmt.Errorf("the geometry has more than %d vertices and parts, the limit for one feature", limit.Vertices)
-	ErrNesting    = fmt.Errorf("nesting is deeper than the limit of %d levels", limit.Nesting)
-	ErrProperties = fmt.Errorf("the properties are larger than the limit of %d MiB", limit.PropertiesBytes>>20)
+	ErrVertices   = fmt.Errorf("the geometry has more than %d vertices and parts, the limit for one feature", base.MaxVertices)
+	ErrNesting    = fmt.Errorf("nesting is deeper than the limit of %d levels", base.MaxNesting)
+	ErrProperties = fmt.Errorf("the properties are larger than the limit of %d MiB", base.MaxPropertiesBytes>>20)
 	ErrNotFinite  = errors.New("a coordinate is not a finite number")
 	ErrCurve      = errors.New("curves are not supported; make them straight first, as with ogr2ogr -nlt CONVERT_TO_LINEAR")
 )

@@ -3,7 +3,7 @@ package source
 import (
 	"github.com/paulmach/orb"
 
-	"github.com/plumb/plumb/internal/limit"
+	"github.com/plumb/plumb/internal/base"
 )
 
 // A Slab hands out slices that are never reused, many small ones to an allocation.
@@ -60,7 +60,7 @@ func (v *Vertices) Reset() {
 // Spend counts n vertices or parts that do not pass through Add.
 func (v *Vertices) Spend(n int) error {
 	// Parts count too, or empty ones would take memory without limit.
-	if n > limit.Vertices-v.spent {
+	if n > base.MaxVertices-v.spent {
 		return ErrVertices
 	}
 	v.spent += n

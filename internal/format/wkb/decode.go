@@ -9,9 +9,9 @@ import (
 
 	"github.com/paulmach/orb"
 
-	"github.com/plumb/plumb/internal/exact"
+	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/format/source"
-	"github.com/plumb/plumb/internal/limit"
+	"github.com/plumb/plumb/internal/geom/exact"
 )
 
 const (
@@ -160,7 +160,7 @@ func (d *Decoder) header() (kind uint32) {
 }
 
 func (d *Decoder) geometry(depth int) orb.Geometry {
-	if depth > limit.Nesting+1 { // one more for the parts of a multi-geometry
+	if depth > base.MaxNesting+1 { // one more for the parts of a multi-geometry
 		d.fail(source.ErrNesting)
 	}
 	kind := d.header()

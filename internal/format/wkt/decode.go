@@ -10,9 +10,9 @@ import (
 
 	"github.com/paulmach/orb"
 
-	"github.com/plumb/plumb/internal/decimal"
+	"github.com/plumb/plumb/internal/base"
+	"github.com/plumb/plumb/internal/base/decimal"
 	"github.com/plumb/plumb/internal/format/source"
-	"github.com/plumb/plumb/internal/limit"
 )
 
 // containers gives, for each type that has parts, the type of a part that has no tag.
@@ -188,7 +188,7 @@ func (d *Decoder) list(item func()) {
 
 // geometry reads a geometry whose type is untagged unless it says otherwise.
 func (d *Decoder) geometry(untagged string, depth int) orb.Geometry {
-	if depth > limit.Nesting+1 { // one more for the parts of a multi-geometry
+	if depth > base.MaxNesting+1 { // one more for the parts of a multi-geometry
 		d.fail(source.ErrNesting)
 	}
 	kind := d.tag()

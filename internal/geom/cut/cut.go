@@ -1,0 +1,215 @@
+// Package cut turns any geometry, valid or not, into cells, and into a record from which
+// both the geometry and those same cells can be made again.
+package cut
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/paulmach/orb"
+
+	"github.com/plumb/plumb/internal/base"
+	"github.com/plumb/plumb/internal/geom/cell"
+	"github.com/plumb/plumb/internal/storage/wire"
+)
+
+// ErrMalformed is the error for bytes that Cut did not write.
+var ErrMalformed = errors.New("malformed geometry record")
+
+// A Summary describes a geometry and its cells.
+type Summary struct {
+	Vertices, Cells int64
+	Box             orb.Bound // meaningless if there is no vertex
+	Area            float64   // filled area, summed over the polygons; set by Cut only
+	Crosses         bool      // a polygon's edges cross between vertices; set by Cut only
+}
+
+// A Cutter keeps its memory from one geometry to the next. The zero value is ready.
+type Cutter struct {
+	// Keep is about how many bytes it may hold between geometries, if that is over a few MiB.
+	// Fresh memory costs about as much as the cutting does.
+	Keep int64
+
+	outline outline
+	sweep   sweep
+	shape   cell.Shape
+	cell    []byte
+
+	// The geometry in hand.
+	summary  Summary
+	scale    cell.Scale
+	owner    cell.Owner
+	emit     func(cell.Cell)
+	record   wire.Writer
+	previous int32
+}
+
+const (
+	leastKept = 4 << 20
+	// What the cutting of a part holds.
+	vertexBytes = 16
+	chainBytes  = 8 + 64 + 2*16
+	// recordBytes is a generous guess at a record's size, for each vertex.
+	recordBytes = 10
+)
+
+// Cut passes each cell of g to emit, which must copy what it keeps, and appends g's
+// record to dst. On an error some cells may have been emitted.
+func (c *Cutter) Cut(dst []byte, g orb.Geometry, owner cell.Owner, emit func(cell.Cell)) ([]byte, Summary, error) {
+	defer c.release()
+	if err := c.survey(g); err != nil {
+		return dst, Summary{}, err
+	}
+	dst = withRoom(dst, recordBytes*int(c.summary.Vertices))
+	w := geometryWriter{Writer: append(dst, byte(c.scale)), scale: c.scale}
+	w.geometry(g)
+	c.owner, c.emit, c.record, c.sweep.crosses = owner, emit, w.Writer, false
+	err := eachPart(g, 0, c.cutPart)
+	c.summary.Crosses = c.sweep.crosses
+	return c.record, c.summary, err
+}
+
+// withRoom is slices.Grow, but does not touch the new memory, nor leave much of it spare.
+func withRoom[T any](s []T, n int) []T {
+	if cap(s)-len(s) >= n {
+		return s
+	}
+	return append(make([]T, 0, len(s)+n+n/8), s...)
+}
+
+func (c *Cutter) release() {
+	c.emit, c.record = nil, nil
+	if held := vertexBytes*cap(c.outline.vertices) + chainBytes*cap(c.outline.chains); int64(held) > max(c.Keep, leastKept) {
+		*c = Cutter{Keep: c.Keep}
+	}
+}
+
+// survey checks the vertices, and finds their box and the least scale that holds them all.
+func (c *Cutter) survey(g orb.Geometry) error {
+	x0, y0, x1, y1 := math.Inf(1), math.Inf(1), math.Inf(-1), math.Inf(-1)
+	var scale cell.Scale
+	part, count := 0, 0
+	visit := func(ring int, path []orb.Point) error {
+		for i := range path {
+			x, y := path[i][0], path[i][1]
+			if !(x >= x0 && x <= x1 && y >= y0 && y <= y1) {
+				if math.IsNaN(x-x) || math.IsNaN(y-y) {
+					return fmt.Errorf("part %d, ring %d, vertex %d: coordinate (%v, %v) is not finite", part, ring, i, x, y)
+				}
+				x0, y0, x1, y1 = min(x0, x), min(y0, y), max(x1, x), max(y1, y)
+			}
+		}
+		scale = scale.Extend(path)
+		if count += len(path); count > base.MaxVertices {
+			return fmt.Errorf("more than %d vertices", base.MaxVertices)
+		}
+		return nil
+	}
+	err := eachPart(g, 0, func(_ partKind, path []orb.Point, rings orb.Polygon) error {
+		err := visit(0, path)
+		for i := 0; err == nil && i < len(rings); i++ {
+			err = visit(i, rings[i])
+		}
+		part++
+		return err
+	})
+	// More places hold the earlier vertices too, unless their integers grow too large.
+	if !(scale.Holds(x0) && scale.Holds(y0) && scale.Holds(x1) && scale.Holds(y1)) {
+		scale = cell.Unscaled
+	}
+	c.scale, c.summary = scale, Summary{Vertices: int64(count), Box: orb.Bound{Min: orb.Point{x0, y0}, Max: orb.Point{x1, y1}}}
+	return err
+}
+
+// trace makes the outline of a part.
+func (c *Cutter) trace(path []orb.Point, rings orb.Polygon) {
+	c.outline.reset(path, rings)
+	c.outline.addPath(path, nil)
+	for _, ring := range rings {
+		c.outline.addRing(ring)
+	}
+	c.previous = 0
+}
+
+func (c *Cutter) cutPart(kind partKind, path []orb.Point, rings orb.Polygon) (err error) {
+	if kind == points {
+		return nil
+	}
+	c.trace(path, rings)
+	o := &c.outline
+	divide := func(p piece) { o.divide(p, c.keep) }
+	whole := func(s span) {
+		divide(piece{x0: o.vertices[s.first][0], x1: o.vertices[s.last][0], floor: s, ceiling: s, isArea: kind == polygon})
+	}
+	for _, s := range o.upright {
+		whole(s)
+	}
+	if kind == polygon {
+		err = c.sweep.run(o, divide)
+	} else {
+		for _, s := range o.chains {
+			whole(s)
+		}
+	}
+	c.record.Byte(0)
+	return err
+}
+
+func (c *Cutter) keep(p piece, area float64) {
+	c.outline.writePiece(&c.record, p, c.previous, c.scale)
+	c.summary.Area += area
+	c.emitPiece(p)
+}
+
+func (c *Cutter) emitPiece(p piece) {
+	c.previous = p.floor.first
+	c.summary.Cells++
+	c.outline.shape(p, &c.shape)
+	c.cell = cell.Append(c.cell[:0], &c.shape, c.scale, c.owner)
+	c.emit(c.cell)
+}
+
+func openRecord(record []byte) (*geometryReader, orb.Geometry) {
+	r := &geometryReader{Reader: wire.NewReader(record)}
+	if r.scale = cell.Scale(r.Byte()); r.scale > cell.Unscaled {
+		r.Fail()
+	}
+	return r, r.geometry(0)
+}
+
+// Geometry returns the geometry that a record was cut from.
+func Geometry(record []byte) (orb.Geometry, error) {
+	r, g := openRecord(record)
+	if r.Failed() {
+		return nil, ErrMalformed
+	}
+	return g, nil
+}
+
+// Replay emits the cells that Cut emitted when it wrote the record.
+func (c *Cutter) Replay(record []byte, owner cell.Owner, emit func(cell.Cell)) (Summary, error) {
+	defer c.release()
+	r, g := openRecord(record)
+	if r.Failed() || c.survey(g) != nil {
+		return Summary{}, ErrMalformed
+	}
+	c.scale, c.owner, c.emit = r.scale, owner, emit
+	err := eachPart(g, 0, func(kind partKind, path []orb.Point, rings orb.Polygon) error {
+		if kind != points {
+			c.trace(path, rings)
+			for {
+				p, ok := c.outline.readPiece(&r.Reader, c.previous, c.scale)
+				if !ok {
+					break
+				}
+				c.emitPiece(p)
+			}
+		}
+		return nil
+	})
+	if err != nil || !r.Done() {
+		return Summary{}, ErrMalformed
+	}
+	return c.summary, nil
+}

@@ -1,0 +1,201 @@
+// Package catalog maps a feature's id to its properties and its geometry. It is a B^ε-tree
+// of small pages, since a lookup wants one record: each node keeps pages of pending changes,
+// and a Bloom filter for each, so that a lookup seldom reads more than its leaf.
+package catalog
+
+import (
+	"slices"
+	"unsafe"
+
+	"github.com/plumb/plumb/internal/index/cellblock"
+	"github.com/plumb/plumb/internal/storage/pager"
+	"github.com/plumb/plumb/internal/storage/wire"
+)
+
+// The sizes follow the index's block, so that small blocks make this tree deep too.
+func pageSize(s cellblock.Shape) int   { return int(min(s.Block/8, 8<<10)) }
+func fanOut(s cellblock.Shape) int     { return int(min(s.Block>>10, 64)) }
+func maxPending(s cellblock.Shape) int { return max(2, fanOut(s)/4) } // pages
+
+// A Tree is the root. The zero value is empty.
+type Tree struct {
+	ref    pager.Ref // a page if height is 0, else a node
+	height int
+}
+
+type node struct {
+	pending  []pendingPage // oldest first; all newer than what is under the node
+	children []child
+}
+
+// A child has the keys from first up to the next child's. The first child also has those before.
+type child struct {
+	first Key
+	ref   pager.Ref
+}
+
+type pendingPage struct {
+	first, last Key
+	ref         pager.Ref
+	filter      filter
+}
+
+// A filter is a Bloom filter of 16 bits and 4 probes a key: about one false pass in 400.
+type filter []byte
+
+func (k *Key) hash() uint64 {
+	h := k.head ^ uint64(k.space)<<56
+	for _, b := range k.text {
+		h = (h ^ uint64(b)) * 0x100000001B3
+	}
+	h = (h ^ h>>32) * 0x9E3779B97F4A7C15
+	h = (h ^ h>>29) * 0xBF58476D1CE4E5B9
+	return h ^ h>>32
+}
+
+func (f filter) bit(hash uint64, probe int) (at int, mask byte) {
+	i := int(hash>>(16*probe)&0xFFFF) * len(f) * 8 >> 16
+	return i / 8, 1 << (i % 8)
+}
+
+func newFilter(records []Record) filter {
+	f := make(filter, 2*len(records))
+	for i := range records {
+		for hash, probe := records[i].Key.hash(), 0; probe < 4; probe++ {
+			at, mask := f.bit(hash, probe)
+			f[at] |= mask
+		}
+	}
+	return f
+}
+
+func (p *pendingPage) mayHave(key *Key) bool {
+	if key.Compare(&p.first) < 0 || key.Compare(&p.last) > 0 {
+		return false
+	}
+	for hash, probe := key.hash(), 0; probe < 4; probe++ {
+		if at, mask := p.filter.bit(hash, probe); p.filter[at]&mask == 0 {
+			return false
+		}
+	}
+	return true
+}
+
+func (n *node) childFor(key *Key) int {
+	lo, hi := 1, len(n.children)
+	for lo < hi {
+		if mid := (lo + hi) / 2; n.children[mid].first.Compare(key) <= 0 {
+			lo = mid + 1
+		} else {
+			hi = mid
+		}
+	}
+	return lo - 1
+}
+
+// share returns the records, of some in key order, that go to child i, and those after them.
+func (n *node) share(i int, records []Record) (own, rest []Record) {
+	end := len(records)
+	if i+1 < len(n.children) {
+		end, _ = slices.BinarySearchFunc(records, &n.children[i+1].first, func(r Record, k *Key) int { return r.Key.Compare(k) })
+	}
+	return records[:end:end], records[end:]
+}
+
+// Scan yields the live records of a shelf in key order, with newer ones laid over the
+// tree's, until yield returns false. It reads pages past the cache.
+func (t Tree) Scan(store *pager.Store, shelf Shelf, newer []Record, yield func(Record) bool) (more bool, err error) {
+	if t.height == 0 {
+		records, err := readPage(store, t.ref)
+		if err != nil {
+			return false, err
+		}
+		for _, r := range Merge(records, newer, nil) {
+			if !r.Dead && r.Key.Shelf() == shelf && !yield(r) {
+				return false, nil
+			}
+		}
+		return true, nil
+	}
+	n, err := pager.Load[node](store, t.ref)
+	if err != nil {
+		return false, err
+	}
+	for _, p := range slices.Backward(n.pending) {
+		records, err := readPage(store, p.ref)
+		if err != nil {
+			return false, err
+		}
+		newer = Merge(records, newer, nil)
+	}
+	for i, c := range n.children {
+		var own []Record
+		own, newer = n.share(i, newer)
+		if i > 0 && c.first.Shelf() > shelf || i+1 < len(n.children) && n.children[i+1].first.Shelf() < shelf {
+			continue
+		}
+		if more, err := (Tree{c.ref, t.height - 1}).Scan(store, shelf, own, yield); !more {
+			return false, err
+		}
+	}
+	return true, nil
+}
+
+func readPage(store *pager.Store, ref pager.Ref) ([]Record, error) {
+	if ref.IsZero() {
+		return nil, nil
+	}
+	if page, ok := store.Cached(ref).(*Page); ok {
+		return page.Records(), nil
+	}
+	data, err := store.Read(ref, nil)
+	if err != nil {
+		return nil, err
+	}
+	var page Page
+	if _, ok := page.Decode(data); !ok {
+		return nil, ref.Damaged("its content is malformed")
+	}
+	return page.Records(), nil
+}
+
+func (t Tree) Encode(w *wire.Writer) {
+	t.ref.Encode(w)
+	w.Byte(byte(t.height))
+}
+
+func DecodeTree(r *wire.Reader) Tree { return Tree{pager.DecodeRef(r), int(r.Byte())} }
+
+func (n *node) encode() []byte {
+	var w wire.Writer
+	w.Count(len(n.pending))
+	for _, p := range n.pending {
+		p.first.encode(&w)
+		p.last.encode(&w)
+		p.ref.Encode(&w)
+		w.Bytes(p.filter)
+	}
+	w.Count(len(n.children))
+	for _, c := range n.children {
+		c.first.encode(&w)
+		c.ref.Encode(&w)
+	}
+	return w
+}
+
+// Decode implements pager.Block.
+func (n *node) Decode(data []byte) (int, bool) {
+	r := wire.NewReader(data)
+	n.pending = make([]pendingPage, r.Count())
+	for i := range n.pending {
+		if n.pending[i] = (pendingPage{decodeKey(&r), decodeKey(&r), pager.DecodeRef(&r), r.Bytes()}); len(n.pending[i].filter) == 0 {
+			r.Fail()
+		}
+	}
+	n.children = make([]child, r.Count())
+	for i := range n.children {
+		n.children[i] = child{decodeKey(&r), pager.DecodeRef(&r)}
+	}
+	footprint := cap(data) + len(n.pending)*int(unsafe.Sizeof(pendingPage{})) + len(n.children)*int(unsafe.Sizeof(child{}))
+	return footprint, r.Done() && len(n.children) > 0
+}

@@ -1,0 +1,220 @@
+package catalog
+
+import (
+	"slices"
+
+	"github.com/plumb/plumb/internal/index/cellblock"
+	"github.com/plumb/plumb/internal/storage/pager"
+)
+
+// A writer changes the tree, by copying.
+type writer struct {
+	*cellblock.Env
+	page []byte
+}
+
+// Apply returns the tree with changes made, which are in key order and have each key once.
+// It frees the blocks that it replaces, and may alter changes.
+func (t Tree) Apply(env *cellblock.Env, changes []Record) Tree {
+	if len(changes) == 0 {
+		return t
+	}
+	w := &writer{Env: env}
+	for i := 0; i < len(changes) && !env.Failed(); i++ {
+		changes[i], env.Err = Externalize(env.Store, env.Shape, changes[i])
+	}
+	if t.height == 0 {
+		return w.root(w.rewriteLeaves(&node{children: []child{{ref: t.ref}}}, changes), 0)
+	}
+	return w.root(w.push(child{ref: t.ref}, t.height, changes), t.height)
+}
+
+// root puts nodes over a row of subtrees until there is one.
+func (w *writer) root(row []child, height int) Tree {
+	for ; len(row) > 1; height++ {
+		row = w.writeNodes(row)
+	}
+	if len(row) == 0 {
+		return Tree{}
+	}
+	return Tree{row[0].ref, height}
+}
+
+// take removes a page from the file.
+func (w *writer) take(ref pager.Ref) []Record {
+	records, err := readPage(w.Store, ref)
+	w.Fail(err)
+	w.Store.Free(ref)
+	return records
+}
+
+func (w *writer) drop(r Record) {
+	for _, ref := range r.blocks() {
+		w.Store.Free(ref)
+	}
+}
+
+// push adds changes to a node, and returns what takes its place.
+func (w *writer) push(c child, height int, changes []Record) []child {
+	if len(changes) == 0 {
+		return []child{c}
+	}
+	stored := cellblock.Open[node](w.Env, c.ref)
+	if stored == nil {
+		return nil
+	}
+	w.Store.Free(c.ref)
+	n, size := &node{slices.Clone(stored.pending), stored.children}, sizeOf(changes)
+	if last := len(n.pending) - 1; last >= 0 && int(n.pending[last].ref.Len)+size <= pageSize(w.Shape) {
+		changes, n.pending = Merge(w.take(n.pending[last].ref), changes, w.drop), n.pending[:last]
+	}
+	if pages := w.paginate(changes); len(n.pending)+len(pages) <= maxPending(w.Shape) {
+		for _, records := range pages {
+			n.pending = append(n.pending, pendingPage{records[0].Key, records[len(records)-1].Key, w.writePage(records), newFilter(records)})
+		}
+		return []child{{c.first, cellblock.Save[node](w.Env, n.encode())}}
+	}
+	changes = Merge(w.takePending(n.pending), changes, w.drop)
+	var children []child
+	if height == 1 {
+		children = w.rewriteLeaves(n, changes)
+	}
+	for i := 0; height > 1 && i < len(n.children); i++ {
+		var own []Record
+		own, changes = n.share(i, changes)
+		children = append(children, w.push(n.children[i], height-1, own)...)
+	}
+	row := w.writeNodes(children)
+	if len(row) > 0 {
+		row[0].first = c.first
+	}
+	return row
+}
+
+func (w *writer) takePending(pages []pendingPage) []Record {
+	switch len(pages) {
+	case 0:
+		return nil
+	case 1:
+		return w.take(pages[0].ref)
+	}
+	return Merge(w.takePending(pages[:len(pages)/2]), w.takePending(pages[len(pages)/2:]), w.drop)
+}
+
+// rewriteLeaves applies changes to a node's leaves. Neighbours that change are packed
+// together, and a remnant takes in the next leaf, so pages stay well filled.
+func (w *writer) rewriteLeaves(n *node, changes []Record) (leaves []child) {
+	var open []Record
+	finish := func() {
+		for _, records := range w.paginate(open) {
+			key := records[0].Key
+			key.text = slices.Clone(key.text)
+			leaves = append(leaves, child{key, w.writePage(records)})
+		}
+		open = open[:0]
+	}
+	for i, c := range n.children {
+		var own []Record
+		own, changes = n.share(i, changes)
+		if len(own) == 0 && (len(open) == 0 || sizeOf(open) >= pageSize(w.Shape)/2) {
+			finish()
+			leaves = append(leaves, c)
+			continue
+		}
+		for _, r := range Merge(w.take(c.ref), own, w.drop) {
+			if !r.Dead {
+				open = append(open, r)
+			}
+		}
+	}
+	finish()
+	return leaves
+}
+
+// paginate cuts records into the fewest pages, about evenly.
+func (w *writer) paginate(records []Record) (pages [][]Record) {
+	for left := sizeOf(records); len(records) > 0; {
+		n, size := 1, records[0].Size()
+		share := left / ((left + pageSize(w.Shape) - 1) / pageSize(w.Shape))
+		for ; n < len(records) && size < share; n++ {
+			size += records[n].Size()
+		}
+		pages, records, left = append(pages, records[:n]), records[n:], left-size
+	}
+	return pages
+}
+
+func (w *writer) writePage(records []Record) pager.Ref {
+	if w.Fail(w.Context.Err()); w.Failed() {
+		return pager.Ref{}
+	}
+	w.page = appendPage(w.page, records)
+	ref, err := w.Store.Write(w.page)
+	w.Fail(err)
+	return ref
+}
+
+// writeNodes writes children as one node, or as several if they are too many.
+func (w *writer) writeNodes(children []child) (row []child) {
+	for n := (len(children) + fanOut(w.Shape) - 1) / fanOut(w.Shape); n > 0; n-- {
+		size := len(children) / n
+		row = append(row, child{children[0].first, cellblock.Save[node](w.Env, (&node{children: children[:size]}).encode())})
+		children = children[size:]
+	}
+	return row
+}
+
+// A Builder makes a tree from records that come in key order, in O(height) pages of memory.
+type Builder struct {
+	w       writer
+	arena   cellblock.Arena
+	records []Record
+	size    int
+	levels  [][]child // subtrees that have no parent yet, leaves first
+}
+
+func NewBuilder(env *cellblock.Env) *Builder { return &Builder{w: writer{Env: env}} }
+
+// Add copies in a record, which has been through Externalize.
+func (b *Builder) Add(r *Record) {
+	if b.size+r.Size()+8 > pageSize(b.w.Shape) {
+		b.endPage()
+	}
+	b.records, b.size = append(b.records, Record{}), b.size+r.Size()
+	own := &b.records[len(b.records)-1]
+	own.Key.text, own.Key.head, own.Key.space = slices.Clone(r.Key.text), r.Key.head, r.Key.space
+	own.Value, own.External = b.arena.Copy(r.Value), r.External
+}
+
+func (b *Builder) endPage() {
+	if len(b.records) > 0 {
+		b.add(0, child{b.records[0].Key, b.w.writePage(b.records)})
+		b.records, b.size = b.records[:0], 0
+	}
+}
+
+func (b *Builder) add(level int, c child) {
+	if level == len(b.levels) {
+		b.levels = append(b.levels, nil)
+	}
+	if len(b.levels[level]) == fanOut(b.w.Shape) {
+		b.raise(level)
+	}
+	b.levels[level] = append(b.levels[level], c)
+}
+
+func (b *Builder) raise(level int) {
+	b.add(level+1, b.w.writeNodes(b.levels[level])[0])
+	b.levels[level] = b.levels[level][:0]
+}
+
+// Finish returns the tree.
+func (b *Builder) Finish() Tree {
+	if b.endPage(); len(b.levels) == 0 {
+		return Tree{}
+	}
+	for level := 0; level < len(b.levels)-1; level++ {
+		b.raise(level)
+	}
+	return b.w.root(b.levels[len(b.levels)-1], len(b.levels)-1)
+}

@@ -1,0 +1,240 @@
+package cellblock
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/plumb/plumb/internal/base"
+	"github.com/plumb/plumb/internal/geom/cell"
+	"github.com/plumb/plumb/internal/geom/exact"
+	"github.com/plumb/plumb/internal/storage/pager"
+)
+
+// A Batch is one search for the areas that hold each of many points. The trees pass down
+// lists of places in Points, so that a block is met once for all the points that need it.
+// It keeps its memory from one search to the next, and the zero value is ready.
+type Batch struct {
+	// Probe serves for single points, under the same tombstones.
+	Probe
+	Points []cell.Point
+	// Matches is the answer, in no order. A pair may be in it more than once.
+	Matches []Match
+	// Room is how many matches there may be. More fail the search.
+	Room int
+	// Texts holds the text ids of the matches.
+	Texts []byte
+
+	lists  []uint32 // a stack of lists
+	clouds [maxDepth + 1]cloud
+	inside []uint32
+
+	own      Run // a block that was read past the cache
+	ownBytes []byte
+}
+
+var ErrTooManyMatches = errors.New("the batch has too many matches")
+
+// A Match is a point in a feature. If TextLen is 0, ID is the feature's id, else where its text starts.
+type Match struct {
+	Place, TextLen uint32
+	ID             int64
+}
+
+// Start begins a search for points, which must be finite, and returns the list of them all.
+// Earlier matches are kept.
+func (b *Batch) Start(store *pager.Store, points []cell.Point) []uint32 {
+	b.start(store)
+	b.Points, b.lists = points, b.lists[:0]
+	all := b.List(len(points))
+	for i := range all {
+		all[i] = uint32(i)
+	}
+	return all
+}
+
+// List returns room for a list, until Pop is called with an earlier Mark.
+func (b *Batch) List(n int) []uint32 {
+	at := len(b.lists)
+	if cap(b.lists) < at+n { // lists in use stay where they are
+		b.lists = make([]uint32, at, 2*(at+n))
+	}
+	b.lists = b.lists[:at+n]
+	return b.lists[at:]
+}
+
+// A Mark is a state of a batch's lists and shadows.
+type Mark struct{ lists, shadows int }
+
+func (b *Batch) Mark() Mark { return Mark{len(b.lists), b.Shadows()} }
+
+func (b *Batch) Pop(m Mark) {
+	b.lists = b.lists[:m.lists]
+	b.Unshadow(m.shadows)
+}
+
+// Within returns a new list of the points that a bound holds.
+func (b *Batch) Within(bound *cell.Bound, list []uint32) []uint32 {
+	out, n := b.List(len(list)), 0
+	x0, x1, lo, loSlope, hi, hiSlope := bound.X0, bound.X1, bound.Lo, bound.LoSlope, bound.Hi, bound.HiSlope
+	points := b.Points
+	for _, place := range list {
+		x, y := points[place][0], points[place][1]
+		out[n] = place
+		n += base.Bit(x >= x0) & base.Bit(x <= x1) & base.Bit(!(y < lo+loSlope*(x-x0))) & base.Bit(!(y > hi+hiSlope*(x-x0)))
+	}
+	b.lists = b.lists[:len(b.lists)-len(list)+n]
+	return out[:n]
+}
+
+// Buffer searches the inserts of a buffer, and leaves its tombstones as shadows.
+func (b *Batch) Buffer(buffer Buffer, list []uint32) {
+	for i := len(buffer) - 1; i >= 0; i-- {
+		if buffer[i].Live == 0 {
+			b.shadowChunk(buffer[i].Ref)
+		} else {
+			b.Search(b.Run(buffer[i].Ref), list)
+		}
+	}
+}
+
+// Leaf searches a run that has no tombstones, which need not stay in the cache.
+func (b *Batch) Leaf(ref pager.Ref, list []uint32) {
+	if ref.IsZero() || b.Err != nil {
+		return
+	}
+	r, err := pager.Sweep(b.Store, ref, &b.own, &b.ownBytes)
+	if b.Fail(err); err == nil {
+		b.Search(r, list)
+	}
+}
+
+// Search examines the live cells of a run, which may be nil, then leaves its tombstones as shadows.
+func (b *Batch) Search(r *Run, list []uint32) {
+	if r == nil {
+		return
+	}
+	if r.live > 0 {
+		for depth := range r.depth + 1 {
+			if c := &b.clouds[depth]; len(c.xs) < len(list)+lanes {
+				n := len(b.Points) + lanes
+				*c = cloud{make([]float32, n), make([]float32, n), make([]uint32, n)}
+			}
+		}
+		top, points := &b.clouds[0], b.Points
+		xs, ys := top.xs[:len(list)], top.ys[:len(list)]
+		for i, place := range list {
+			xs[i], ys[i] = float32(points[place][0]-r.originX), float32(points[place][1]-r.originY)
+		}
+		copy(top.places, list)
+		b.descend(r, 0, 0, len(list))
+	}
+	b.Shadow(r)
+}
+
+// fewPoints is how many points are better taken one by one against eight bounds, than
+// eight at a time against each bound.
+const fewPoints = 3
+
+// descend takes the n points of a level's cloud through one group of that level.
+func (b *Batch) descend(r *Run, depth, group, n int) {
+	in, out := &b.clouds[depth], &b.clouds[depth+1]
+	if n <= fewPoints {
+		for k := range n {
+			for _, i := range r.candidates(depth, uint32(group), stretch{in.xs[k], in.ys[k], in.ys[k]}, &b.queue) {
+				b.test(r.Cell(int(i)), in.places[k:k+1])
+			}
+		}
+		return
+	}
+	level := r.levels[depth]
+	bounds := r.data[int(level.at)+group*groupSize:]
+	for lane := range min(lanes, int(level.bounds)-group*lanes) {
+		switch kept := filter(bounds[4*lane:], in, n, out); {
+		case kept == 0:
+		case depth+1 < r.depth:
+			b.descend(r, depth+1, group*lanes+lane, kept)
+		default:
+			b.test(r.Cell(group*lanes+lane), out.places[:kept])
+		}
+	}
+}
+
+// test records which of the points the cell holds.
+func (b *Batch) test(c cell.Cell, places []uint32) {
+	if c.IsLine() {
+		return
+	}
+	inside := b.inside[:0]
+	if len(places) <= 2 {
+		for _, place := range places {
+			if c.Contains(b.Points[place][0], b.Points[place][1], &b.shape) {
+				inside = append(inside, place)
+			}
+		}
+	} else {
+		c.Decode(&b.shape)
+		inside = b.keepInside(slices.Grow(inside, len(places))[:len(places)], places)
+	}
+	if b.inside = inside; len(inside) > 0 && !b.IsDead(c) {
+		b.record(c, inside)
+	}
+}
+
+// OneByOne has search find each of the listed points with a guided probe.
+func (b *Batch) OneByOne(list []uint32, search func(*Probe)) {
+	for i, place := range list {
+		b.aim(b.Points[place][0], b.Points[place][1])
+		search(&b.Probe)
+		b.Finish()
+		for _, c := range b.Found {
+			b.record(c, list[i:i+1])
+		}
+		b.Release()
+	}
+}
+
+func (b *Batch) record(c cell.Cell, inside []uint32) {
+	if len(b.Matches)+len(inside) > b.Room {
+		b.Fail(ErrTooManyMatches)
+		return
+	}
+	owner := c.Owner()
+	match := Match{ID: owner.Int}
+	if len(owner.Text) > 0 {
+		match = Match{TextLen: uint32(len(owner.Text)), ID: int64(len(b.Texts))}
+		b.Texts = append(b.Texts, owner.Text...)
+	}
+	for _, match.Place = range inside {
+		b.Matches = append(b.Matches, match)
+	}
+}
+
+// keepInside fills out with the places whose points the decoded shape holds. For a point
+// in general position it takes no branch that depends on the point.
+func (b *Batch) keepInside(out, places []uint32) []uint32 {
+	s, n := &b.shape, 0
+	floor, ceiling := s.Floor, s.Ceiling
+	if len(floor) < 2 || len(ceiling) < 2 {
+		return slices.DeleteFunc(append(out[:0], places...), func(place uint32) bool { return !s.Contains(b.Points[place]) })
+	}
+	for _, place := range places {
+		x, y := b.Points[place][0], b.Points[place][1]
+		f, c := 0, 0
+		for i := 1; i < len(floor)-1; i++ {
+			f += base.Bit(floor[i][0] <= x)
+		}
+		for i := 1; i < len(ceiling)-1; i++ {
+			c += base.Bit(ceiling[i][0] <= x)
+		}
+		p, q, u, v := &floor[f], &floor[f+1], &ceiling[c], &ceiling[c+1]
+		over, sure := exact.QuickTurn(q[0]-p[0], q[1]-p[1], x-p[0], y-p[1])
+		under, alsoSure := exact.QuickTurn(v[0]-u[0], v[1]-u[1], x-u[0], y-u[1])
+		out[n] = place
+		if sure && alsoSure && s.X0 < x && x < s.X1 && x != p[0] && x != u[0] {
+			n += base.Bit(over > 0) & base.Bit(under < 0)
+		} else {
+			n += base.Bit(s.Contains(cell.Point{x, y}))
+		}
+	}
+	return out[:n]
+}

@@ -1,0 +1,77 @@
+package cellblock
+
+import (
+	"slices"
+
+	"github.com/plumb/plumb/internal/geom/cell"
+	"github.com/plumb/plumb/internal/storage/pager"
+	"github.com/plumb/plumb/internal/storage/wire"
+)
+
+// A Buffer holds the changes that wait above a node, in chunks, oldest first. They are
+// newer than anything in or under that node. A buffer is never changed in place.
+type Buffer []Chunk
+
+// A Chunk is a run of changes, with the weights of its inserts and its tombstones.
+type Chunk struct {
+	Ref        pager.Ref
+	Live, Dead int64
+}
+
+// MaxChunks limits the reads that a buffer adds to a query.
+const MaxChunks = 3
+
+func (b Buffer) Weigh() (live, dead int64) {
+	for _, c := range b {
+		live, dead = live+c.Live, dead+c.Dead
+	}
+	return live, dead
+}
+
+// Fits reports whether b would stay within a number of blocks with the changes added.
+func (e *Env) Fits(b Buffer, changes []Entry, blocks int64) bool {
+	live, dead := b.Weigh()
+	moreLive, moreDead := Weigh(changes)
+	return !e.Unbuffered && live+dead+moreLive+moreDead <= blocks*e.Block
+}
+
+// Append adds changes as a chunk, and returns a bound around that chunk's inserts. It
+// rewrites the last chunk along with them only if both fit one block, or there are too many.
+func (e *Env) Append(b Buffer, changes []Entry, walls []float64) (Buffer, cell.Bound) {
+	live, dead := Weigh(changes)
+	if n := len(b); n == MaxChunks || n > 0 && b[n-1].Live+b[n-1].Dead+live+dead <= e.Block {
+		b, changes = b[:n-1], e.Drain(b[n-1:], changes)
+		live, dead = Weigh(changes)
+	}
+	ref, bound := e.Write(changes, Layout{Walls: walls})
+	return append(slices.Clip(b), Chunk{ref, live, dead}), bound
+}
+
+// Drain frees b, and returns its changes merged with newer ones, one for each cell.
+func (e *Env) Drain(b Buffer, newer []Entry) []Entry {
+	if len(b) == 0 {
+		return newer
+	}
+	var all []Entry
+	for _, c := range b {
+		all = e.Read(all, c.Ref)
+		e.Store.Free(c.Ref)
+	}
+	return Newest(append(all, newer...))
+}
+
+func (b Buffer) Encode(w *wire.Writer) {
+	w.Count(len(b))
+	for _, c := range b {
+		c.Ref.Encode(w)
+		w.Size(c.Live)
+		w.Size(c.Dead)
+	}
+}
+
+func DecodeBuffer(r *wire.Reader) (b Buffer) {
+	for range r.Count() {
+		b = append(b, Chunk{pager.DecodeRef(r), r.Size(), r.Size()})
+	}
+	return b
+}

@@ -1,0 +1,144 @@
+package cellblock
+
+import (
+	"github.com/plumb/plumb/internal/geom/cell"
+	"github.com/plumb/plumb/internal/storage/pager"
+)
+
+// A Reader is the part of a search that loads blocks and carries tombstones down, in
+// memory: a query never writes. After a failure it loads nothing more.
+type Reader struct {
+	Store *pager.Store
+	Err   error
+	Trace *Trace // nil unless the search is to be explained
+
+	shadows []shadow
+	top     int  // the nearest shadow's place, plus one
+	keep    bool // a search that was put off may still need shadows that have been left
+}
+
+// A shadow is a run with tombstones, in a buffer above the place of the search.
+type shadow struct {
+	run   *Run // nil until it is needed
+	ref   pager.Ref
+	above int // the next one's place, plus one
+}
+
+// A Trace records the steps of a search.
+type Trace struct {
+	Steps []Step
+}
+
+// A Step is the visit to one part of a node of the interval tree.
+type Step struct {
+	Part   string
+	Depth  int
+	X0, X1 float64 // the part's range
+	Walls  []float64
+	Blocks []pager.Ref
+	Tested []cell.Cell
+}
+
+// Enter starts a step.
+func (t *Trace) Enter(part string, depth int, x0, x1 float64) {
+	t.Steps = append(t.Steps, Step{Part: part, Depth: depth, X0: x0, X1: x1})
+}
+
+func (t *Trace) current() *Step { return &t.Steps[len(t.Steps)-1] }
+
+func (r *Reader) reset(store *pager.Store) {
+	r.Store, r.Err, r.Trace, r.keep = store, nil, nil, false
+	r.Unshadow(0)
+}
+
+// Fail records err, if it is the first failure. That ends the search.
+func (r *Reader) Fail(err error) {
+	if r.Err == nil {
+		r.Err = err
+	}
+}
+
+// Cached returns a block if it is at hand, else nil; Fetch then gets it. The two steps keep
+// generic code off the path of a hit.
+func (r *Reader) Cached(ref pager.Ref) pager.Block {
+	if r.Trace != nil || r.Err != nil {
+		return nil
+	}
+	return r.Store.Cached(ref)
+}
+
+// Fetch returns a block, or nil after a failure.
+func Fetch[T any, P pager.Pointer[T]](r *Reader, ref pager.Ref) *T {
+	if r.Err != nil {
+		return nil
+	}
+	if r.Trace != nil {
+		r.Trace.current().Blocks = append(r.Trace.current().Blocks, ref)
+	}
+	block, err := pager.Load[T, P](r.Store, ref)
+	r.Fail(err)
+	return block
+}
+
+// Run returns a run, or nil if there is none or a failure.
+func (r *Reader) Run(ref pager.Ref) *Run {
+	if ref.IsZero() {
+		return nil
+	}
+	if run, ok := r.Cached(ref).(*Run); ok {
+		return run
+	}
+	return Fetch[Run](r, ref)
+}
+
+// Shadow makes the tombstones of a run hide all that is met from now on.
+func (r *Reader) Shadow(run *Run) {
+	if run != nil && run.dead > 0 {
+		r.addShadow(run, pager.Ref{})
+	}
+}
+
+// shadowChunk is Shadow for a chunk of tombstones alone, which is read only if a cell is found.
+func (r *Reader) shadowChunk(ref pager.Ref) { r.addShadow(nil, ref) }
+
+func (r *Reader) addShadow(run *Run, ref pager.Ref) {
+	r.shadows = append(r.shadows, shadow{run, ref, r.top})
+	r.top = len(r.shadows)
+}
+
+// Shadows returns a mark for Unshadow.
+func (r *Reader) Shadows() int { return r.top }
+
+// Unshadow forgets the tombstones met since a mark, on leaving the subtree under them.
+func (r *Reader) Unshadow(mark int) {
+	if r.top = mark; r.keep {
+		return
+	}
+	for i := mark; i < len(r.shadows); i++ {
+		r.shadows[i].run = nil
+	}
+	r.shadows = r.shadows[:mark]
+}
+
+// IsDead reports whether a tombstone above hides c.
+func (r *Reader) IsDead(c cell.Cell) bool { return r.top > 0 && r.isShadowed(c) }
+
+func (r *Reader) isShadowed(c cell.Cell) bool {
+	sum := pager.Checksum(c)
+	for i := r.top; i > 0; i = r.shadows[i-1].above {
+		s := &r.shadows[i-1]
+		if s.run == nil {
+			s.run = r.Run(s.ref)
+		}
+		if s.run == nil || s.run.kills(c, sum) {
+			return true
+		}
+	}
+	return false
+}
+
+// StartTrace makes a search that has been started record its steps.
+func (r *Reader) StartTrace() *Trace {
+	r.Trace = new(Trace)
+	return r.Trace
+}

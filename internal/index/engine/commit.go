@@ -1,0 +1,176 @@
+package engine
+
+import (
+	"slices"
+	"time"
+
+	"github.com/plumb/plumb/internal/geom/cell"
+	"github.com/plumb/plumb/internal/index/catalog"
+	"github.com/plumb/plumb/internal/index/cellblock"
+	"github.com/plumb/plumb/internal/storage/pager"
+	"github.com/plumb/plumb/internal/storage/wire"
+)
+
+const minLog = 64 << 10
+
+// Commit makes the changes durable, and then visible. A small change is one record in the
+// log and one sync, which it shares with any that were logged meanwhile. A large one, or one
+// that finds the log full, is a checkpoint. On an error the index is as it was.
+func (t *Txn) Commit() error {
+	start, db := time.Now(), t.db
+	logged, err := t.write()
+	if err != nil {
+		t.Rollback()
+		return err
+	}
+	t.ended = true
+	db.writing.Unlock()
+	if err := db.awaitDurable(logged); err != nil {
+		return err
+	}
+	db.Commits.Add(1)
+	for wait := int64(t.waited + time.Since(start)); ; {
+		if longest := db.longestWait.Load(); wait <= longest || db.longestWait.CompareAndSwap(longest, wait) {
+			return nil
+		}
+	}
+}
+
+// Checkpoint is Commit that moves all changes into the trees, and seals the file.
+func (t *Txn) Checkpoint() error {
+	defer t.Rollback()
+	if _, err := t.checkpoint(0); err != nil {
+		return err
+	}
+	t.env = nil // there is nothing to roll back
+	return nil
+}
+
+// write puts the changes in the file, and returns the state that they make.
+func (t *Txn) write() (*State, error) {
+	db, before := t.db, t.db.head.Load()
+	logSize := db.Store.LogSize()
+	if !t.unlogged {
+		if len(t.cells) == 0 && len(t.records) == 0 && t.Facts == before.Facts {
+			return before, nil
+		}
+		cells, records := t.gathered()
+		record := encodeCommit(&t.Facts, before.Labels, cells, records)
+		next := t.state
+		next.addRecent(&db.encoder, cells, records)
+		if db.Store.LogFits(len(record)) {
+			var err error
+			if next.logEnd, err = db.Store.Append(record); err != nil {
+				return nil, err
+			}
+			next.sequence++
+			db.head.Store(&next)
+			return &next, nil
+		}
+		t.state, logSize = next, 4*logSize
+	}
+	// The log starts small, for a small file's sake, and grows each time that it fills.
+	logSize = min(max(logSize, db.Store.Size()/32, minLog), db.recentLimit(), pager.MaxLog)
+	if current := db.Store.LogSize(); logSize < 2*current && logSize < min(db.recentLimit(), pager.MaxLog) {
+		logSize = current // not worth a move
+	}
+	return t.checkpoint(logSize)
+}
+
+// checkpoint moves all changes into the trees, and makes that state durable and current.
+func (t *Txn) checkpoint(logSize int64) (*State, error) {
+	db := t.db
+	if t.spill(); t.Err() != nil {
+		return nil, t.Err()
+	}
+	next := t.state
+	db.syncing.Lock()
+	defer db.syncing.Unlock()
+	if err := db.Store.Checkpoint(encodeRoot(db.Params, &next), logSize); err != nil {
+		return nil, err
+	}
+	db.Checkpoints.Add(1)
+	next.sequence, next.logEnd, next.epoch = next.sequence+1, 0, db.Store.Epoch()
+	db.durable = next.sequence
+	db.head.Store(&next)
+	db.current.Store(&next)
+	return &next, nil
+}
+
+// checkpoint makes one with no new change. The caller holds writing.
+func (db *DB) checkpoint(logSize int64) error {
+	if err := db.Store.Broken(); err != nil {
+		return err
+	}
+	_, err := db.newTxn().checkpoint(logSize)
+	if err != nil {
+		db.Store.Rollback()
+	}
+	return err
+}
+
+// awaitDurable returns once a logged state, or a later one, is durable and current.
+func (db *DB) awaitDurable(s *State) error {
+	db.syncing.Lock()
+	defer db.syncing.Unlock()
+	if db.durable >= s.sequence {
+		return nil
+	}
+	head := db.head.Load()
+	if db.Latest() == nil {
+		return ErrClosed
+	}
+	if err := db.Store.SyncLog(head.logEnd); err != nil {
+		return err
+	}
+	db.durable = head.sequence
+	db.current.Store(head)
+	return nil
+}
+
+func encodeCommit(f *Facts, previous *Labels, cells []cellblock.Entry, records []catalog.Record) []byte {
+	var w wire.Writer
+	f.encode(&w, previous)
+	w.Count(len(cells))
+	for _, e := range cells {
+		w.Bool(e.Dead)
+		w.Bytes(e.Cell)
+	}
+	w.Count(len(records))
+	for i := range records {
+		records[i].Encode(&w)
+	}
+	return w
+}
+
+// replay lays the log's commits over the state, in memory.
+func (s *State) replay() error {
+	var cells []cellblock.Entry
+	var records []catalog.Record
+	err := s.Store().Replay(func(commit []byte) error {
+		r := wire.NewReader(commit)
+		s.Facts = decodeFacts(&r, s.Labels)
+		for range r.Count() {
+			dead, c := r.Bool(), cell.Cell(r.Bytes())
+			if cells = append(cells, cellblock.Entry{Cell: c, Dead: dead}); !c.WellFormed() {
+				r.Fail()
+			}
+		}
+		for range r.Count() {
+			records = append(records, catalog.Record{})
+			records[len(records)-1].Decode(&r)
+		}
+		if !r.Done() {
+			return pager.Damaged("a record of its log is malformed")
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	slices.Reverse(records) // the newest of each key is then the first, which is the one kept
+	slices.SortStableFunc(records, func(a, b catalog.Record) int { return a.Key.Compare(&b.Key) })
+	records = slices.CompactFunc(records, func(a, b catalog.Record) bool { return a.Key.Compare(&b.Key) == 0 })
+	s.addRecent(new(cellblock.Encoder), cellblock.Newest(cells), records)
+	return nil
+}

@@ -1,0 +1,19 @@
+package engine
+
+import (
+	"github.com/plumb/plumb/internal/storage/pager"
+)
+
+// Create starts an index in an empty file. The caller builds trees with the DB's
+// environments, and ends with Seal; the DB serves for nothing else.
+func Create(file pager.File, params Params, config Config) (*DB, error) {
+	if err := config.suits(params); err != nil {
+		return nil, err
+	}
+	db := &DB{Params: params, Config: config, Store: pager.Create(file, min(config.Memory/32, 4<<20))}
+	db.Store.Meter.BlockSize = int(params.Block)
+	return db, nil
+}
+
+// Seal makes a created index durable, with the given content.
+func (db *DB) Seal(s *State) error { return db.Store.Checkpoint(encodeRoot(db.Params, s), 0) }

@@ -1,0 +1,221 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/plumb/plumb/internal/index/cellblock"
+	"github.com/plumb/plumb/internal/storage/extsort"
+	"github.com/plumb/plumb/internal/storage/pager"
+)
+
+var (
+	ErrClosed   = errors.New("the index is closed")
+	ErrReadOnly = errors.New("the index is open for reading only")
+	ErrLocked   = errors.New("the index is in use")
+)
+
+const (
+	MinBlock, DefaultBlock, MaxBlock = 4 << 10, 64 << 10, 16 << 20
+	DefaultEpsilon                   = 0.5
+	DefaultMemory                    = 256 << 20
+	// A writer holds some dozens of blocks along a path, whatever its budget.
+	minBlocksInMemory = 64
+)
+
+// NewParams checks a block size and an ε, of which zero means the default.
+func NewParams(kind Kind, block int, epsilon float64, disjoint bool) (Params, error) {
+	block, epsilon = cmp.Or(block, DefaultBlock), cmp.Or(epsilon, DefaultEpsilon)
+	if block < MinBlock || block > MaxBlock {
+		return Params{}, fmt.Errorf("a block of %d bytes is not between 4 KiB and 16 MiB", block)
+	}
+	if !(epsilon > 0 && epsilon <= 1) {
+		return Params{}, fmt.Errorf("epsilon %v is not above 0 and at most 1", epsilon)
+	}
+	return Params{cellblock.Shape{Block: int64(block), FanOut: cellblock.FanOut(int64(block), epsilon), Disjoint: disjoint}, epsilon, kind}, nil
+}
+
+// Config is how one process uses an index.
+type Config struct {
+	Memory     int64
+	TempDir    string
+	Unbuffered bool
+}
+
+func (c Config) suits(p Params) error {
+	if c.Memory < minBlocksInMemory*p.Block {
+		return fmt.Errorf("writing blocks of %d bytes takes %d bytes of memory, and %d were given", p.Block, minBlocksInMemory*p.Block, c.Memory)
+	}
+	return nil
+}
+
+// How the budget is shared. What is left is the caller's.
+func (c Config) readerCache() int64 { return c.Memory / 2 }
+func (c Config) writerCache() int64 { return c.Memory * 3 / 10 }
+func (c Config) sortMemory() int64  { return c.Memory / 4 }
+
+// recentLimit is the size of changes held in memory. Moving them takes thrice that.
+func (c Config) recentLimit() int64 { return min(c.Memory/12, 64<<20) }
+
+// A DB is an open index.
+type DB struct {
+	Params
+	Config
+	Store  *pager.Store
+	Events cellblock.Events
+
+	Commits, Checkpoints atomic.Int64
+	longestWait          atomic.Int64
+
+	writable bool
+	closer   io.Closer             // may be nil
+	current  atomic.Pointer[State] // the last durable state; nil once closed
+	head     atomic.Pointer[State] // the last logged state, which the next transaction starts from
+
+	writing sync.Mutex        // held by the one transaction; guards encoder
+	syncing sync.Mutex        // held to make a state durable and current; taken after writing
+	durable int64             // the sequence of current; guarded by syncing
+	encoder cellblock.Encoder // for the changes in memory
+}
+
+// OpenReader opens an index read-only. If it has a log, that is replayed into memory.
+func OpenReader(source io.ReaderAt, size int64, closer io.Closer, kind Kind, config Config) (*DB, error) {
+	store, root, err := pager.OpenReader(source, size, config.readerCache())
+	if err != nil {
+		return nil, err
+	}
+	return load(&DB{Config: config, Store: store, closer: closer}, root, kind)
+}
+
+// OpenWriter opens an index for reading and writing, and recovers it if it has a log.
+func OpenWriter(file pager.File, size int64, closer io.Closer, kind Kind, config Config) (*DB, error) {
+	store, root, err := pager.Open(file, size, config.writerCache())
+	if err != nil {
+		return nil, err
+	}
+	db, err := load(&DB{Config: config, Store: store, closer: closer, writable: true}, root, kind)
+	if err != nil {
+		return nil, err
+	}
+	if err := config.suits(db.Params); err != nil {
+		return nil, err
+	}
+	if store.LogSize() > 0 {
+		if err := db.checkpoint(0); err != nil {
+			return nil, fmt.Errorf("recovering: %w", err)
+		}
+	}
+	return db, nil
+}
+
+func load(db *DB, root []byte, kind Kind) (*DB, error) {
+	params, state, err := decodeRoot(root)
+	if err != nil {
+		return nil, err
+	}
+	if params.Kind != kind {
+		return nil, errors.New("an index of features opens with package plumb, and one of segments with package segments")
+	}
+	db.Params, db.Store.Meter.BlockSize = params, int(params.Block)
+	state.db, state.epoch = db, db.Store.Epoch()
+	if err := state.replay(); err != nil {
+		return nil, err
+	}
+	db.head.Store(state)
+	db.current.Store(state)
+	return db, nil
+}
+
+// NewEnv returns an environment for one goroutine.
+func (db *DB) NewEnv(ctx context.Context) *cellblock.Env {
+	return &cellblock.Env{
+		Shape: db.Shape, Store: db.Store, Context: ctx, Events: &db.Events, Unbuffered: db.Unbuffered,
+		Scratch: extsort.Scratch{Dir: db.TempDir, Meter: &db.Store.Meter}, SortMemory: db.sortMemory(),
+	}
+}
+
+// Acquire returns the last durable state, which stays readable until Release on the same
+// lane, one of pager.Lanes. It never waits.
+func (db *DB) Acquire(lane int) (*State, error) {
+	for {
+		s := db.current.Load()
+		if s == nil {
+			return nil, ErrClosed
+		}
+		if !db.writable {
+			return s, nil
+		}
+		s.epoch.Pin(lane)
+		if now := db.current.Load(); now != nil && now.epoch == s.epoch {
+			return s, nil
+		}
+		s.epoch.Unpin(lane)
+	}
+}
+
+func (s *State) Release(lane int) {
+	if s.db.writable {
+		s.epoch.Unpin(lane)
+	}
+}
+
+// Latest returns the last durable state, of which only the facts may be used, or nil once closed.
+func (db *DB) Latest() *State { return db.current.Load() }
+
+// LongestWait returns the longest time that a transaction has spent in the engine:
+// waiting for its turn, restructuring and committing.
+func (db *DB) LongestWait() time.Duration { return time.Duration(db.longestWait.Load()) }
+
+// Audit returns the last durable state, acquired on lane 0, and an audit of its checkpoint.
+// One that is for a copy takes in the log. A writer first tries to empty that by a checkpoint,
+// so that the copy is sealed; on a full or failing disk the copy matters all the more.
+func (db *DB) Audit(forCopy bool) (*State, *pager.Audit, error) {
+	db.writing.Lock()
+	defer db.writing.Unlock()
+	if forCopy && db.writable && db.Latest() != nil && db.head.Load().logEnd > 0 {
+		_ = db.checkpoint(db.Store.LogSize())
+	}
+	s, err := db.Acquire(0)
+	if err != nil {
+		return nil, nil, err
+	}
+	audit := db.Store.Audit()
+	if forCopy {
+		if err := audit.KeepLog(); err != nil {
+			s.Release(0)
+			return nil, nil, err
+		}
+	}
+	return s, audit, nil
+}
+
+// Close seals the file, if it was written, and closes it. It waits for a transaction in progress.
+func (db *DB) Close() (err error) {
+	db.writing.Lock()
+	defer db.writing.Unlock()
+	if db.Latest() == nil {
+		return nil
+	}
+	if db.writable && db.Store.LogSize() > 0 {
+		err = db.checkpoint(0)
+	}
+	db.syncing.Lock()
+	defer db.syncing.Unlock()
+	db.current.Store(nil)
+	if db.writable && err == nil {
+		if err = db.Store.Broken(); err == nil {
+			err = db.Store.Trim()
+		}
+	}
+	db.Store.DropCache()
+	if db.closer != nil {
+		err = errors.Join(err, db.closer.Close())
+	}
+	return err
+}

@@ -1,0 +1,237 @@
+// Package engine joins the trees and the pager into one index: committed states that any
+// number of readers share, and transactions that make the next. Packages plumb and segments
+// are both built on it.
+package engine
+
+import (
+	"math"
+	"slices"
+
+	"github.com/paulmach/orb"
+
+	"github.com/plumb/plumb/internal/geom/cell"
+	"github.com/plumb/plumb/internal/index/catalog"
+	"github.com/plumb/plumb/internal/index/cellblock"
+	"github.com/plumb/plumb/internal/index/interval"
+	"github.com/plumb/plumb/internal/storage/pager"
+	"github.com/plumb/plumb/internal/storage/wire"
+)
+
+// A Kind says what an index holds.
+type Kind byte
+
+const (
+	Features Kind = iota
+	Segments
+)
+
+// Params are fixed when an index is made.
+type Params struct {
+	cellblock.Shape
+	Epsilon float64
+	Kind    Kind
+}
+
+// Facts are what an index knows of its content as a whole.
+type Facts struct {
+	Features, Vertices, Cells int64
+	Box                       orb.Bound // around all that was ever put; Min > Max if nothing
+	NextID                    int64     // above every integer id so far, where one is
+	Steps                     bool      // a cell with a vertical edge was put
+	*Labels
+}
+
+// Labels are the facts that seldom change. They are replaced, never altered.
+type Labels struct {
+	CRS, IDs string
+	Fields   []string
+}
+
+// NoFacts returns those of an empty index.
+func NoFacts() Facts {
+	return Facts{Box: orb.Bound{Min: orb.Point{math.Inf(1), math.Inf(1)}, Max: orb.Point{math.Inf(-1), math.Inf(-1)}}, Labels: new(Labels)}
+}
+
+// encode leaves out the labels if they are the previous ones.
+func (f *Facts) encode(w *wire.Writer, previous *Labels) {
+	for _, n := range [...]int64{f.Features, f.Vertices, f.Cells, f.NextID} {
+		w.Int(n)
+	}
+	for _, v := range [...]float64{f.Box.Min[0], f.Box.Min[1], f.Box.Max[0], f.Box.Max[1]} {
+		w.Float(v)
+	}
+	w.Bool(f.Steps)
+	if w.Bool(f.Labels != previous); f.Labels != previous {
+		w.Text(f.CRS)
+		w.Text(f.IDs)
+		w.Count(len(f.Fields))
+		for _, name := range f.Fields {
+			w.Text(name)
+		}
+	}
+}
+
+func decodeFacts(r *wire.Reader, previous *Labels) Facts {
+	f := Facts{Features: r.Int(), Vertices: r.Int(), Cells: r.Int(), NextID: r.Int(), Labels: previous}
+	f.Box = orb.Bound{Min: orb.Point{r.Float(), r.Float()}, Max: orb.Point{r.Float(), r.Float()}}
+	if f.Steps = r.Bool(); r.Bool() {
+		f.Labels = &Labels{CRS: r.Text(), IDs: r.Text()}
+		for range r.Count() {
+			f.Fields = append(f.Fields, r.Text())
+		}
+	}
+	return f
+}
+
+// A State is the whole index at one moment. Once published it never changes.
+type State struct {
+	Facts
+	Tree    interval.Tree
+	Catalog catalog.Tree
+
+	// The changes since the last checkpoint, oldest first: the root's buffer, kept in memory
+	// and backed by the log. Each run is over twice the size of the next, so there are few.
+	recentCells   []*cellblock.Run
+	recentRecords []*catalog.Page
+
+	db       *DB
+	epoch    *pager.Epoch
+	sequence int64 // of the commit that made it
+	logEnd   int64
+}
+
+func encodeRoot(p Params, s *State) []byte {
+	var w wire.Writer
+	w.Byte(byte(p.Kind))
+	w.Size(p.Block)
+	w.Count(p.FanOut)
+	w.Float(p.Epsilon)
+	w.Bool(p.Disjoint)
+	s.Facts.encode(&w, nil)
+	s.Tree.Encode(&w)
+	s.Catalog.Encode(&w)
+	return w
+}
+
+func decodeRoot(data []byte) (p Params, s *State, err error) {
+	r := wire.NewReader(data)
+	p.Kind, p.Block, p.FanOut, p.Epsilon, p.Disjoint = Kind(r.Byte()), r.Size(), int(r.Size()), r.Float(), r.Bool()
+	s = &State{Facts: decodeFacts(&r, new(Labels)), Tree: interval.DecodeTree(&r), Catalog: catalog.DecodeTree(&r)}
+	if !r.Done() || p.Block < MinBlock || p.Block > MaxBlock || p.FanOut < 3 {
+		return p, nil, pager.Damaged("its root is malformed")
+	}
+	return p, s, nil
+}
+
+// addRecent lays changes over the state's: cells, each once, and records, in key order.
+func (s *State) addRecent(encoder *cellblock.Encoder, cells []cellblock.Entry, records []catalog.Record) {
+	if len(cells) > 0 {
+		live, dead := cellblock.Weigh(cells)
+		size, keep := int(live+dead), len(s.recentCells)
+		for ; keep > 0 && s.recentCells[keep-1].Size() <= 2*size; keep-- {
+			size += s.recentCells[keep-1].Size()
+		}
+		s.recentCells = append(slices.Clone(s.recentCells[:keep]), encoder.InMemory(mergeCells(s.recentCells[keep:], cells)))
+	}
+	if len(records) > 0 {
+		size, keep := 0, len(s.recentRecords)
+		for i := range records {
+			size += records[i].Size()
+		}
+		for ; keep > 0 && s.recentRecords[keep-1].Size() <= 2*size; keep-- {
+			size += s.recentRecords[keep-1].Size()
+		}
+		s.recentRecords = append(slices.Clone(s.recentRecords[:keep]), catalog.NewPage(mergeRecords(s.recentRecords[keep:], records)))
+	}
+}
+
+func (s *State) recentSize() (size int64) {
+	for _, r := range s.recentCells {
+		size += int64(r.Size())
+	}
+	for _, p := range s.recentRecords {
+		size += int64(p.Size())
+	}
+	return size
+}
+
+func mergeCells(older []*cellblock.Run, newer []cellblock.Entry) (all []cellblock.Entry) {
+	if len(older) == 0 {
+		return newer
+	}
+	for _, r := range older {
+		all = r.AppendEntries(all)
+	}
+	return cellblock.Newest(append(all, newer...))
+}
+
+func mergeRecords(older []*catalog.Page, newer []catalog.Record) []catalog.Record {
+	for _, p := range slices.Backward(older) {
+		newer = catalog.Merge(p.Records(), newer, nil)
+	}
+	return newer
+}
+
+// Store returns where the state's blocks are.
+func (s *State) Store() *pager.Store { return s.db.Store }
+
+// Search runs a probe that has been started.
+func (s *State) Search(p *cellblock.Probe) error {
+	p.Guided, p.Steps = s.db.Disjoint && p.Visit == nil, s.Steps
+	if p.Trace != nil && len(s.recentCells) > 0 {
+		p.Trace.Enter("recent", 0, math.Inf(-1), math.Inf(1))
+	}
+	for i := len(s.recentCells) - 1; i >= 0; i-- {
+		p.Search(s.recentCells[i])
+	}
+	s.Tree.Search(p)
+	p.Finish()
+	p.Unshadow(0)
+	return p.Err
+}
+
+// Locate adds to a batch's matches those of some finite points, which lie between x0 and x1.
+func (s *State) Locate(b *cellblock.Batch, points []cell.Point, x0, x1 float64) error {
+	list := b.Start(s.Store(), points)
+	b.Guided, b.Steps = s.db.Disjoint, s.Steps
+	for _, r := range slices.Backward(s.recentCells) {
+		b.Search(r, list)
+	}
+	s.Tree.Locate(b, list, x0, x1)
+	b.Unshadow(0)
+	return b.Err
+}
+
+// ScanCells visits each live cell, and some more than once.
+func (s *State) ScanCells(env *cellblock.Env, visit func(cell.Cell)) {
+	env.Scan(func(p *cellblock.Probe) {
+		p.Visit = func(c cell.Cell) { visit(c); p.Fail(env.Err) }
+		for _, r := range slices.Backward(s.recentCells) {
+			p.Search(r)
+		}
+		s.Tree.Scan(p, p.Visit)
+	})
+}
+
+// Value returns what the catalogue has for a key, which the caller must not change. With a
+// sweep, which must keep to one state, it is valid until the next call.
+func (s *State) Value(key *catalog.Key, sweep *catalog.Sweep) (value []byte, found bool, err error) {
+	var r catalog.Record
+	for i := len(s.recentRecords) - 1; i >= 0 && !found; i-- {
+		found = s.recentRecords[i].Find(key, &r)
+	}
+	if !found {
+		found, err = s.Catalog.Find(s.Store(), key, sweep, &r)
+	}
+	if !found || r.Dead {
+		return nil, false, err
+	}
+	value, err = r.Load(s.Store())
+	return value, err == nil, err
+}
+
+// ScanRecords yields the live records of a shelf in key order, until yield returns false.
+func (s *State) ScanRecords(shelf catalog.Shelf, yield func(catalog.Record) bool) error {
+	_, err := s.Catalog.Scan(s.Store(), shelf, mergeRecords(s.recentRecords, nil), yield)
+	return err
+}

@@ -1,0 +1,157 @@
+package engine
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/plumb/plumb/internal/geom/cell"
+	"github.com/plumb/plumb/internal/index/catalog"
+	"github.com/plumb/plumb/internal/index/cellblock"
+)
+
+// A Txn is one atomic change, of any size. It gathers changes in memory. When they outgrow
+// their share of it they go into new copies of the trees, which no one else can see.
+//
+// It must end with Commit or Rollback. After a failure its methods do nothing, and Err and
+// Commit return that failure.
+type Txn struct {
+	Facts
+
+	db      *DB
+	state   State // without the changes below
+	cells   []cellblock.Entry
+	records map[recordKey]catalog.Record
+	arena   cellblock.Arena
+	sweep   catalog.Sweep
+	size    int64 // of cells, records and the state's recent changes
+
+	env      *cellblock.Env // nil until the trees are touched
+	unlogged bool           // some changes are no longer at hand for a log record
+	waited   time.Duration
+	ended    bool
+}
+
+type recordKey struct {
+	text  string
+	n     int64
+	shelf catalog.Shelf
+}
+
+func keyOf(k catalog.Key) recordKey { return recordKey{string(k.ID().Text), k.ID().Int, k.Shelf()} }
+
+// Begin starts a transaction, once the one before has been logged.
+func (db *DB) Begin() (*Txn, error) {
+	if !db.writable {
+		return nil, ErrReadOnly
+	}
+	start := time.Now()
+	db.writing.Lock()
+	err := db.Store.Broken()
+	if db.Latest() == nil {
+		err = ErrClosed
+	}
+	if err != nil {
+		db.writing.Unlock()
+		return nil, err
+	}
+	t := db.newTxn()
+	t.waited = time.Since(start)
+	return t, nil
+}
+
+func (db *DB) newTxn() *Txn {
+	head := db.head.Load()
+	return &Txn{Facts: head.Facts, db: db, state: *head, size: head.recentSize()}
+}
+
+// Err returns the transaction's failure, if any.
+func (t *Txn) Err() error {
+	if t.env == nil {
+		return nil
+	}
+	return t.env.Err
+}
+
+// Change copies in the insert of a cell, or its delete. It reads nothing.
+func (t *Txn) Change(c cell.Cell, dead bool) {
+	t.Steps = t.Steps || !dead && c.HasSteps()
+	t.cells = append(t.cells, cellblock.Entry{Cell: t.arena.Copy(c), Dead: dead})
+	t.grow(cellblock.Weight(c))
+}
+
+// Set takes in a record of the catalogue, and keeps its bytes.
+func (t *Txn) Set(r catalog.Record) {
+	if t.records == nil {
+		t.records = map[recordKey]catalog.Record{}
+	}
+	t.records[keyOf(r.Key)] = r
+	t.grow(int64(r.Size()) + 32)
+}
+
+func (t *Txn) grow(by int64) {
+	if t.size += by; t.size > t.db.recentLimit() || t.db.Unbuffered {
+		start := time.Now()
+		t.spill()
+		t.waited += time.Since(start)
+	}
+}
+
+// Value is State.Value, with the transaction's own changes. It is valid until the next call.
+func (t *Txn) Value(key catalog.Key) (value []byte, found bool, err error) {
+	if err := t.Err(); err != nil {
+		return nil, false, err
+	}
+	if r, ok := t.records[keyOf(key)]; ok {
+		return r.Value, !r.Dead, nil
+	}
+	t.sweep.Reset() // the tree may have changed
+	return t.state.Value(&key, &t.sweep)
+}
+
+// gathered empties the transaction's memory, and returns one change for each cell and key.
+func (t *Txn) gathered() (cells []cellblock.Entry, records []catalog.Record) {
+	cells = cellblock.Newest(t.cells)
+	records = slices.AppendSeq(make([]catalog.Record, 0, len(t.records)), maps.Values(t.records))
+	slices.SortFunc(records, func(a, b catalog.Record) int { return a.Key.Compare(&b.Key) })
+	t.cells, t.records, t.state.Facts = nil, nil, t.Facts
+	return cells, records
+}
+
+// View returns the state with the changes so far. It is valid until the next change.
+func (t *Txn) View() (*State, error) {
+	if len(t.cells) > 0 || len(t.records) > 0 {
+		cells, records := t.gathered()
+		t.state.addRecent(&t.db.encoder, cells, records)
+		t.unlogged = true
+	}
+	return &t.state, t.Err()
+}
+
+// spill moves all changes in memory into the trees.
+func (t *Txn) spill() {
+	if t.env == nil {
+		t.db.Store.Begin()
+		t.env = t.db.NewEnv(context.Background())
+	}
+	s := &t.state
+	cells, records := t.gathered()
+	cells, records = mergeCells(s.recentCells, cells), mergeRecords(s.recentRecords, records)
+	s.recentCells, s.recentRecords, t.size, t.unlogged = nil, nil, 0, true
+	if !t.env.Failed() {
+		s.Catalog = s.Catalog.Apply(t.env, records)
+		s.Tree = s.Tree.Apply(t.env, cells)
+	}
+}
+
+// Rollback drops the changes. After Commit it does nothing.
+func (t *Txn) Rollback() {
+	if t.ended {
+		return
+	}
+	if t.ended = true; t.env != nil {
+		t.db.Store.Rollback()
+	}
+	t.db.writing.Unlock()
+}

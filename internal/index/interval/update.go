@@ -1,0 +1,133 @@
+package interval
+
+import (
+	"slices"
+
+	"github.com/plumb/plumb/internal/index/cellblock"
+	"github.com/plumb/plumb/internal/storage/extsort"
+)
+
+// A writer changes the tree, by copying.
+type writer struct{ *cellblock.Env }
+
+// A row is what takes the place of one subtree: one link, or several with walls between them.
+type row struct {
+	links []link
+	walls []float64
+}
+
+// Apply returns the tree with changes made, of which no two have the same cell. It frees
+// the blocks that it replaces, and may reorder changes.
+//
+// Cost: amortized O(f²/B) I/Os a change for each level, splits and rebuilds included.
+func (t Tree) Apply(env *cellblock.Env, changes []cellblock.Entry) Tree {
+	if len(changes) == 0 {
+		return t
+	}
+	w := writer{env}
+	_, dead := cellblock.Weigh(changes)
+	risen := w.newSpool()
+	top := w.push(t.link, changes, risen)
+	for len(top.links) > 1 && !w.Failed() {
+		w.Count(cellblock.RootSplit)
+		below, height := risen, top.links[0].height+1
+		risen = w.newSpool()
+		top = w.settle(newNode(nil, make([]link, 1)), height, []row{top}, below, risen)
+		below.Close()
+	}
+	if risen.Close(); w.Failed() {
+		return t
+	}
+	t = Tree{top.links[0], t.deleted + dead}
+	switch {
+	case t.height == 0:
+		t.deleted = 0
+	case 2*t.deleted >= t.weight:
+		return w.rebuild(t)
+	}
+	return t
+}
+
+// newSpool returns a place for cells in no order. A few are in use at each level.
+func (w writer) newSpool() *extsort.Sorter { return extsort.New(w.Scratch, w.SortMemory/16, nil) }
+
+// push adds changes to a subtree: to its buffer while they fit. If the subtree splits, the
+// cells that touch the new walls go to risen.
+func (w writer) push(l link, changes []cellblock.Entry, risen *extsort.Sorter) row {
+	switch {
+	case len(changes) == 0 || w.Failed():
+	case l.height == 0:
+		return w.flushLeaf(l, changes, risen)
+	case w.Fits(l.buffer, changes, maxBuffer):
+		before, _ := l.buffer.Weigh()
+		l.buffer, _ = w.Append(l.buffer, changes, nil)
+		after, _ := l.buffer.Weigh()
+		l.weight += after - before
+	default:
+		return w.flush(l, changes, risen)
+	}
+	return row{links: []link{l}}
+}
+
+// flush moves a node's buffer and the newer changes into its structures and its children.
+func (w writer) flush(l link, changes []cellblock.Entry, risen *extsort.Sorter) row {
+	w.Count(cellblock.IntervalFlush)
+	changes = w.Drain(l.buffer, changes)
+	stored := cellblock.Open[node](w.Env, l.ref)
+	if stored == nil {
+		return row{links: []link{l}}
+	}
+	w.Store.Free(l.ref)
+	n := &node{edges: stored.edges, slabs: slices.Clone(stored.slabs), middle: stored.middle}
+
+	const child = middle // a slab's last pile is for its child
+	piles := make([][numKinds + 1][]cellblock.Entry, len(n.slabs))
+	var spanning []cellblock.Entry
+	var room [3]address
+	for _, e := range changes {
+		at := n.place(e.Cell.Range())
+		if !at.touchesWall() {
+			piles[at.last][child] = append(piles[at.last][child], e)
+		}
+		for _, a := range n.addresses(at, &room) {
+			if a.kind == middle {
+				spanning = append(spanning, e)
+			} else {
+				piles[a.slab][a.kind] = append(piles[a.slab][a.kind], e)
+			}
+		}
+	}
+	n.middle = n.middle.Apply(w.Env, n.walls(), spanning)
+	below, rows := w.newSpool(), make([]row, len(n.slabs))
+	defer below.Close()
+	for i := range n.slabs {
+		s := &n.slabs[i]
+		for k := range numKinds {
+			s.parts[k] = s.parts[k].Apply(w.Env, n.frame(i, k), piles[i][k])
+		}
+		rows[i] = w.push(s.child, piles[i][child], below)
+		piles[i] = [numKinds + 1][]cellblock.Entry{}
+	}
+	return w.settle(n, l.height, rows, below, risen)
+}
+
+func (w writer) flushLeaf(l link, changes []cellblock.Entry, risen *extsort.Sorter) row {
+	cells, fresh := cellblock.Settle(w.Read(nil, l.ref), changes)
+	w.Store.Free(l.ref)
+	cells = append(cells, slices.DeleteFunc(fresh, func(e cellblock.Entry) bool { return e.Dead })...)
+	if weight, _ := cellblock.Weigh(cells); weight > splitLeaf*w.Block {
+		return w.splitLeaf(cells, risen)
+	}
+	return row{links: []link{writeLeaf(w.Env, cells)}}
+}
+
+// rebuild makes the tree anew from its live cells, once half of it has been deleted. That
+// undoes the splits that deleted cells caused, since nodes are never merged.
+func (w writer) rebuild(t Tree) Tree {
+	w.Count(cellblock.GlobalRebuild)
+	b := NewBuilder(w.Env)
+	defer b.Close()
+	w.Scan(func(p *cellblock.Probe) { t.Scan(p, b.Add) })
+	t.Blocks(w.Env, w.Store.Free)
+	return b.Finish()
+}

@@ -1,0 +1,207 @@
+// Package prioritytree is the buffered priority search tree of the paper's section 3: the left
+// and right structures. Over several lanes it is also the packed tree of section 4.
+//
+// The cells all touch one vertical wall, and are ordered by where they meet it. For each
+// child a node holds back the cells of that child's range that reach farthest from the
+// wall, about B/f of them. These are the heap of the priority search tree, and also the
+// guides that steer a search; being many, they are not all lost to a few pending deletes.
+package prioritytree
+
+import (
+	"math"
+	"unsafe"
+
+	"github.com/plumb/plumb/internal/geom/cell"
+	"github.com/plumb/plumb/internal/index/cellblock"
+	"github.com/plumb/plumb/internal/storage/pager"
+	"github.com/plumb/plumb/internal/storage/wire"
+)
+
+// A Frame is where a tree lies. Walls divide x into lanes.
+//
+// In one lane the cells touch its right wall if Left is set, and else its left wall. In
+// several, each cell spans some whole lanes, and has a place in the order only among those
+// that start in the same lane; such a tree is built in one go and takes only deletes.
+type Frame struct {
+	Walls []float64
+	Left  bool
+}
+
+func (f Frame) lanes() int { return len(f.Walls) - 1 }
+
+func (f Frame) layout() cellblock.Layout { return cellblock.Layout{Walls: f.Walls, Ordered: true} }
+
+// span returns the lanes that a cell is in: from first, up to but not including end.
+func (f Frame) span(c cell.Cell) (first, end int) {
+	if f.lanes() == 1 {
+		return 0, 1
+	}
+	return f.layout().Lanes(c.Range())
+}
+
+func (f Frame) wall(lane int) float64 {
+	if f.Left {
+		return f.Walls[lane+1]
+	}
+	return f.Walls[lane]
+}
+
+// Rank is a cell's place along a lane's wall, but for ties.
+func (f Frame) Rank(c cell.Cell, lane int) uint64 {
+	return c.FloorEdge(f.wall(lane), f.Left).Rank(f.wall(lane))
+}
+
+// Compare orders any two cells of a lane, even if they cross. It agrees with Rank.
+func (f Frame) Compare(a, b cell.Cell, lane int) int { return cell.Compare(a, b, f.wall(lane), f.Left) }
+
+// reach is the heap's priority for a range of x. Cells that span their lanes all tie.
+func (f Frame) reach(x0, x1 float64) float64 {
+	switch {
+	case x0 > x1:
+		return math.Inf(-1)
+	case f.lanes() > 1:
+		return 0
+	case f.Left:
+		return -x0
+	}
+	return min(x1, f.Walls[1])
+}
+
+// A Tree is the root of a structure. The zero value is empty.
+type Tree struct {
+	link
+	deleted int64 // weight of the tombstones since it was built
+}
+
+// A link leads to a subtree, and holds the changes that wait to enter it.
+type link struct {
+	bound  cell.Bound // around the cells and the waiting inserts
+	ref    pager.Ref  // a run if height is 0, else a node
+	height int
+	weight int64            // of the cells and the waiting inserts
+	buffer cellblock.Buffer // empty for a leaf
+	lanes  []cell.Bound     // bound, lane by lane, if there are several
+}
+
+func (l *link) IsEmpty() bool { return l.ref.IsZero() }
+
+// Weight returns that of the cells, including those that a pending delete has not met yet.
+func (l *link) Weight() int64 { return l.weight }
+
+// laneBound returns the bound within a lane, or within all if lane is negative.
+func (l *link) laneBound(lane int) *cell.Bound {
+	switch {
+	case l.IsEmpty():
+		return &cell.Empty
+	case lane < 0 || l.lanes == nil:
+		return &l.bound
+	}
+	return &l.lanes[lane]
+}
+
+// A node has a run of held cells, grouped by child. No held cell is also under the node.
+//
+// Invariant: a child's held cells reach as far as any cell under its link, and in each lane
+// they weigh half a quota or more unless nothing is under the link in that lane.
+type node struct {
+	held     pager.Ref
+	children []child
+}
+
+type child struct {
+	link
+	held int // how many of the node's held cells are its own
+	// first is, for each lane, where the child's range begins among the cells that start
+	// there, or nil. The first child takes all that no other does.
+	first []cell.Cell
+}
+
+func (l *link) encode(w *wire.Writer) {
+	if l.ref.Encode(w); l.IsEmpty() {
+		return
+	}
+	w.Byte(byte(l.height))
+	w.Size(l.weight)
+	l.bound.Encode(w)
+	l.buffer.Encode(w)
+	w.Count(len(l.lanes))
+	for i := range l.lanes {
+		l.lanes[i].Encode(w)
+	}
+}
+
+func decodeLink(r *wire.Reader) (l link) {
+	if l.ref = pager.DecodeRef(r); l.IsEmpty() {
+		return l
+	}
+	l.height, l.weight, l.bound, l.buffer = int(r.Byte()), r.Size(), cell.DecodeBound(r), cellblock.DecodeBuffer(r)
+	for range r.Count() {
+		l.lanes = append(l.lanes, cell.DecodeBound(r))
+	}
+	return l
+}
+
+func (t *Tree) Encode(w *wire.Writer) {
+	if t.encode(w); !t.IsEmpty() {
+		w.Size(t.deleted)
+	}
+}
+
+func DecodeTree(r *wire.Reader) (t Tree) {
+	if t.link = decodeLink(r); !t.IsEmpty() {
+		t.deleted = r.Size()
+	}
+	return t
+}
+
+func (n *node) encode() []byte {
+	var w wire.Writer
+	n.held.Encode(&w)
+	w.Count(len(n.children))
+	for i := range n.children {
+		c := &n.children[i]
+		c.link.encode(&w)
+		w.Count(c.held)
+		w.Count(len(c.first))
+		for _, first := range c.first {
+			w.Bytes(first)
+		}
+	}
+	return w
+}
+
+// Decode implements pager.Block.
+func (n *node) Decode(data []byte) (int, bool) {
+	r := wire.NewReader(data)
+	n.held = pager.DecodeRef(&r)
+	n.children = make([]child, r.Count())
+	for i := range n.children {
+		c := &n.children[i]
+		c.link, c.held = decodeLink(&r), int(r.Size())
+		c.first = make([]cell.Cell, r.Count())
+		for lane := range c.first {
+			if first := cell.Cell(r.Bytes()); first.WellFormed() {
+				c.first[lane] = first
+			} else if len(first) > 0 {
+				r.Fail()
+			}
+		}
+	}
+	return 3*cap(data) + len(n.children)*int(unsafe.Sizeof(child{})), r.Done()
+}
+
+// Blocks visits every block of the tree, each after those that it leads to.
+func (l *link) Blocks(env *cellblock.Env, visit func(pager.Ref)) {
+	if l.height > 0 {
+		if n := cellblock.Open[node](env, l.ref); n != nil {
+			for i := range n.children {
+				n.children[i].Blocks(env, visit)
+			}
+			visit(n.held)
+		}
+	}
+	for _, chunk := range l.buffer {
+		visit(chunk.Ref)
+	}
+	visit(l.ref)
+}

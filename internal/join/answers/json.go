@@ -1,0 +1,171 @@
+package answers
+
+import (
+	"bytes"
+	"io"
+	"math"
+
+	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/base/decimal"
+	"github.com/plumb/plumb/internal/base/fields"
+	"github.com/plumb/plumb/internal/crs"
+	"github.com/plumb/plumb/internal/format/geojson"
+	"github.com/plumb/plumb/internal/format/source"
+	"github.com/plumb/plumb/internal/join/points"
+)
+
+// jsonWriter writes each line as one flat object, which GeoJSON wraps in a feature.
+type jsonWriter struct {
+	buffer
+	layout   Layout
+	splitter *points.Splitter
+	fields   picker
+
+	inputKeys, addedKeys [][]byte // each as "name":
+	added                map[string]bool
+
+	object    []byte // scratch for a feature's properties
+	crsMember []byte // for each feature of GeoJSON lines
+	started   bool
+}
+
+func newJSONWriter(out io.Writer, layout Layout) *jsonWriter {
+	w := &jsonWriter{buffer: buffer{to: out}, layout: layout, fields: newPicker(layout.Fields), added: map[string]bool{}}
+	if layout.Input != nil {
+		w.splitter = layout.Input.Splitter()
+	}
+	input := source.UniqueNames(layout.inputNames())
+	w.inputKeys = source.Keys(input)
+	for _, name := range layout.addedNames(input) {
+		w.addedKeys, w.added[name] = append(w.addedKeys, appendKey(nil, []byte(name))), true
+	}
+	switch member := crs.ToGeoJSON(layout.CRS); {
+	case layout.Format == JSON:
+		w.text = []byte("[")
+	case layout.Format == GeoJSONLines:
+		w.crsMember = member
+	case layout.Format == GeoJSON && member != nil:
+		w.text = []byte(`{"type":"FeatureCollection","crs":` + string(member) + `,"features":[`)
+	case layout.Format == GeoJSON:
+		w.text = []byte(`{"type":"FeatureCollection","features":[`)
+	}
+	return w
+}
+
+func appendKey(dst, name []byte) []byte { return append(source.AppendString(dst, name), ':') }
+
+func (w *jsonWriter) NewRenderer() Renderer {
+	fields := w.fields
+	return func(dst []byte, id plumb.ID, properties []byte) []byte {
+		dst = source.AppendID(append(dst, w.addedKeys[0]...), id)
+		if len(fields.columns) == 0 {
+			return dst
+		}
+		for i, value := range fields.pick(properties) {
+			if dst = append(append(dst, ','), w.addedKeys[1+i]...); value == nil {
+				dst = append(dst, "null"...)
+			} else {
+				dst = append(dst, source.OneLine(value)...)
+			}
+		}
+		return dst
+	}
+}
+
+func (w *jsonWriter) Write(line *Line) error {
+	text, inArray := w.text, w.layout.Format == JSON || w.layout.Format == GeoJSON
+	if inArray {
+		if w.started {
+			text = append(text, ',')
+		}
+		text, w.started = append(text, '\n'), true
+	}
+	if w.layout.Format.HasGeometry() {
+		w.object = w.appendObject(w.object[:0], line)
+		feature := plumb.Feature{Geometry: line.Geometry, Properties: w.object}
+		if line.Run != nil && !math.IsNaN(line.Run.Points[line.Row][0]) {
+			feature.Geometry = line.Run.Points[line.Row]
+		}
+		out := source.Output{To: w.to, Text: text}
+		if geojson.WriteFeature(&out, feature, w.crsMember); out.Err != nil {
+			return out.Err
+		}
+		text = out.Text
+	} else {
+		text = w.appendObject(text, line)
+	}
+	if !inArray {
+		text = append(text, '\n')
+	}
+	return w.keep(text)
+}
+
+func (w *jsonWriter) appendObject(text []byte, line *Line) []byte {
+	text = append(text, '{')
+	switch {
+	case w.layout.RowNumbers:
+		text = append(appendInt(append(text, w.inputKeys[0]...), line.Run.First+int64(line.Row)), ',')
+	case w.splitter != nil:
+		text = w.appendCells(text, line)
+	case w.layout.Input != nil:
+		text = w.appendMembers(text, line)
+	}
+	text = append(text, line.Feature...)
+	if w.layout.Value.Name != "" {
+		if text = append(append(text, ','), w.addedKeys[len(w.addedKeys)-1]...); math.IsNaN(line.Value) {
+			text = append(text, "null"...)
+		} else {
+			text = decimal.Append(text, line.Value)
+		}
+	}
+	return append(text, '}')
+}
+
+// appendCells passes a delimited row on. Its coordinates become numbers. All else stays
+// text, since only the user knows whether 01234 is a number or a postcode.
+func (w *jsonWriter) appendCells(text []byte, line *Line) []byte {
+	row, _ := line.Run.Row(line.Row)
+	columns, p := w.layout.Input.Columns(), line.Run.Points[line.Row]
+	for i, cell := range w.splitter.Split(row) {
+		text = append(text, w.inputKeys[i]...)
+		switch kind := columns[i].Kind; {
+		case kind != points.X && kind != points.Y:
+			text = source.AppendString(text, cell)
+		case source.IsNumber(cell):
+			text = append(text, cell...)
+		case !math.IsNaN(p[0]):
+			text = decimal.Append(text, p[kind-points.X])
+		case len(bytes.TrimSpace(cell)) == 0:
+			text = append(text, "null"...)
+		default:
+			text = source.AppendString(text, cell)
+		}
+		text = append(text, ',')
+	}
+	return text
+}
+
+// appendMembers passes a JSON row on. A key that the first rows did not have may
+// clash with a name that is already in use; then it is the key that gets a prefix.
+func (w *jsonWriter) appendMembers(text []byte, line *Line) []byte {
+	row, _ := line.Run.Row(line.Row)
+	for name, value := range fields.Members(row) {
+		for w.added[string(name)] {
+			name = append([]byte("point_"), name...)
+		}
+		text = append(append(appendKey(text, name), source.OneLine(value)...), ',')
+	}
+	return text
+}
+
+func (w *jsonWriter) Close() error {
+	switch w.layout.Format {
+	case JSON:
+		w.text = append(w.text, "\n]\n"...)
+	case GeoJSON:
+		w.text = append(w.text, "\n]}\n"...)
+	}
+	return w.Flush()
+}
+
+func (w *jsonWriter) Warnings() []string { return nil }

@@ -1,0 +1,152 @@
+package answers
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+
+	"github.com/parquet-go/parquet-go"
+
+	"github.com/plumb/plumb/internal/format/geoparquet"
+	"github.com/plumb/plumb/internal/format/source"
+	"github.com/plumb/plumb/internal/join/points"
+)
+
+// minParquetMemory keeps pages from getting small, and so many.
+const minParquetMemory = 2 << 20
+
+type parquetWriter struct {
+	table  *geoparquet.TableWriter
+	layout Layout
+	fields picker
+
+	// The input's columns come by one of these three.
+	splitter *points.Splitter
+	members  picker
+	original *geoparquet.Cursor // a second reading of Parquet input, which keeps every type as it is
+	current  parquet.Row        // the row before the cursor
+	passed   int64              // rows before the cursor
+
+	firstAdded int // the id's leaf
+	row        parquet.Row
+	unreadable int64 // cells of coordinates that were written as null
+}
+
+func newParquetWriter(out io.Writer, layout Layout) *parquetWriter {
+	w := &parquetWriter{layout: layout, fields: newPicker(layout.Fields)}
+	var columns geoparquet.Columns
+	input := source.UniqueNames(layout.inputNames())
+	switch {
+	case layout.RowNumbers:
+		columns.Add(input[0], source.Integer)
+	case layout.Input == nil:
+	case layout.Input.Parquet() != nil:
+		table := layout.Input.Parquet()
+		input, w.original = source.UniqueNames(table.Names()), table.Cursor()
+		columns.AddTable(table, input)
+	default:
+		w.splitter, w.members = layout.Input.Splitter(), newPicker(layout.Input.Columns())
+		for i, column := range layout.Input.Columns() {
+			columns.Add(input[i], column.Kind.Values())
+		}
+	}
+	w.firstAdded = columns.Leaves()
+	added := append(append([]points.Column{{Kind: layout.ID}}, layout.Fields...), layout.Value)
+	for i, name := range layout.addedNames(input) {
+		columns.Add(name, added[i].Kind.Values())
+	}
+	w.table = geoparquet.NewTableWriter(out, &columns, max(layout.Memory, minParquetMemory), layout.TempDir)
+	return w
+}
+
+func (w *parquetWriter) NewRenderer() Renderer { return cellRenderer(w.fields) }
+
+func (w *parquetWriter) Write(line *Line) error {
+	row, err := w.appendInput(w.row[:0], line)
+	if err != nil {
+		return err
+	}
+	value, rest := nextCell(line.Feature)
+	row = geoparquet.AppendJSON(row, w.firstAdded, value, w.layout.ID.Values())
+	for i, field := range w.layout.Fields {
+		value, rest = nextCell(rest)
+		row = geoparquet.AppendJSON(row, w.firstAdded+1+i, value, field.Kind.Values())
+	}
+	if last := w.firstAdded + 1 + len(w.layout.Fields); w.layout.Value.Kind == points.Int {
+		row = geoparquet.AppendValue(row, last, parquet.Int64Value(int64(line.Value)))
+	} else if w.layout.Value.Name != "" {
+		row = geoparquet.AppendValue(row, last, doubleOrNull(line.Value))
+	}
+	w.row = row
+	return w.table.Write(row)
+}
+
+func (w *parquetWriter) appendInput(row parquet.Row, line *Line) (_ parquet.Row, err error) {
+	switch {
+	case w.layout.RowNumbers:
+		return geoparquet.AppendValue(row, 0, parquet.Int64Value(line.Run.First+int64(line.Row))), nil
+	case w.layout.Input == nil:
+		return row, nil
+	case w.original != nil:
+		for ; w.passed <= line.Run.First+int64(line.Row) && err == nil; w.passed++ {
+			w.current, err = w.original.Next()
+		}
+		return append(row, w.current...), err
+	}
+	text, _ := line.Run.Row(line.Row)
+	columns := w.layout.Input.Columns()
+	if w.splitter == nil {
+		for i, value := range w.members.pick(text) {
+			row = geoparquet.AppendJSON(row, i, source.OneLine(value), columns[i].Kind.Values())
+		}
+		return row, nil
+	}
+	for i, cell := range w.splitter.Split(text) {
+		value := parquet.ByteArrayValue(cell)
+		if kind := columns[i].Kind; kind == points.X || kind == points.Y {
+			value = doubleOrNull(coordinateOf(cell, line.Run.Points[line.Row][kind-points.X]))
+			if value.IsNull() && len(bytes.TrimSpace(cell)) > 0 {
+				w.unreadable++
+			}
+		}
+		row = geoparquet.AppendValue(row, i, value)
+	}
+	return row, nil
+}
+
+// coordinateOf keeps a coordinate whose row has no point for want of the other.
+func coordinateOf(cell []byte, read float64) float64 {
+	if math.IsNaN(read) {
+		if f, err := strconv.ParseFloat(string(cell), 64); err == nil {
+			return f
+		}
+	}
+	return read
+}
+
+func doubleOrNull(f float64) parquet.Value {
+	if math.IsNaN(f) {
+		return parquet.NullValue()
+	}
+	return parquet.DoubleValue(f)
+}
+
+// Flush does nothing: a Parquet file is of no use until it has its footer.
+func (w *parquetWriter) Flush() error { return nil }
+
+func (w *parquetWriter) Close() error { return w.table.Close() }
+
+func (w *parquetWriter) release() {
+	if w.table.Release(); w.original != nil {
+		w.original.Close()
+	}
+}
+
+func (w *parquetWriter) Warnings() []string {
+	if w.unreadable == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("coordinates that are not numbers were written as null: %d; CSV and JSON lines keep their text", w.unreadable)}
+}

@@ -1,0 +1,134 @@
+package answers
+
+import (
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/rivo/uniseg"
+
+	"github.com/plumb/plumb/internal/base/decimal"
+	"github.com/plumb/plumb/internal/base/fields"
+	"github.com/plumb/plumb/internal/format/source"
+)
+
+const (
+	// A table holds back this many lines, or bytes, to measure its columns.
+	tablePageLines = 1000
+	tablePageBytes = 1 << 20
+	// maxColumnWidth is the most that a cell widens its column. A longer one juts out.
+	maxColumnWidth = 48
+)
+
+// tableWriter aligns columns for a reader at a terminal. Columns widen from one page
+// of lines to the next, and never narrow.
+type tableWriter struct {
+	buffer
+	layout Layout
+	input  inputCells
+	fields picker
+
+	page      [][]string
+	pageBytes int
+	widths    []int
+	wordy     []bool // the column has a value that is not a number, and so is set left
+	headed    bool
+}
+
+func newTableWriter(out io.Writer, layout Layout) *tableWriter {
+	names := layout.inputNames()
+	names = append(names, layout.addedNames(names)...)
+	for i, name := range names {
+		names[i] = printable(name)
+	}
+	return &tableWriter{buffer: buffer{to: out}, layout: layout, input: newInputCells(layout), fields: newPicker(layout.Fields),
+		page: [][]string{names}, widths: make([]int, len(names)), wordy: make([]bool, len(names))}
+}
+
+func (w *tableWriter) NewRenderer() Renderer { return cellRenderer(w.fields) }
+
+func (w *tableWriter) Write(line *Line) error {
+	cells := make([]string, 0, len(w.widths))
+	add := func(cell []byte) {
+		if len(cell) > 0 && !source.IsNumber(cell) {
+			w.wordy[len(cells)] = true
+		}
+		cells, w.pageBytes = append(cells, printable(string(cell))), w.pageBytes+len(cell)+16
+	}
+	if w.layout.RowNumbers {
+		add(appendInt(nil, line.Run.First+int64(line.Row)))
+	} else if w.layout.Input != nil {
+		row, _ := line.Run.Row(line.Row)
+		for _, cell := range w.input.cells(row) {
+			add(cell)
+		}
+	}
+	for value, rest := []byte(nil), line.Feature; len(rest) > 0; {
+		value, rest = nextCell(rest)
+		add(fields.Text(value))
+	}
+	if w.layout.Value.Name != "" && !math.IsNaN(line.Value) {
+		add(decimal.Append(nil, line.Value))
+	}
+	if w.page = append(w.page, cells); len(w.page) < tablePageLines && w.pageBytes < tablePageBytes {
+		return nil
+	}
+	return w.Flush()
+}
+
+// printable spells out the characters that a terminal would obey and not show.
+func printable(text string) string {
+	hidden := func(r rune) bool { return unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) }
+	if text = strings.ToValidUTF8(text, "\uFFFD"); !strings.ContainsFunc(text, hidden) {
+		return text
+	}
+	var shown strings.Builder
+	for _, r := range text {
+		if hidden(r) {
+			shown.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+		} else {
+			shown.WriteRune(r)
+		}
+	}
+	return shown.String()
+}
+
+func (w *tableWriter) Flush() error {
+	for _, cells := range w.page {
+		for i, cell := range cells {
+			w.widths[i] = max(w.widths[i], min(uniseg.StringWidth(cell), maxColumnWidth))
+		}
+	}
+	for _, cells := range w.page {
+		w.appendLine(cells)
+		if !w.headed {
+			rules := make([]string, len(w.widths))
+			for i, width := range w.widths {
+				rules[i] = strings.Repeat("-", width)
+			}
+			w.appendLine(rules)
+			w.headed = true
+		}
+	}
+	w.page, w.pageBytes = nil, 0
+	return w.buffer.Flush()
+}
+
+func (w *tableWriter) appendLine(cells []string) {
+	var line strings.Builder
+	for i, cell := range cells {
+		gap := strings.Repeat(" ", max(w.widths[i]-uniseg.StringWidth(cell), 0))
+		if w.wordy[i] {
+			line.WriteString(cell + gap + "  ")
+		} else {
+			line.WriteString(gap + cell + "  ")
+		}
+	}
+	w.text = append(append(w.text, strings.TrimRight(line.String(), " ")...), '\n')
+}
+
+func (w *tableWriter) Close() error { return w.Flush() }
+
+func (w *tableWriter) Warnings() []string { return w.input.warnings() }

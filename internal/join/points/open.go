@@ -1,0 +1,159 @@
+package points
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/plumb/plumb/internal/format/textenc"
+	"github.com/plumb/plumb/internal/storage/scratch"
+)
+
+var errSpreadsheet = errors.New("this is a workbook; save the sheet as CSV")
+
+// The first bytes of the formats that are not text.
+const (
+	gzipMagic      = "\x1f\x8b"
+	parquetMagic   = "PAR1\x15" // with the start of a page or of the footer, so that no header is taken for it
+	zipMagic       = "PK\x03\x04"
+	shapefileMagic = "\x00\x00\x27\x0a"
+	sqliteMagic    = "SQLite format 3"
+	excel97Magic   = "\xd0\xcf\x11\xe0"
+)
+
+func (r *Reader) openPath(path string) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	r.closers = append(r.closers, file.Close)
+	info, err := file.Stat()
+	if err != nil {
+		return err
+	}
+	extension := strings.ToLower(filepath.Ext(path))
+	switch {
+	case !info.IsDir() && !info.Mode().IsRegular():
+		return r.openPipe(file)
+	case slices.Contains([]string{".xlsx", ".xlsm", ".ods"}, extension):
+		return errSpreadsheet
+	}
+	r.path = path
+	if info.IsDir() || extension == ".dbf" || extension == ".shx" {
+		return r.openLayer(nil, r.opts.Encoding)
+	}
+	r.total.Store(info.Size())
+	return r.openStream(counter{r, file}, file)
+}
+
+func (r *Reader) openPipe(pipe io.Reader) error {
+	in := counter{r, newFeed(r.ctx, pipe, r.pause)}
+	if r.opts.Keep != KeepAllColumns {
+		return r.openStream(in, nil)
+	}
+	file, err := scratch.Copy(r.opts.TempDir, in)
+	if err != nil {
+		return err
+	}
+	r.closers = append(r.closers, file.Close)
+	r.done.Store(0)
+	return r.openPath(file.Name())
+}
+
+// openStream tells the format of in. If file is not nil, in is its content.
+func (r *Reader) openStream(in io.Reader, file *os.File) error {
+	buffered := bufio.NewReaderSize(in, feedBuffer)
+	if starts(buffered, gzipMagic) {
+		unpacked, err := gzip.NewReader(buffered)
+		if err != nil {
+			return fmt.Errorf("gzip: %w", err)
+		}
+		buffered, file = bufio.NewReaderSize(unpacked, feedBuffer), nil
+	}
+	if _, err := buffered.Peek(1); err == io.EOF {
+		return errors.New("the file is empty")
+	} else if err != nil {
+		return err
+	}
+	switch {
+	case starts(buffered, parquetMagic):
+		if file == nil {
+			copied, err := scratch.Copy(r.opts.TempDir, buffered)
+			if err != nil {
+				return err
+			}
+			r.closers, file = append(r.closers, copied.Close), copied.File
+		}
+		return r.openParquet(file)
+	case starts(buffered, excel97Magic):
+		return errSpreadsheet
+	case starts(buffered, zipMagic), starts(buffered, shapefileMagic), starts(buffered, sqliteMagic):
+		if file != nil {
+			return r.openLayer(nil, r.opts.Encoding)
+		}
+		return r.openLayer(buffered, r.opts.Encoding)
+	}
+	text, err := textenc.NewReader(buffered, r.opts.Encoding, func() {
+		if r.guessed = true; r.opts.Keep != KeepPoints {
+			r.warn("some text is not UTF-8 and is read as Windows-1252; if it comes out wrong, name its code page with --points-encoding")
+		}
+	})
+	if err != nil {
+		return err
+	}
+	buffered = bufio.NewReader(text)
+	if startsAsJSON(buffered) {
+		return r.openJSON(buffered)
+	}
+	return r.openDelimited(buffered)
+}
+
+// starts reports whether magic comes next. It waits for no byte after one that differs.
+func starts(in *bufio.Reader, magic string) bool {
+	for n := 1; n <= len(magic); n++ {
+		if head, _ := in.Peek(n); string(head) != magic[:n] {
+			return false
+		}
+	}
+	return true
+}
+
+// startsAsJSON reports whether an object, or an array of them, comes next. A header
+// such as [x],[y] is not taken for one.
+func startsAsJSON(in *bufio.Reader) bool {
+	for n := 1; ; n++ {
+		head, err := in.Peek(n)
+		if err != nil {
+			return false
+		}
+		switch string(bytes.Join(bytes.Fields(head), nil)) {
+		case "", "[":
+		case "{", "[{", "[]", "\x1e":
+			return true
+		default:
+			return false
+		}
+	}
+}
+
+// A counter reports a Reader's progress through a stream, and stops when its context does.
+type counter struct {
+	of     *Reader
+	stream io.Reader
+}
+
+func (c counter) Read(p []byte) (int, error) {
+	if err := c.of.ctx.Err(); err != nil {
+		return 0, err
+	}
+	n, err := c.stream.Read(p)
+	c.of.done.Add(int64(n))
+	return n, err
+}

@@ -1,0 +1,46 @@
+//go:build unix
+
+package atomicfile
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"syscall"
+	"testing"
+)
+
+func publish(t *testing.T, path string) {
+	t.Helper()
+	f, err := New(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer f.Discard()
+	if err := f.Publish(Mode{Replace: true}); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestALinkToNothingGetsItsTarget(t *testing.T) {
+	t.Chdir(t.TempDir())
+	if err := errors.Join(os.Mkdir("a", 0o777), os.Symlink("../target", "a/link")); err != nil {
+		t.Fatal(err)
+	}
+	publish(t, "a/link")
+	_, notLink := os.Readlink("a/link")
+	if _, absent := os.Stat("target"); notLink != nil || absent != nil {
+		t.Error(notLink, absent)
+	}
+}
+
+func TestTheOwnerStays(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "file")
+	if publish(t, path); os.Chown(path, 65534, 65533) != nil {
+		t.Skip("only root can give a file away")
+	}
+	publish(t, path)
+	if info, _ := os.Stat(path); info.Sys().(*syscall.Stat_t).Uid != 65534 || info.Sys().(*syscall.Stat_t).Gid != 65533 {
+		t.Errorf("got %+v", info.Sys())
+	}
+}

@@ -1,0 +1,96 @@
+package pager
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"io"
+
+	"github.com/plumb/plumb/internal/storage/wire"
+)
+
+// Version is the format that this release writes, and the newest that it reads.
+const Version = 1
+
+const (
+	magic       = "\x89plumb\r\n"
+	slotSize    = 128
+	slotSpacing = 4096 // no one sector holds both copies
+	headerSpace = slotSpacing + slotSize
+)
+
+// A header is the entry to one checkpoint. The file has two copies, which differ only
+// while a checkpoint is being written.
+type header struct {
+	sequence   uint64
+	end        int64
+	root, free Ref
+	log        extent // empty in a sealed file
+	salt       uint64 // marks this checkpoint's log records
+}
+
+func (h *header) encode() []byte {
+	w := append(make(wire.Writer, 0, slotSize), magic...)
+	w.Uint32(0)
+	w.Uint32(Version)
+	for _, v := range [...]uint64{h.sequence, uint64(h.end), uint64(h.log.off), uint64(h.log.len), h.salt} {
+		w.Uint64(v)
+	}
+	for _, ref := range [...]Ref{h.root, h.free} {
+		w.Uint64(uint64(ref.Off))
+		w.Uint32(ref.Len)
+		w.Uint32(ref.Sum)
+	}
+	w = w[:slotSize]
+	binary.LittleEndian.PutUint32(w[8:], Checksum(w[12:]))
+	return w
+}
+
+// decodeHeader reads one copy. Every version keeps the magic, checksum and version where they are.
+func decodeHeader(slot []byte) (h header, version uint32, ok bool) {
+	r := wire.NewReader(slot)
+	if string(r.Take(len(magic))) != magic || r.Uint32() != Checksum(slot[12:]) {
+		return h, 0, false
+	}
+	version = r.Uint32()
+	h = header{sequence: r.Uint64(), end: int64(r.Uint64()), log: extent{int64(r.Uint64()), int64(r.Uint64())}, salt: r.Uint64()}
+	h.root = Ref{int64(r.Uint64()), r.Uint32(), r.Uint32()}
+	h.free = Ref{int64(r.Uint64()), r.Uint32(), r.Uint32()}
+	return h, version, h.log.off >= 0 && h.log.len >= 0 && h.log.len <= MaxLog && h.log.off <= h.end-h.log.len
+}
+
+// readHeader takes the newer of the intact copies.
+func (s *Store) readHeader(size int64) (newest int, err error) {
+	data := make([]byte, headerSpace)
+	s.Meter.Read(len(data))
+	if _, err := s.source.ReadAt(data[:min(size, headerSpace)], 0); err != nil && err != io.EOF {
+		return 0, err
+	}
+	newest = -1
+	for i := range 2 {
+		h, version, ok := decodeHeader(data[i*slotSpacing:][:slotSize])
+		if version > Version {
+			return 0, fmt.Errorf("%w: version %d, and this release reads up to version %d", ErrVersion, version, Version)
+		}
+		if s.intact[i] = ok; ok && (newest < 0 || h.sequence > s.header.sequence) {
+			s.header, newest = h, i
+		}
+	}
+	switch {
+	case newest >= 0 && size >= s.header.end:
+		return newest, nil
+	case newest >= 0:
+		return 0, Damaged(fmt.Sprintf("the file is cut off: it has %d bytes of %d", size, s.header.end))
+	case size > 0 && bytes.HasPrefix(data, []byte(magic)[:min(size, int64(len(magic)))]),
+		bytes.HasPrefix(data[slotSpacing:], []byte(magic)):
+		return 0, Damaged("neither copy of its header is whole")
+	}
+	return 0, ErrNotIndex
+}
+
+func (s *Store) writeHeader(h *header, slot int) error {
+	if err := s.writeAt(h.encode(), int64(slot)*slotSpacing); err != nil {
+		return s.fail(err)
+	}
+	return s.sync()
+}
