@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"iter"
 
+	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/index/engine"
 	"github.com/plumb/plumb/internal/storage/atomicfile"
 	"github.com/plumb/plumb/internal/storage/pager"
@@ -28,6 +29,7 @@ type BuildOptions struct {
 	// Replace allows a file at the path to be replaced. Else that is an fs.ErrExist.
 	Replace bool
 	// Origin is read after the last feature, so the source of the features may fill it in.
+	// Set it for a map from a file: package geofile has an example.
 	Origin *Origin
 	// Progress, if set, is told of the phases that follow the reading of the features.
 	Progress func(phase string, done, total int64)
@@ -41,6 +43,9 @@ type BuildOptions struct {
 // Build works on a feature after it has asked for the next, so the source must not change
 // a feature's slices once it has yielded them.
 func Build(ctx context.Context, path string, features iter.Seq2[Feature, error], opts *BuildOptions) error {
+	if ctx == nil {
+		return base.NilArgument("plumb.Build", "ctx")
+	}
 	opts = cmp.Or(opts, new(BuildOptions))
 	coming, err := engine.NewDraft(path, atomicfile.Mode{Replace: opts.Replace, Durable: true})
 	if err != nil {
@@ -56,6 +61,9 @@ func Build(ctx context.Context, path string, features iter.Seq2[Feature, error],
 // Compact rewrites the index at path at its smallest and fastest, and counts its work. It
 // needs the index to itself, and room for a second copy. A crash leaves the old file or the new.
 func Compact(ctx context.Context, path string, opts *Options) (Stats, error) {
+	if ctx == nil {
+		return Stats{}, base.NilArgument("plumb.Compact", "ctx")
+	}
 	config, threads, err := opts.resolve()
 	if err != nil {
 		return Stats{}, err

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/geom/cut"
@@ -29,6 +30,9 @@ type CheckReport struct {
 //
 // Called on a snapshot, it checks the index as it is now.
 func (ix *Index) Check(ctx context.Context) (CheckReport, error) {
+	if ctx == nil {
+		return CheckReport{}, base.NilArgument("plumb.Index.Check", "ctx")
+	}
 	state, audit, err := ix.db.Audit(false)
 	if err != nil {
 		return CheckReport{}, err
@@ -111,6 +115,12 @@ func checkFeatures(env *cellblock.Env, state *engine.State) {
 //
 // Called on a snapshot, it too copies the index as it is now.
 func (ix *Index) Backup(ctx context.Context, w io.Writer) error {
+	if ctx == nil {
+		return base.NilArgument("plumb.Index.Backup", "ctx")
+	}
+	if w == nil {
+		return base.NilArgument("plumb.Index.Backup", "w")
+	}
 	state, audit, err := ix.db.Audit(true)
 	if err != nil {
 		return err

@@ -2,7 +2,8 @@
 // above it?", exactly, from one crash-safe file, in bounded memory, while the map changes.
 //
 // [Build] writes an index of [Feature] values. [Open] returns an [Index] at once, whatever
-// its size, and reads blocks into a cache of fixed size as queries need them:
+// its size, and reads blocks into a cache of fixed size as queries need them. [OpenReader]
+// does the same for an index in memory, such as one from go:embed. Then:
 //
 //   - [Index.Locate] and [Index.LocateBatch] find the features that contain points.
 //   - [Index.Shoot] follows a vertical ray, [Index.Nearest] finds a feature nearby, and

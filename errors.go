@@ -10,6 +10,7 @@ import (
 )
 
 // Errors come wrapped, with their place and cause. Test for them with [errors.Is].
+// A nil argument gives an fs.ErrInvalid, unless the function says what nil means.
 var (
 	// ErrNotFound: no feature has that id.
 	ErrNotFound = errors.New("no such feature")
@@ -29,6 +30,8 @@ var (
 	ErrClosed = engine.ErrClosed
 	// ErrTooManyPairs: a batch has more matches than [Matches.MaxPairs].
 	ErrTooManyPairs = cellblock.ErrTooManyMatches
+	// ErrNotDegrees: NearestOnEarth was asked of a map that is not in longitude and latitude.
+	ErrNotDegrees = errors.New("the map is not in degrees of longitude and latitude")
 	// ErrNotDisjoint: Check found that the Disjoint promise is broken.
 	ErrNotDisjoint = engine.ErrNotDisjoint
 )

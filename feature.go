@@ -17,6 +17,8 @@ type Feature struct {
 	// Geometry may be nil, empty or invalid. Polygons are filled even-odd and their
 	// rings are closed. Lines can be met by Shoot. Points are only stored.
 	Geometry orb.Geometry
-	// Properties is a JSON object, or empty. It is stored byte for byte.
+	// Properties is a JSON object, and is stored byte for byte. For a feature with none it is
+	// nil, of length 0, or JSON's null. An index gives the first two back as nil, which
+	// encoding/json writes as null; test the length before you unmarshal it.
 	Properties json.RawMessage
 }

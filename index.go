@@ -11,6 +11,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/index/catalog"
 	"github.com/plumb/plumb/internal/index/cellblock"
@@ -62,6 +63,7 @@ type Index struct {
 
 	snapshot *snapshot // nil unless the Index is one
 	closed   atomic.Bool
+	unit     atomic.Pointer[mapUnit] // of the coordinate system that NearestOnEarth last met
 
 	// The listed property names, as the last update left them. The writer's lock guards it.
 	fields  fields.List
@@ -105,6 +107,9 @@ func Open(path string, opts *Options) (*Index, error) {
 // OpenReader opens an index of size bytes, read-only, from any source of range reads. It
 // calls ReadAt from several goroutines at once, and never closes r.
 func OpenReader(r io.ReaderAt, size int64, opts *Options) (*Index, error) {
+	if r == nil {
+		return nil, base.NilArgument("plumb.OpenReader", "r")
+	}
 	config, threads, err := opts.resolve()
 	if err != nil {
 		return nil, err

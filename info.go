@@ -10,10 +10,14 @@ import (
 	"github.com/plumb/plumb/internal/storage/pager"
 )
 
-// An Origin says where a map came from. The index stores it and does not interpret it.
+// An Origin says where a map came from. The index stores it for those who use the index later.
 type Origin struct {
-	CRS string // the coordinate system
-	IDs string // what the ids were taken from
+	// CRS is the coordinate system, as a code such as EPSG:4326 or as a definition. Empty means unknown.
+	CRS string
+	// IDs says what the ids were taken from, as geofile's Map.IDs words it. The put command takes
+	// a later map's ids from the same place. If it is empty, put uses whatever ids that map has,
+	// and replaces the features that happen to share them.
+	IDs string
 }
 
 // Info describes an index.

@@ -75,6 +75,9 @@ func (m *Matches) Append(dst []ID, row int) []ID {
 // into strips by x, and takes each strip down the trees as a whole, on all threads. So a
 // block is read once for all the points that need it, and larger batches are faster.
 func (ix *Index) LocateBatch(points []Point, into *Matches) error {
+	if into == nil {
+		return base.NilArgument("plumb.Index.LocateBatch", "into")
+	}
 	if int64(len(points)) > math.MaxInt32 {
 		return fmt.Errorf("a batch of %d points is over the limit of %d", len(points), math.MaxInt32)
 	}

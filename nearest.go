@@ -19,26 +19,20 @@ type Neighbor struct {
 // units; of several equally near, the lowest id. For a point in a feature it is what LocateOne
 // gives, at distance 0. Distances, unlike all other answers, are rounded.
 func (ix *Index) Nearest(p Point, within float64) (Neighbor, error) {
-	return ix.nearest(p, within, distance.Plane(p))
-}
-
-// NearestOnEarth is Nearest for a map in degrees of longitude and latitude, with distances
-// in metres along the WGS 84 ellipsoid. Edges are still straight in degrees.
-func (ix *Index) NearestOnEarth(p Point, metres float64) (Neighbor, error) {
-	return ix.nearest(p, metres, distance.Earth(p))
-}
-
-// nearest searches ever larger windows, starting from about the size of a cell. Each shrinks
-// as features are found, so the work follows the distance to the answer and not the limit.
-func (ix *Index) nearest(p Point, within float64, m distance.Metric) (Neighbor, error) {
-	if !(within >= 0) {
-		return Neighbor{}, fmt.Errorf("%v is not a distance", within)
-	}
 	q, err := ix.begin()
 	if err != nil {
 		return Neighbor{}, err
 	}
 	defer q.end()
+	return q.nearest(p, within, distance.Plane(p))
+}
+
+// nearest searches ever larger windows, starting from about the size of a cell. Each shrinks
+// as features are found, so the work follows the distance to the answer and not the limit.
+func (q *query) nearest(p Point, within float64, m distance.Metric) (Neighbor, error) {
+	if !(within >= 0) {
+		return Neighbor{}, fmt.Errorf("%v is not a distance", within)
+	}
 	id, err := q.locateOne(p)
 	if err != nil || !id.IsZero() || !exact.IsFinite(p) || q.state.Cells == 0 {
 		return Neighbor{ID: id}, err

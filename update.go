@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/index/catalog"
@@ -52,6 +53,9 @@ func (ix *Index) Delete(ids ...ID) (Changes, error) {
 // Other updates wait while change runs, as do Check, Backup and Close, so change must call
 // none of those. Queries, from change too, see the index as it was before. Updates from several goroutines share their syncs.
 func (ix *Index) Update(change func(*Batch) error) (Changes, error) {
+	if change == nil {
+		return Changes{}, base.NilArgument("plumb.Index.Update", "change")
+	}
 	if ix.snapshot != nil {
 		return Changes{}, ErrReadOnly
 	}

@@ -83,6 +83,9 @@ func (r *Reader) request(t *transfer) (err error) {
 	} else if err != nil {
 		return err
 	}
+	if response.Body == nil {
+		return errors.New("the source gives a response with no body")
+	}
 	defer response.Body.Close()
 	if err := r.pin(response, t.pieces[0]); err != nil {
 		return err

@@ -14,6 +14,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/base/weburl"
 )
 
@@ -22,6 +23,9 @@ import (
 func HTTP(client *http.Client, url string) Source {
 	client = cmp.Or(client, defaultClient)
 	return func(ctx context.Context, off, length int64) (Response, error) {
+		if ctx == nil {
+			return Response{}, base.NilArgument("remote.HTTP", "ctx")
+		}
 		request, err := http.NewRequestWithContext(ctx, http.MethodGet, url, nil)
 		if err != nil || !weburl.IsWeb(url) || request.URL.Host == "" {
 			return Response{}, errors.New("not a valid http or https URL") // err would quote it

@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/base/weburl"
 )
 
@@ -85,6 +86,12 @@ const headSize = 8 << 10
 // once, those that wait for a retry too.
 func NewReader(ctx context.Context, name string, source Source, opts *Options) (*Reader, error) {
 	name = weburl.Redact(name)
+	if ctx == nil {
+		return nil, base.NilArgument(name, "ctx")
+	}
+	if source == nil {
+		return nil, base.NilArgument(name, "source")
+	}
 	resolved, err := opts.resolve()
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)

@@ -41,6 +41,11 @@ type PassingError struct {
 	After time.Duration
 }
 
-func (e *PassingError) Error() string { return e.Err.Error() }
+func (e *PassingError) Error() string {
+	if e.Err == nil {
+		return "a passing failure"
+	}
+	return e.Err.Error()
+}
 
 func (e *PassingError) Unwrap() error { return e.Err }

@@ -16,6 +16,7 @@ import (
 
 	"github.com/paulmach/orb"
 
+	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/geom/exact"
 	"github.com/plumb/plumb/internal/index/cellblock"
@@ -83,6 +84,9 @@ type Index struct {
 //
 // Cost: O((N/B) log_B N) I/Os.
 func Build(ctx context.Context, path string, segments iter.Seq[Segment], opts *Options) (*Index, error) {
+	if ctx == nil {
+		return nil, base.NilArgument("segments.Build", "ctx")
+	}
 	opts = cmp.Or(opts, new(Options))
 	if opts.B < 0 || opts.B > engine.MaxBlock/cellblock.SegmentWeight || opts.B > 0 && opts.B < engine.MinBlock/cellblock.SegmentWeight {
 		return nil, fmt.Errorf("a B of %d is not between 64 and 262,144", opts.B)
@@ -241,6 +245,9 @@ func (ix *Index) Close() error { return cmp.Or(ix.Commit(), ix.db.Close()) }
 // Check commits, then verifies every checksum and invariant, and that no segments cross
 // unless they may.
 func (ix *Index) Check(ctx context.Context) error {
+	if ctx == nil {
+		return base.NilArgument("segments.Index.Check", "ctx")
+	}
 	if err := ix.Commit(); err != nil {
 		return err
 	}
