@@ -97,7 +97,7 @@ func TestCSVFaults(t *testing.T) {
 		"id,wkt\n1," + line + "\n":                                            "needs double quotes",
 		"// note\n" + `{"type":"Feature","id":1,"geometry":` + onePoint + "}": "comes before its JSON",
 		"id,wkt\n1,\"" + line:                                                 "never closed",
-		"n;wkt\n\"a;POINT (1 2)\nb \"c\";POINT (3 4)\n":                       "feature 0: line 2: a quoted cell runs over several lines",
+		"n;wkt\n\"a;POINT (1 2)\nb \"c\";POINT (3 4)\n":                       "feature 0: line 2: a quote opens a cell, and what closes it",
 		"a,b,wkt\n1,2,POINT (1 2)\n3\n":                                       "before its geometry",
 		"wkb\n" + pointHex + "\n" + pointHex[:31]:                             "damaged or cut off",
 		"wkt\n" + pointHex + "\nSRID=3857;POINT (1 2)\n":                      "mixes two coordinate systems",

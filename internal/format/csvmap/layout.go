@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/plumb/plumb/internal/format/csvscan"
 	"github.com/plumb/plumb/internal/format/source"
 )
 
@@ -38,13 +39,14 @@ func findLayout(in *bufio.Reader, column string) (best layout, err error) {
 			sample, whole = sample[:bytes.LastIndexAny(sample, "\r\n")+1], true
 		}
 		best = layout{}
-		for _, delimiter := range []byte(",;\t|") {
+		for _, delimiter := range []byte(csvscan.Delimiters) {
 			rows, cut := sampleRows(sample, delimiter, whole)
 			if cut && !last {
 				rows, cut = rows[:len(rows)-1], false
 			}
 			l := layoutOf(rows, cut, column)
-			if l.delimiter = delimiter; l.evidence > best.evidence || l.evidence == best.evidence && l.width > best.width {
+			l.delimiter = delimiter
+			if l.evidence > best.evidence || l.evidence == best.evidence && l.width > best.width {
 				best = l
 			}
 		}
@@ -56,20 +58,20 @@ func findLayout(in *bufio.Reader, column string) (best layout, err error) {
 
 // sampleRows also reports whether the last cell goes on past the sample.
 func sampleRows(sample []byte, delimiter byte, whole bool) (rows [][]string, cut bool) {
-	r := records{in: bufio.NewReader(bytes.NewReader(sample)), delimiter: delimiter}
-	for {
-		err := r.next()
-		if err != nil && err != errOpenQuote {
-			return rows, !whole && len(rows) > 0
+	s := newSplitter(delimiter)
+	for len(sample) > 0 {
+		length, err := s.Split(sample, true)
+		if err == csvscan.ErrOpenQuote {
+			return append(rows, s.Strings()), true
+		} else if err != nil {
+			break
 		}
-		row := make([]string, len(r.ends))
-		for i := range row {
-			row[i] = string(r.cell(i))
+		if !isBlankRow(s.Cells) {
+			rows = append(rows, s.Strings())
 		}
-		if rows = append(rows, row); err != nil {
-			return rows, true
-		}
+		sample = sample[min(length+1, len(sample)):]
 	}
+	return rows, !whole && len(rows) > 0
 }
 
 // Weights of the evidence for a layout.

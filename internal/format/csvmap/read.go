@@ -4,6 +4,7 @@ package csvmap
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -36,7 +37,7 @@ func Open(text io.Reader, sink *source.Sink) (*Table, error) {
 	if sink.Layer != "" && (l.header == nil || !strings.EqualFold(strings.TrimSpace(l.header[l.geometry]), sink.Layer)) {
 		return nil, fmt.Errorf("there is no geometry column %q; the columns are: %s", sink.Layer, strings.Join(l.header, ", "))
 	}
-	t := &Table{layout: l, rows: records{in: in, delimiter: l.delimiter, geometry: l.geometry}}
+	t := &Table{layout: l, rows: newRecords(in, l)}
 	if l.header == nil {
 		sink.WarnOnce("there is no header, so the columns are called field_1, field_2 and so on")
 		return t, nil
@@ -45,7 +46,7 @@ func Open(text io.Reader, sink *source.Sink) (*Table, error) {
 		if err := t.rows.next(); err != nil {
 			return nil, err
 		}
-		if i < l.title && !bytes.HasPrefix(t.rows.text, []byte("sep=")) { // Excel's note of the delimiter
+		if i < l.title && !bytes.HasPrefix(t.rows.Cell(0), []byte("sep=")) { // Excel's note of the delimiter
 			sink.WarnOnce("line %d lies above the header, and is taken for a title", t.rows.line)
 		}
 	}
@@ -62,11 +63,11 @@ func (t *Table) Read(sink *source.Sink) error {
 		names[i] = strings.TrimSpace(name)
 	}
 	// Blanks round the names show that those round the cells are padding too.
-	t.rows.padded = !slices.Equal(names[:len(t.header)], t.header)
+	t.rows.TrimSpaces = !slices.Equal(names[:len(t.header)], t.header)
 	keys := source.Keys(names)
 
 	cells := cellDecoder{sink: sink}
-	var blank, firstBlank int
+	var blank, firstBlank int64
 	var object []byte
 	var properties source.Slab[byte]
 	for position := int64(0); ; position++ {
@@ -78,23 +79,22 @@ func (t *Table) Read(sink *source.Sink) error {
 			}
 			return nil
 		}
-		if err == nil {
-			err = t.checkWidth()
+		if err != nil {
+			return source.InFeature(position, err)
 		}
+		err = t.checkWidth()
 		if err == nil {
-			f.Geometry, err = cells.decode(t.rows.cell(t.geometry))
+			f.Geometry, err = cells.decode(t.rows.Cell(t.geometry))
 		}
 		if err != nil {
 			return source.InFeature(position, fmt.Errorf("line %d: %w", t.rows.line, err))
 		}
 		if f.Geometry == nil {
-			if blank++; blank == 1 {
-				firstBlank = t.rows.line
-			}
+			blank, firstBlank = blank+1, cmp.Or(firstBlank, t.rows.line)
 		}
 		object = append(object[:0], '{')
 		for i, key := range keys {
-			cell := t.rows.cell(i)
+			cell := t.rows.Cell(i)
 			if i != t.geometry && (len(cell) > 0 || names[i] != "" || t.header == nil) {
 				object = source.AppendString(source.AppendKey(object, key), cell)
 			}
@@ -111,9 +111,9 @@ func (t *Table) Read(sink *source.Sink) error {
 // checkWidth refuses a row with more cells than the header. Spreadsheets drop blank
 // cells at the end of a row, so it may have fewer, unless that loses its geometry.
 func (t *Table) checkWidth() error {
-	count := len(t.rows.ends)
-	for count > t.width && len(bytes.TrimSpace(t.rows.cell(count-1))) == 0 {
-		count--
+	count := len(t.rows.Cells)
+	if count > t.width {
+		count = max(t.rows.Filled(), t.width)
 	}
 	switch {
 	case count > t.width:

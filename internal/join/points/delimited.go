@@ -9,26 +9,28 @@ import (
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/base/decimal"
 	"github.com/plumb/plumb/internal/format/csvout"
+	"github.com/plumb/plumb/internal/format/csvscan"
 )
 
 // delimited reads CSV, TSV and their kin.
 type delimited struct {
 	*Reader
 	heading
-	lines      *lines
-	splitter   Splitter
+	lines      *csvscan.Reader
+	splitter   csvscan.Splitter
 	numbers    numbers
 	geometries geometries
 }
 
 func (r *Reader) openDelimited(text io.Reader) error {
-	l := newLines(text, r.opts.MaxLine)
+	runaway := fmt.Errorf("%w; is a quote left open?", tooLong(r.opts.MaxLine))
+	l := csvscan.NewReader(text, csvscan.Limits{MaxBytes: r.opts.MaxLine, TooLong: runaway})
 	h, err := findHeader(l, &r.opts)
 	if err != nil {
 		return err
 	}
 	d := &delimited{Reader: r, heading: h, lines: l, numbers: r.newNumbers(h.coordinates),
-		splitter: Splitter{delimiter: h.delimiter, width: len(h.names)}}
+		splitter: newCellSplitter(h.delimiter)}
 	for _, name := range h.names {
 		r.schema.Columns = append(r.schema.Columns, Column{name, Text})
 	}
@@ -48,18 +50,18 @@ func (d *delimited) read() error {
 				return err
 			}
 		}
-		record, err := d.lines.record(&d.splitter)
+		record, err := d.lines.Peek(&d.splitter)
 		if err == io.EOF {
 			return nil
 		} else if err != nil {
 			return err
 		}
-		if len(d.splitter.cells) > 1 || len(bytes.TrimSpace(bytes.TrimSuffix(record, dosEOF))) > 0 {
+		if len(d.splitter.Cells) > 1 || len(bytes.TrimSpace(bytes.TrimSuffix(record, dosEOF))) > 0 {
 			if err := d.readRow(record); err != nil {
 				return err
 			}
 		}
-		d.lines.pass(record)
+		d.lines.Pass(record)
 	}
 }
 
@@ -71,8 +73,11 @@ var dosEOF = []byte{0x1a}
 func (d *delimited) readSimpleRows(ends []int) error {
 	l := d.lines
 	copyable := d.delimiter == ',' && d.opts.Keep != KeepPoints
-	for l.simple(d.delimiter, ends) {
-		data := l.buffer[l.start:]
+	for {
+		data := l.PeekSimple(d.delimiter, ends)
+		if data == nil {
+			return nil
+		}
 		x, okX := plainCell(data, ends, d.x)
 		y, okY := plainCell(data, ends, d.y)
 		if !okX || !okY {
@@ -82,9 +87,8 @@ func (d *delimited) readSimpleRows(ends []int) error {
 		if err := d.add(plumb.Point{x, y}, row, copyable && !d.hasFormula(row, ends)); err != nil {
 			return err
 		}
-		l.skip(len(row))
+		l.PassLine(len(row))
 	}
-	return nil
 }
 
 func plainCell(data []byte, ends []int, column int) (float64, bool) {
@@ -108,24 +112,29 @@ func (d *delimited) hasFormula(row []byte, ends []int) bool {
 
 // readRow adds the record whose cells are in d.splitter.
 func (d *delimited) readRow(record []byte) error {
-	x, y := cellOrBlank(d.splitter.cells, d.x), cellOrBlank(d.splitter.cells, d.y)
+	x, y := d.splitter.Cell(d.x), d.splitter.Cell(d.y)
 	// With cells to spare, a delimiter has gone unquoted, and nobody knows in which.
 	// Only two leading cells that both have a decimal point cannot have moved.
-	if filled := d.splitter.filled(); filled > len(d.names) &&
-		!(d.x+d.y == 1 && bytes.IndexByte(x, '.') >= 0 && bytes.IndexByte(y, '.') >= 0) {
-		if d.overfull.count++; d.overfull.count == 1 {
-			d.overfull.first = fmt.Sprintf("row %d (line %d), with %d cells for %d columns", d.rows(), d.lines.number, filled, len(d.names))
+	filled := d.splitter.Filled()
+	if filled > len(d.names) && !d.leadsWithDecimals(x, y) {
+		d.overfull.count++
+		if d.overfull.count == 1 {
+			d.overfull.first = fmt.Sprintf("row %d (line %d), with %d cells for %d columns", d.rows(), d.lines.Line(), filled, len(d.names))
 		}
 		return d.add(nowhere, record, false)
 	}
 	p, err := d.point(x, y)
 	if err != nil {
-		return fmt.Errorf("line %d: %w", d.lines.number, err)
+		return fmt.Errorf("line %d: %w", d.lines.Line(), err)
 	}
 	if math.IsNaN(p[0]) {
-		d.noteUnreadable(d.lines.number, d.coordinates, x, y)
+		d.noteUnreadable(d.lines.Line(), d.coordinates, x, y)
 	}
 	return d.add(p, record, false)
+}
+
+func (d *delimited) leadsWithDecimals(x, y []byte) bool {
+	return d.x+d.y == 1 && bytes.IndexByte(x, '.') >= 0 && bytes.IndexByte(y, '.') >= 0
 }
 
 func (d *delimited) point(x, y []byte) (plumb.Point, error) {
@@ -136,7 +145,8 @@ func (d *delimited) point(x, y []byte) (plumb.Point, error) {
 	d.numbers.learn(y)
 	p, err := d.numbers.point(x, y)
 	if err != nil && d.numbers.mark == 0 {
-		if d.learnMark(); d.numbers.mark == 0 && d.delimiter == ';' {
+		d.learnMark()
+		if d.numbers.mark == 0 && d.delimiter == ';' {
 			d.numbers.mark = ',' // which is why a spreadsheet turns to semicolons
 		}
 		return d.numbers.point(x, y)
@@ -146,21 +156,15 @@ func (d *delimited) point(x, y []byte) (plumb.Point, error) {
 
 // learnMark looks for the decimal mark in the rows that have already arrived.
 func (d *delimited) learnMark() {
-	s := Splitter{delimiter: d.delimiter}
-	for data := d.lines.unread(); len(data) > 0 && d.numbers.mark == 0; {
-		n, err := s.record(data, d.lines.atEOF)
+	s := newCellSplitter(d.delimiter)
+	data, atEOF := d.lines.Unread()
+	for len(data) > 0 && d.numbers.mark == 0 {
+		n, err := s.Split(data, atEOF)
 		if err != nil {
 			return
 		}
-		d.numbers.learn(cellOrBlank(s.cells, d.x))
-		d.numbers.learn(cellOrBlank(s.cells, d.y))
+		d.numbers.learn(s.Cell(d.x))
+		d.numbers.learn(s.Cell(d.y))
 		data = data[min(n+1, len(data)):]
 	}
-}
-
-func cellOrBlank(cells [][]byte, i int) []byte {
-	if i < len(cells) {
-		return cells[i]
-	}
-	return nil
 }

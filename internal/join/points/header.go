@@ -8,6 +8,8 @@ import (
 	"math"
 	"regexp"
 	"strconv"
+
+	"github.com/plumb/plumb/internal/format/csvscan"
 )
 
 // maxPreamble is how many lines of titles and remarks may stand above the header.
@@ -32,14 +34,14 @@ type heading struct {
 // findHeader passes everything up to the first row. The header is the first line that
 // names the coordinates under some delimiter, so no row is needed to find it, and
 // nothing waits on a pipe.
-func findHeader(l *lines, opts *Options) (heading, error) {
-	delimiters := []byte{',', ';', '\t', '|'}
+func findHeader(l *csvscan.Reader, opts *Options) (heading, error) {
+	delimiters := []byte(csvscan.Delimiters)
 	if opts.Delimiter != 0 {
 		delimiters = []byte{opts.Delimiter}
 	}
 	var likeliest heading // for the message, if no line will do
 	for seen := 0; seen <= maxPreamble; seen++ {
-		line, err := firstLine(l)
+		line, err := l.PeekLine()
 		if err == io.EOF {
 			break
 		} else if err != nil {
@@ -50,7 +52,7 @@ func findHeader(l *lines, opts *Options) (heading, error) {
 		}
 		if jsonLine.Match(line) {
 			return heading{}, fmt.Errorf("line %d starts JSON, but other text comes first, such as a comment or a code fence; "+
-				"JSON allows none, so remove it", l.number)
+				"JSON allows none, so remove it", l.Line())
 		}
 		if named := bytes.Trim(line, `"`); len(named) == 5 && bytes.HasPrefix(named, []byte("sep=")) && opts.Delimiter == 0 {
 			delimiters = []byte{named[4]}
@@ -62,23 +64,24 @@ func findHeader(l *lines, opts *Options) (heading, error) {
 			case h.err == nil && opts.NoHeader:
 				return h, nil
 			case h.err == nil:
-				record, err := l.record(&Splitter{delimiter: h.delimiter})
-				l.pass(record)
+				s := newCellSplitter(h.delimiter)
+				record, err := l.Peek(&s)
+				l.Pass(record)
 				return h, err
 			case h.err != errNoCoordinates:
-				return heading{}, fmt.Errorf("line %d: %w", l.number, h.err)
+				return heading{}, fmt.Errorf("line %d: %w", l.Line(), h.err)
 			case opts.NoHeader:
 				return heading{}, noCoordinates(h.names, opts)
 			case allNumbers(h.names) && len(likeliest.names) > 1:
 				return heading{}, noCoordinates(likeliest.names, opts)
 			case allNumbers(h.names):
 				return heading{}, fmt.Errorf("line %d has numbers where the header should be; "+
-					"pass --no-header if they are x and y, and add --x 2 --y 1 if latitude comes first", l.number)
+					"pass --no-header if they are x and y, and add --x 2 --y 1 if latitude comes first", l.Line())
 			case len(h.names) > len(likeliest.names):
 				likeliest = h
 			}
 		}
-		l.skip(bytes.IndexAny(append(l.unread(), 0), "\r\n\x00")) // the 0 is there already
+		l.PassLine(len(line))
 	}
 	if likeliest.names == nil {
 		return heading{}, errEmpty
@@ -86,40 +89,22 @@ func findHeader(l *lines, opts *Options) (heading, error) {
 	return heading{}, noCoordinates(likeliest.names, opts)
 }
 
-// firstLine returns the next line, whatever its quotes, without passing it.
-func firstLine(l *lines) ([]byte, error) {
-	for {
-		data := l.unread()
-		if end := bytes.IndexAny(data, "\r\n"); end >= 0 {
-			return data[:end], nil
-		}
-		if l.atEOF && len(data) == 0 {
-			return nil, io.EOF
-		} else if l.atEOF {
-			return data, nil
-		}
-		if err := l.fill(); err != nil {
-			return nil, err
-		}
-	}
-}
-
 // bestHeading reads the next record with each delimiter. One that finds the coordinates
 // beats one that does not, and then more columns beat fewer.
-func bestHeading(l *lines, delimiters []byte, opts *Options) (heading, error) {
+func bestHeading(l *csvscan.Reader, delimiters []byte, opts *Options) (heading, error) {
 	best := heading{err: errNoCoordinates}
 	for _, delimiter := range delimiters {
-		s := Splitter{delimiter: delimiter}
-		_, err := s.record(l.unread(), l.atEOF)
+		s := newCellSplitter(delimiter)
+		_, err := s.Split(l.Unread())
 		// Only a cell that spans lines is worth a wait, and not once a header is in hand.
-		for err == errShort && best.err != nil && len(l.unread()) < lineBuffer {
-			if err := l.fill(); err != nil {
+		for err == csvscan.ErrShort && best.err != nil && hasRoom(l) {
+			if err := l.Fill(); err != nil {
 				return heading{}, err
 			}
-			_, err = s.record(l.unread(), l.atEOF)
+			_, err = s.Split(l.Unread())
 		}
-		if err == errColumns {
-			return heading{}, fmt.Errorf("line %d: %w", l.number, err)
+		if err == csvscan.CellLimitError(MaxColumns) {
+			return heading{}, fmt.Errorf("line %d: %w", l.Line(), err)
 		} else if err != nil {
 			continue
 		}
@@ -129,6 +114,12 @@ func bestHeading(l *lines, delimiters []byte, opts *Options) (heading, error) {
 		}
 	}
 	return best, nil
+}
+
+// hasRoom reports whether l can read on without growing.
+func hasRoom(l *csvscan.Reader) bool {
+	text, _ := l.Unread()
+	return len(text) < csvscan.BufferSize
 }
 
 func (h heading) beats(other heading) bool {
@@ -142,11 +133,8 @@ func (h heading) beats(other heading) bool {
 	return len(h.names) > len(other.names)
 }
 
-func headingOf(s *Splitter, opts *Options) heading {
-	h := heading{delimiter: s.delimiter, names: make([]string, len(s.cells))}
-	for i, cell := range s.cells {
-		h.names[i] = string(cell)
-	}
+func headingOf(s *csvscan.Splitter, opts *Options) heading {
+	h := heading{delimiter: s.Delimiter, names: s.Strings()}
 	if !opts.NoHeader {
 		h.coordinates, h.err = findCoordinates(h.names, opts.X, opts.Y)
 		if h.err == nil && allNumbers([]string{h.names[h.x], h.names[h.y]}) {
@@ -163,9 +151,10 @@ func headingOf(s *Splitter, opts *Options) heading {
 	for i := range h.names {
 		h.names[i] = "field_" + strconv.Itoa(i+1)
 	}
-	if h.coordinates, h.err = findCoordinates(h.names, x, y); h.err == nil && !h.isGeometry() {
+	h.coordinates, h.err = findCoordinates(h.names, x, y)
+	if h.err == nil && !h.isGeometry() {
 		h.names[h.x], h.names[h.y] = "x", "y"
-		if s.delimiter == ',' && bytes.ContainsAny([]byte(cells[h.x]+cells[h.y]), ";\t|") {
+		if s.Delimiter == ',' && bytes.ContainsAny([]byte(cells[h.x]+cells[h.y]), ";\t|") {
 			h.err = errNoCoordinates
 		}
 	}

@@ -38,6 +38,11 @@ const (
 // DefaultMaxLine is the default limit on the length of a row, and so of a cell.
 const DefaultMaxLine = 16 << 20
 
+// tooLong is the error for a row past the limit.
+func tooLong(limit int) error {
+	return fmt.Errorf("the row is longer than the limit of %d KiB, which a larger --memory raises", limit>>10)
+}
+
 // Options tunes the reading of points. The zero value suits most files.
 type Options struct {
 	// X and Y name the coordinates' columns, or number them from 1. A member of a nested
@@ -154,7 +159,7 @@ func (r *Reader) Splitter() *Splitter {
 	if r.separator == 0 {
 		return nil
 	}
-	return &Splitter{delimiter: r.separator, width: len(r.schema.Columns)}
+	return &Splitter{cells: newCellSplitter(r.separator), width: len(r.schema.Columns)}
 }
 
 // CRS returns the coordinate system that the file states, or "". It is good once the first run has been delivered.
@@ -269,7 +274,7 @@ func (r *Reader) survey(last bool) error {
 		return err
 	}
 	again.surveyed = true
-	if err := again.Stream(Limit{Rows: smallRun, Bytes: lineBuffer}, observe); err != nil {
+	if err := again.Stream(Limit{Rows: smallRun, Bytes: 128 << 10}, observe); err != nil {
 		return namedError{err}
 	}
 	return nil
