@@ -1,5 +1,6 @@
-// Package apirecord keeps the records in api/: what was released, one feature a line.
+// Package apirecord keeps the records of flags and routes in api/: what was released, one feature a line.
 // Tests list the features that the code has now, and hold them against a record.
+// The Go packages are held by apidiff instead, which .ci/api runs.
 package apirecord
 
 import (

@@ -10,6 +10,13 @@ import (
 	"testing/fstest"
 )
 
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
 // folderOf makes files that each hold "text of" and their name.
 func folderOf(t *testing.T, names ...string) string {
 	dir, files := t.TempDir(), fstest.MapFS{}
@@ -61,9 +68,11 @@ func TestNoticesRefuseWhatHasNoLicence(t *testing.T) {
 
 func TestNoticesOfTheCommand(t *testing.T) {
 	t.Chdir("../..")
-	linked, std, err := target{"linux", "amd64"}.packages()
+	path := filepath.Join(t.TempDir(), "notices.txt")
+	must(t, writeNotices(target{"linux", "amd64"}, path))
+	text, err := os.ReadFile(path)
 	must(t, err)
-	text, err := notices(linked, std)
+	_, std, err := target{"linux", "amd64"}.packages()
 	must(t, err)
 	for part, want := range map[string]bool{
 		"Agafonkin": true, "IOGP": true, "The Go Authors": true, ": LICENSE-SQLITE\n": true,

@@ -34,7 +34,7 @@ var origins = []origin{
 	{pattern: "internal/server/openapi.json"},
 	{pattern: "internal/server/web/*"},
 	{"internal/server/web/leaflet/*", "Leaflet, in the viewer", "internal/server/web/leaflet/LICENSE"},
-	{"internal/crs/registry.tsv.gz", "The list of coordinate systems", "tools/release/NOTICE-EPSG.txt"},
+	{"internal/crs/registry.tsv.gz", "The list of coordinate systems", "tools/notices/NOTICE-EPSG.txt"},
 }
 
 var (
@@ -75,7 +75,7 @@ func notices(linked []linkedPackage, std toolchain) ([]byte, error) {
 			name = within(m.Dir, filepath.Join(p.Dir, name))
 			i := slices.IndexFunc(origins, func(o origin) bool { ok, _ := path.Match(o.pattern, name); return ok })
 			if i < 0 {
-				return nil, fmt.Errorf("%s is embedded; say whose it is in origins, in tools/release/notices.go", name)
+				return nil, fmt.Errorf("%s is embedded; say whose it is in origins, in tools/notices/notices.go", name)
 			}
 			if o := origins[i]; o.title != "" {
 				notice := filepath.Join(m.Dir, o.notice)
