@@ -32,27 +32,8 @@ func (s *Scanner) Scan(properties []byte) error {
 	if !json.Valid(properties) || trimmed[0] != '{' && trimmed[0] != 'n' {
 		return errors.New("its properties are not a JSON object")
 	}
-	depth, isName := 0, false
-	for i := 0; i < len(trimmed); i++ {
-		switch trimmed[i] {
-		case '{', '[':
-			depth++
-			isName = depth == 1
-		case '}', ']':
-			depth--
-		case ',':
-			isName = depth == 1
-		case '"':
-			start := i
-			for i++; trimmed[i] != '"'; i++ {
-				if trimmed[i] == '\\' {
-					i++
-				}
-			}
-			if isName {
-				s.quoted, isName = append(s.quoted, trimmed[start:i+1]), false
-			}
-		}
+	for quoted := range members(trimmed, true) {
+		s.quoted = append(s.quoted, quoted)
 	}
 	return nil
 }

@@ -9,7 +9,10 @@ import (
 
 // Members yields the name and the JSON value of each member of a valid JSON object.
 // It allocates only for names with escapes.
-func Members(object []byte) iter.Seq2[[]byte, []byte] {
+func Members(object []byte) iter.Seq2[[]byte, []byte] { return members(object, false) }
+
+// members is the one walk through JSON in memory. If asWritten is set, names keep their quotes and escapes.
+func members(object []byte, asWritten bool) iter.Seq2[[]byte, []byte] {
 	return func(yield func(name, value []byte) bool) {
 		for at := 0; ; {
 			for at < len(object) && object[at] != '"' {
@@ -24,10 +27,13 @@ func Members(object []byte) iter.Seq2[[]byte, []byte] {
 				return
 			}
 			name := object[at+1 : end-1]
-			if escaped {
+			if asWritten {
+				name = object[at:end]
+			} else if escaped {
 				name = Text(object[at:end])
 			}
-			if at = valueEnd(object, start); !yield(name, object[start:at]) {
+			at = valueEnd(object, start)
+			if !yield(name, object[start:at]) {
 				return
 			}
 		}

@@ -3,9 +3,31 @@ package fields
 import (
 	"encoding/json"
 	"maps"
+	"slices"
 	"testing"
 	"unicode/utf8"
 )
+
+func TestScannerNamesTheTopMembersOnce(t *testing.T) {
+	var s Scanner
+	for _, step := range []struct {
+		object string
+		names  []string
+	}{
+		{` {"a":{"inner":"b"}, "\u00e9\"":["c",1]}`, []string{"a", `é"`}},
+		{`{"a":1,"\u00e9\"":2}`, nil},
+		{`{"a":1}`, []string{"a"}},
+		{`null`, nil},
+	} {
+		err := s.Scan([]byte(step.object))
+		if got := s.Names(); err != nil || !slices.Equal(got, step.names) {
+			t.Errorf("%s: got %q, %v; want %q", step.object, got, err, step.names)
+		}
+	}
+	if s.Scan([]byte(`["a"]`)) == nil || s.Scan([]byte(`{"a"`)) == nil {
+		t.Error("properties that are no object were accepted")
+	}
+}
 
 func FuzzMembers(f *testing.F) {
 	for _, object := range []string{`{}`, `null`, ` { } `, `{"":0}`, `{"a":1,"b":"x","c":null}`, "{ \"a\" :\n-1.5e3 ,\t\"b\" : true }",

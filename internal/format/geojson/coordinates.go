@@ -30,11 +30,11 @@ func (r *reader) readCoordinates() {
 	for level := range c.lengths {
 		c.lengths[level] = c.lengths[level][:0]
 	}
-	if r.takeNull() {
+	if r.TakeNull() {
 		return
 	}
-	if !r.take('[') {
-		r.unexpected("an array of coordinates")
+	if !r.Take('[') {
+		r.Unexpected("an array of coordinates")
 		return
 	}
 	r.readArray(0)
@@ -43,9 +43,9 @@ func (r *reader) readCoordinates() {
 // readArray reads an array at the given level, after its bracket.
 func (r *reader) readArray(level int) {
 	c := &r.coordinates
-	if first := r.peek(); first != '[' && first != ']' {
+	if first := r.Peek(); first != '[' && first != ']' {
 		if c.level >= 0 && c.level != level {
-			r.fail(errMixedDepth)
+			r.Fail(errMixedDepth)
 		}
 		c.level, c.point = level, r.readPosition()
 		if level > 0 {
@@ -54,7 +54,7 @@ func (r *reader) readArray(level int) {
 		return
 	}
 	length, positions := 0, false
-	for ; r.next(length, ']'); length++ {
+	for ; r.Next(length, ']'); length++ {
 		if c.level == level+1 || c.level < 0 && level < deepestPosition {
 			if n := r.readPlainPositions(); n > 0 {
 				c.level, length, positions = level+1, length+n-1, true
@@ -62,10 +62,10 @@ func (r *reader) readArray(level int) {
 			}
 		}
 		switch {
-		case !r.take('['):
-			r.unexpected("'[' in coordinates")
+		case !r.Take('['):
+			r.Unexpected("'[' in coordinates")
 		case level == deepestPosition:
-			r.fail(errors.New("coordinates are nested deeper than those of a MultiPolygon"))
+			r.Fail(errors.New("coordinates are nested deeper than those of a MultiPolygon"))
 		default:
 			r.readArray(level + 1)
 			positions = c.level == level+1
@@ -86,8 +86,8 @@ func (r *reader) readArray(level int) {
 // last. Nearly all of a large map passes through this loop; readPosition takes the rest.
 func (r *reader) readPlainPositions() int {
 	const reach = 3 * decimal.Window // two numbers of 21 bytes, their punctuation, and Plain's window
-	room, window := r.vertices.Room(), r.window
-	n, at := 0, r.at
+	room, window := r.vertices.Room(), r.Buffered()
+	n, at, passed := 0, 0, 0
 	for n < len(room) && len(window)-at >= reach {
 		text := (*[reach]byte)(window[at:])
 		i := skipBlank(text, 0)
@@ -96,22 +96,25 @@ func (r *reader) readPlainPositions() int {
 		}
 		i = skipBlank(text, i+1)
 		x, length := decimal.Plain((*[decimal.Window]byte)(text[i:]))
-		if i += length; length == 0 || text[i] != ',' {
+		i += length
+		if length == 0 || text[i] != ',' {
 			break
 		}
 		i = skipBlank(text, i+1)
 		y, length := decimal.Plain((*[decimal.Window]byte)(text[i:]))
-		if i = skipBlank(text, i+length); length == 0 || text[i] != ']' {
+		i = skipBlank(text, i+length)
+		if length == 0 || text[i] != ']' {
 			break
 		}
 		room[n] = orb.Point{x, y}
 		n++
-		r.at = at + i + 1
+		passed = at + i + 1
 		if text[i+1] != ',' {
 			break
 		}
 		at += i + 2
 	}
+	r.Pass(passed)
 	r.vertices.Filled(n)
 	return n
 }
@@ -127,26 +130,26 @@ func skipBlank(text *[3 * decimal.Window]byte, i int) int {
 // readPosition reads a position after its bracket.
 func (r *reader) readPosition() (p orb.Point) {
 	i := 0
-	for ; r.next(i, ']'); i++ {
-		if r.peek() == '[' {
-			r.fail(errMixedDepth)
+	for ; r.Next(i, ']'); i++ {
+		if r.Peek() == '[' {
+			r.Fail(errMixedDepth)
 		}
-		word := r.readWord()
+		word := r.Word()
 		if len(word) == 0 {
-			r.unexpected("a number in coordinates")
+			r.Unexpected("a number in coordinates")
 		}
 		value, ok := decimal.Parse(word)
 		switch {
 		case i < 2 && ok:
 			p[i] = value
 		case i < 2:
-			r.fail(fmt.Errorf("%w: %.40s", source.ErrNotFinite, word))
+			r.Fail(fmt.Errorf("%w: %.40s", source.ErrNotFinite, word))
 		case !ok && string(word) != "null" && string(word) != "NaN":
-			r.fail(fmt.Errorf("%.40q is not a number", word))
+			r.Fail(fmt.Errorf("%.40q is not a number", word))
 		}
 	}
 	if i < 2 {
-		r.fail(errors.New("a position has fewer than two numbers"))
+		r.Fail(errors.New("a position has fewer than two numbers"))
 	}
 	return p
 }

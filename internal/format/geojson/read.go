@@ -1,8 +1,8 @@
 // Package geojson reads and writes GeoJSON (RFC 7946), with the crs member of its
 // 2008 edition, and sequences of it (RFC 8142, or one text a line).
 //
-// It has its own JSON scanner because nearly all of a map's text is coordinates,
-// which it turns into points in one pass, with no tokens in between.
+// Nearly all of a map's text is coordinates, which it turns into points in one pass,
+// with no tokens in between.
 package geojson
 
 import (
@@ -17,13 +17,30 @@ import (
 	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/crs"
+	"github.com/plumb/plumb/internal/format/jsonscan"
 	"github.com/plumb/plumb/internal/format/source"
 )
 
-const recordSeparator = 0x1e
+var limits = jsonscan.Limits{
+	MaxBytes: base.MaxPropertiesBytes, TooLarge: source.ErrProperties,
+	MaxDepth: base.MaxNesting, TooDeep: source.ErrNesting,
+}
+
+// A mendWarner tells the user of what the scanner mends.
+type mendWarner struct{ sink *source.Sink }
+
+func (w mendWarner) Mended(mend jsonscan.Mend, line int) {
+	switch mend {
+	case jsonscan.NotFinite:
+		w.sink.WarnOnce("line %d: NaN and Infinity are not JSON, and are read as null", line)
+	case jsonscan.NotUTF8:
+		w.sink.WarnOnce("line %d: text that is not UTF-8 is read as Windows-1252; --encoding names another", line)
+	}
+}
 
 type reader struct {
-	scanner
+	jsonscan.Scanner
+	sink  *source.Sink
 	count int64 // features delivered
 	// inFeature says whether an error belongs to feature number count.
 	inFeature bool
@@ -38,13 +55,13 @@ type reader struct {
 // Read delivers the features of any number of GeoJSON texts, in UTF-8.
 // It holds one feature at a time, and never the text of its geometry.
 func Read(in io.Reader, sink *source.Sink) error {
-	r := reader{scanner: scanner{in: in, window: make([]byte, 0, windowSize), sink: sink}}
+	r := reader{Scanner: jsonscan.New(in, &limits), sink: sink}
 	return r.readTexts()
 }
 
 // Decode is Read for text in memory.
 func Decode(text []byte, sink *source.Sink) error {
-	r := reader{scanner: scanner{window: text, sink: sink}}
+	r := reader{Scanner: jsonscan.OfText(text, &limits), sink: sink}
 	return r.readTexts()
 }
 
@@ -52,7 +69,8 @@ func Decode(text []byte, sink *source.Sink) error {
 func DecodeOne(text []byte) (_ plumb.Feature, system string, err error) {
 	var features []plumb.Feature
 	sink := &source.Sink{Feature: func(f plumb.Feature) error {
-		if features = append(features, f); len(features) > 1 {
+		features = append(features, f)
+		if len(features) > 1 {
 			return errors.New("expected one GeoJSON feature, found more")
 		}
 		return nil
@@ -67,39 +85,34 @@ func DecodeOne(text []byte) (_ plumb.Feature, system string, err error) {
 }
 
 func (r *reader) readTexts() error {
-	for r.peek(); r.at < len(r.window); r.peek() {
-		switch r.window[r.at] {
-		case recordSeparator, ',', 0x1a: // commas remain where lines were cut from a collection; 0x1a ends DOS text
-			r.at++
+	r.Listener = mendWarner{r.sink}
+	for r.NextText() {
+		switch r.Peek() {
+		case ',': // remains where lines were cut from a collection
+			r.Pass(1)
 		case '[':
 			r.readFeatures()
-		case 0xef: // the byte order mark of a file that was appended to another
-			for _, c := range []byte("\ufeff") {
-				if !r.take(c) {
-					r.unexpected("a GeoJSON object")
-				}
-			}
 		default:
 			r.readFeature(true)
 		}
 	}
-	if r.err != nil && r.inFeature {
-		return source.InFeature(r.count, r.err)
+	if r.Err() != nil && r.inFeature {
+		return source.InFeature(r.count, r.Err())
 	}
-	return r.err
+	return r.Err()
 }
 
 func (r *reader) check(err error) {
 	if err != nil {
-		r.fail(err)
+		r.Fail(err)
 	}
 }
 
 func (r *reader) readFeatures() {
-	if !r.take('[') {
-		r.unexpected("an array of features")
+	if !r.Take('[') {
+		r.Unexpected("an array of features")
 	}
-	for i := 0; r.next(i, ']'); i++ {
+	for i := 0; r.Next(i, ']'); i++ {
 		r.readFeature(false)
 	}
 }
@@ -121,14 +134,14 @@ func (r *reader) readFeature(top bool) {
 	r.inFeature = true
 	r.vertices.Reset()
 	var o object
-	if !r.take('{') {
-		r.unexpected("a GeoJSON object")
+	if !r.Take('{') {
+		r.Unexpected("a GeoJSON object")
 	}
-	for i := 0; r.nextMember(i); i++ {
-		switch name := fields.Text(r.name); {
+	for i := 0; r.NextMember(i); i++ {
+		switch name := r.Name(); {
 		case string(name) == "geometry":
 			o.hasGeometry, o.feature.Geometry = true, nil
-			if !r.takeNull() {
+			if !r.TakeNull() {
 				o.feature.Geometry = r.readGeometry(0)
 			}
 		case string(name) == "properties":
@@ -139,7 +152,7 @@ func (r *reader) readFeature(top bool) {
 			o.hasFeatures, r.inFeature = true, false
 			r.readFeatures()
 		case o.kind == typeFeature && string(name) == "coordinates":
-			r.value = r.skipValue(r.value)
+			r.SkipValue()
 		default:
 			r.readGeometryMember(&o, name, 0)
 		}
@@ -150,40 +163,40 @@ func (r *reader) readFeature(top bool) {
 		}
 	}
 	switch {
-	case r.err != nil:
+	case r.Err() != nil:
 	case o.hasFeatures && o.kind != typeFeatureCollection && o.kind != typeUnknown:
-		r.fail(fmt.Errorf(`a %s cannot have a "features" member`, o.kind))
+		r.Fail(fmt.Errorf(`a %s cannot have a "features" member`, o.kind))
 	case o.hasFeatures:
 		return
 	case o.kind == typeFeatureCollection && top:
-		r.fail(errors.New(`the FeatureCollection has no "features" member`))
+		r.Fail(errors.New(`the FeatureCollection has no "features" member`))
 	case o.kind == typeFeature && !o.hasGeometry:
-		r.fail(errors.New(`the Feature has no "geometry" member`))
+		r.Fail(errors.New(`the Feature has no "geometry" member`))
 	case o.kind == typeFeature, o.kind == typeUnknown && o.hasGeometry:
 		r.check(o.misfit)
 	default:
 		o.feature.Geometry = r.geometryOf(&o)
 	}
-	if r.err != nil {
+	if r.Err() != nil {
 		return
 	}
 	r.inFeature = false
-	if r.err = r.sink.Feature(o.feature); r.err != nil { // the sink's error gets no line number
-		r.stop()
+	if err := r.sink.Feature(o.feature); err != nil {
+		r.Stop(err)
 	}
 	r.count++
 }
 
 func (r *reader) readGeometry(depth int) orb.Geometry {
 	if depth > base.MaxNesting {
-		r.fail(source.ErrNesting)
+		r.Fail(source.ErrNesting)
 	}
-	if !r.take('{') {
-		r.unexpected("a geometry object")
+	if !r.Take('{') {
+		r.Unexpected("a geometry object")
 	}
 	var o object
-	for i := 0; r.nextMember(i); i++ {
-		r.readGeometryMember(&o, fields.Text(r.name), depth)
+	for i := 0; r.NextMember(i); i++ {
+		r.readGeometryMember(&o, r.Name(), depth)
 	}
 	return r.geometryOf(&o)
 }
@@ -191,46 +204,47 @@ func (r *reader) readGeometry(depth int) orb.Geometry {
 func (r *reader) readGeometryMember(o *object, name []byte, depth int) {
 	switch string(name) {
 	case "type":
-		r.value = r.appendValue(r.value[:0], 0)
-		if o.kind = parseType(fields.Text(r.value)); string(r.value) == `"Topology"` {
-			r.fail(errors.New("this is TopoJSON, which is not supported; ogr2ogr converts it to GeoJSON"))
+		r.value = r.AppendValue(r.value[:0])
+		o.kind = parseType(fields.Text(r.value))
+		if string(r.value) == `"Topology"` {
+			r.Fail(errors.New("this is TopoJSON, which is not supported; ogr2ogr converts it to GeoJSON"))
 		} else if o.kind == typeUnknown {
-			r.fail(fmt.Errorf("%.40s is not a GeoJSON type", r.value))
+			r.Fail(fmt.Errorf("%.40s is not a GeoJSON type", r.value))
 		}
 	case "coordinates":
 		r.readCoordinates()
 		o.hasCoordinates = true
 	case "geometries":
 		o.parts = orb.Collection{}
-		if !r.take('[') {
-			r.unexpected("an array of geometries")
+		if !r.Take('[') {
+			r.Unexpected("an array of geometries")
 		}
-		for i := 0; r.next(i, ']'); i++ {
+		for i := 0; r.Next(i, ']'); i++ {
 			r.check(r.vertices.Spend(1))
 			o.parts = append(o.parts, r.readGeometry(depth+1))
 		}
 	case "crs":
 		r.readCRS()
 	default:
-		r.value = r.skipValue(r.value)
+		r.SkipValue()
 	}
 }
 
 func (r *reader) geometryOf(o *object) orb.Geometry {
 	switch {
-	case r.err != nil:
+	case r.Err() != nil:
 	case o.kind == typeUnknown:
-		r.fail(errors.New(`an object has no "type" member, so it is not GeoJSON`))
+		r.Fail(errors.New(`an object has no "type" member, so it is not GeoJSON`))
 	case o.kind == typeFeature || o.kind == typeFeatureCollection:
-		r.fail(fmt.Errorf("a %s cannot stand here", o.kind))
+		r.Fail(fmt.Errorf("a %s cannot stand here", o.kind))
 	case o.kind == typeGeometryCollection && o.parts == nil:
-		r.fail(errors.New(`the GeometryCollection has no "geometries" member`))
+		r.Fail(errors.New(`the GeometryCollection has no "geometries" member`))
 	case o.kind == typeGeometryCollection:
 		return o.parts
 	case !o.hasCoordinates:
-		r.fail(fmt.Errorf(`the %s has no "coordinates" member`, o.kind))
+		r.Fail(fmt.Errorf(`the %s has no "coordinates" member`, o.kind))
 	case len(o.parts) > 0 || o.hasGeometry:
-		r.fail(fmt.Errorf("a %s cannot hold other geometries", o.kind))
+		r.Fail(fmt.Errorf("a %s cannot hold other geometries", o.kind))
 	default:
 		geometry, err := r.shape(o.kind)
 		r.check(err)
@@ -240,9 +254,9 @@ func (r *reader) geometryOf(o *object) orb.Geometry {
 }
 
 func (r *reader) readProperties(o *object) {
-	r.value = r.appendValue(r.value[:0], 0)
+	r.value = r.AppendValue(r.value[:0])
 	switch {
-	case r.err != nil, string(r.value) == "null", string(r.value) == "[]": // PHP writes an empty object as []
+	case r.Err() != nil, string(r.value) == "null", string(r.value) == "[]": // PHP writes an empty object as []
 		o.feature.Properties = nil
 	case r.value[0] != '{':
 		o.misfit = fmt.Errorf("properties must be an object or null, not %.40s", r.value)
@@ -252,8 +266,8 @@ func (r *reader) readProperties(o *object) {
 }
 
 func (r *reader) readID(o *object) {
-	r.value = r.appendValue(r.value[:0], 0)
-	if r.err == nil && bytes.IndexByte([]byte("{[tf"), r.value[0]) >= 0 {
+	r.value = r.AppendValue(r.value[:0])
+	if r.Err() == nil && bytes.IndexByte([]byte("{[tf"), r.value[0]) >= 0 {
 		o.misfit = fmt.Errorf("an id must be a string or a number, not %.40s", r.value)
 	} else {
 		o.feature.ID = source.ID(r.value)
@@ -262,8 +276,8 @@ func (r *reader) readID(o *object) {
 
 // readCRS reads a crs member. PostGIS writes one in every geometry.
 func (r *reader) readCRS() {
-	r.value = r.appendValue(r.value[:0], 0)
-	if r.err != nil || string(r.value) == r.lastCRS {
+	r.value = r.AppendValue(r.value[:0])
+	if r.Err() != nil || string(r.value) == r.lastCRS {
 		return
 	}
 	r.lastCRS = string(r.value)

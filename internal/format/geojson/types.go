@@ -1,6 +1,9 @@
 package geojson
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // An objectType is the value of a type member.
 type objectType uint8
@@ -28,6 +31,9 @@ var (
 )
 
 func (t objectType) String() string { return typeNames[t] }
+
+// IsType reports whether name is that of a GeoJSON type, spelled as the standard has it.
+func IsType(name string) bool { return slices.Contains(typeNames[1:], name) }
 
 func parseType(text []byte) objectType {
 	for t, name := range typeNames {

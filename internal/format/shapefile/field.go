@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/plumb/plumb/internal/base/decimal"
+	"github.com/plumb/plumb/internal/format/jsonscan"
 	"github.com/plumb/plumb/internal/format/source"
 )
 
@@ -96,7 +97,7 @@ func appendNumber(dst, cell []byte) ([]byte, bool) {
 		cell = bytes.Clone(cell)
 		cell[comma] = '.'
 	}
-	if source.IsNumber(cell) && !bytes.ContainsAny(cell, "eE") {
+	if jsonscan.IsNumber(cell) && !bytes.ContainsAny(cell, "eE") {
 		for bytes.IndexByte(cell, '.') >= 0 && cell[len(cell)-1] == '0' && cell[len(cell)-2] != '.' {
 			cell = cell[:len(cell)-1]
 		}

@@ -97,35 +97,6 @@ func AppendKey(dst, key []byte) []byte {
 	return append(dst, key...)
 }
 
-// IsNumber reports whether text is a JSON number.
-func IsNumber(text []byte) bool {
-	digits := func() int {
-		n := 0
-		for n < len(text) && text[n]-'0' <= 9 {
-			n++
-		}
-		text = text[n:]
-		return n
-	}
-	skip := func(a, b byte) bool {
-		if len(text) == 0 || text[0] != a && text[0] != b {
-			return false
-		}
-		text = text[1:]
-		return true
-	}
-	skip('-', '-')
-	if !skip('0', '0') && digits() == 0 || skip('.', '.') && digits() == 0 {
-		return false
-	}
-	if skip('e', 'E') {
-		if skip('+', '-'); digits() == 0 {
-			return false
-		}
-	}
-	return len(text) == 0
-}
-
 // OneLine returns a JSON value with no line break in it.
 func OneLine(value []byte) []byte {
 	if len(value) == 0 || value[0] == '"' || !bytes.ContainsAny(value, "\r\n") {

@@ -10,6 +10,7 @@ import (
 	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/format/geojson"
+	"github.com/plumb/plumb/internal/format/jsonscan"
 	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/join/points"
 )
@@ -131,7 +132,7 @@ func (w *jsonWriter) appendCells(text []byte, line *Line) []byte {
 		switch kind := columns[i].Kind; {
 		case kind != points.X && kind != points.Y:
 			text = source.AppendString(text, cell)
-		case source.IsNumber(cell):
+		case jsonscan.IsNumber(cell):
 			text = append(text, cell...)
 		case !math.IsNaN(p[0]):
 			text = decimal.Append(text, p[kind-points.X])

@@ -11,7 +11,7 @@ import (
 
 	"github.com/plumb/plumb/internal/base/decimal"
 	"github.com/plumb/plumb/internal/base/fields"
-	"github.com/plumb/plumb/internal/format/source"
+	"github.com/plumb/plumb/internal/format/jsonscan"
 )
 
 const (
@@ -52,7 +52,7 @@ func (w *tableWriter) NewRenderer() Renderer { return cellRenderer(w.fields) }
 func (w *tableWriter) Write(line *Line) error {
 	cells := make([]string, 0, len(w.widths))
 	add := func(cell []byte) {
-		if len(cell) > 0 && !source.IsNumber(cell) {
+		if len(cell) > 0 && !jsonscan.IsNumber(cell) {
 			w.wordy[len(cells)] = true
 		}
 		cells, w.pageBytes = append(cells, printable(string(cell))), w.pageBytes+len(cell)+16

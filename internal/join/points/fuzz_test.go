@@ -3,6 +3,7 @@ package points
 import (
 	"bytes"
 	"encoding/csv"
+	"encoding/json"
 	"math"
 	"slices"
 	"strconv"
@@ -73,8 +74,8 @@ func FuzzJSONRows(f *testing.F) {
 	f.Fuzz(func(t *testing.T, rest string) {
 		got := readAll(fromStream(strings.NewReader("{"+rest)), Options{}, roomy)
 		for _, row := range got.rows {
-			if value, err := newDecoder(strings.NewReader(row)).ReadValue(); err != nil || value.Kind() != '{' || len(value) != len(row) {
-				t.Errorf("the row %q is not one object: %v", row, err)
+			if !json.Valid([]byte(row)) || row[0] != '{' {
+				t.Errorf("the row %q is not one object", row)
 			}
 		}
 	})

@@ -1,7 +1,6 @@
 package points
 
 import (
-	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -9,10 +8,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/go-json-experiment/json/jsontext"
-
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/base/fields"
+	"github.com/plumb/plumb/internal/format/geojson"
+	"github.com/plumb/plumb/internal/format/jsonscan"
 )
 
 const (
@@ -20,127 +19,99 @@ const (
 	maxPathDepth = 4
 	// maxRowsWithoutKeys is how many rows may pass before one has shown the coordinates' keys.
 	maxRowsWithoutKeys = 1000
+	// maxRowDepth limits the nesting of a row's values, and so the stack that reads them.
+	maxRowDepth = 10_000
 )
 
-var geoJSONTypes = []string{"FeatureCollection", "Feature", "Point", "MultiPoint",
-	"LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection"}
+var errTooDeep = fmt.Errorf("nesting is deeper than the limit of %d levels", maxRowDepth)
 
 // openJSON opens GeoJSON, or objects that are rows: one after another, or in an array.
-func (r *Reader) openJSON(text *bufio.Reader) error {
+func (r *Reader) openJSON(text io.Reader) error {
+	limits := &jsonscan.Limits{MaxBytes: r.opts.MaxLine, TooLarge: tooLong(r.opts.MaxLine), MaxDepth: maxRowDepth, TooDeep: errTooDeep}
 	var seen bytes.Buffer
-	geo := isGeoJSON(standardJSON(io.TeeReader(io.LimitReader(text, int64(r.opts.MaxLine)), &seen)))
+	start := jsonscan.New(io.TeeReader(io.LimitReader(text, int64(r.opts.MaxLine)), &seen), limits)
+	geo := isGeoJSON(&start)
 	whole := io.MultiReader(&seen, text)
 	if geo {
 		return r.openLayer(whole, "")
 	}
-	r.read = func() error { return r.readJSON(standardJSON(whole)) }
+	r.read = func() error {
+		s := jsonscan.New(whole, limits)
+		return r.readJSON(&s)
+	}
 	return nil
-}
-
-func newDecoder(in io.Reader) *jsontext.Decoder {
-	return jsontext.NewDecoder(in, jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
 }
 
 // isGeoJSON reads the first object until its members show what it is. A row may well
 // have "type":"Point"; it is GeoJSON only with a member that such a type calls for.
-func isGeoJSON(in io.Reader) bool {
-	d := newDecoder(in)
-	if d.PeekKind() == '[' {
-		d.ReadToken()
-	}
-	if open, err := d.ReadToken(); err != nil || open.Kind() != '{' {
+func isGeoJSON(s *jsonscan.Scanner) bool {
+	s.NextText()
+	s.Take('[')
+	if !s.Take('{') {
 		return false
 	}
 	var typed, shaped bool
-	for d.PeekKind() == '"' {
-		token, err := d.ReadToken()
-		if err != nil {
-			return false
-		}
-		name := token.String()
-		if name == "features" && d.PeekKind() == '[' {
-			if d.ReadToken(); typed || d.PeekKind() == '{' {
+	for i := 0; !(typed && shaped) && s.NextMember(i); i++ {
+		switch name := string(s.Name()); {
+		case name == "type":
+			value := s.Source()
+			typed = typed || geojson.IsType(string(fields.Text(value)))
+		case name == "features" && s.Peek() == '[':
+			s.Pass(1)
+			if typed || s.Peek() == '{' {
 				return true
 			}
-			for d.PeekKind() != ']' && d.SkipValue() == nil {
+			for j := 0; s.Next(j, ']'); j++ {
+				s.SkipValue()
 			}
-			d.ReadToken()
 			shaped = true
-			continue
-		}
-		value, err := d.ReadValue()
-		if err != nil {
-			return false
-		}
-		typed = typed || name == "type" && slices.Contains(geoJSONTypes, string(fields.Text(value)))
-		shaped = shaped || name == "geometry" || name == "coordinates" || name == "geometries"
-		if typed && shaped {
-			return true
+		default:
+			s.SkipValue()
+			shaped = shaped || name == "geometry" || name == "coordinates" || name == "geometries"
 		}
 	}
-	return false
+	return typed && shaped && s.Err() == nil
 }
 
-func (r *Reader) readJSON(text io.Reader) error {
-	in := &rationed{text: text, limit: r.opts.MaxLine}
-	d, rows := newDecoder(in), objectRows{Reader: r}
-	for {
-		in.rowStart = d.InputOffset()
-		var object jsontext.Value
-		var err error
-		if kind := d.PeekKind(); kind == '[' && d.StackDepth() == 0 || kind == ']' {
-			_, err = d.ReadToken()
-		} else if object, err = d.ReadValue(); err == nil && kind != '{' {
-			err = fmt.Errorf("%s is not a JSON object", excerpt(object))
-		}
-		switch {
-		case err == io.EOF:
-			return rows.finish()
-		case err != nil && r.guessed && in.err == nil: // in Shift JIS, GBK and Big5, a character may end in a backslash's byte
-			return fmt.Errorf("row %d: %w; the text is not UTF-8, so name its code page with --encoding", r.rows(), in.explain(err))
-		case err != nil:
-			return fmt.Errorf("row %d: %w", r.rows(), in.explain(err))
-		case len(object) > r.opts.MaxLine:
-			return fmt.Errorf("row %d: %w", r.rows(), tooLong(r.opts.MaxLine))
-		case object != nil:
-			if err := rows.read(object); err != nil {
-				return err
-			}
+func (r *Reader) readJSON(s *jsonscan.Scanner) error {
+	rows := objectRows{Reader: r}
+	for s.NextText() {
+		if err := rows.readText(s); err != nil {
+			return err
 		}
 	}
-}
-
-// rationed keeps a decoder from buffering a row of any length.
-type rationed struct {
-	text           io.Reader
-	limit          int
-	read, rowStart int64
-	err            error
-}
-
-func (in *rationed) Read(p []byte) (n int, err error) {
-	if in.read-in.rowStart > int64(in.limit) {
-		err = tooLong(in.limit)
-	} else {
-		n, err = in.text.Read(p)
-	}
-	if in.read += int64(n); err != nil && err != io.EOF {
-		in.err = err
-	}
-	return n, err
-}
-
-func (in *rationed) explain(err error) error {
-	var syntax *jsontext.SyntacticError
+	_, isSyntax := errors.AsType[jsonscan.SyntaxError](s.Err())
 	switch {
-	case in.err != nil:
-		return in.err
-	case errors.Is(err, io.ErrUnexpectedEOF):
-		return errors.New("the JSON is cut off")
-	case errors.As(err, &syntax):
-		return fmt.Errorf("bad JSON at byte %d: %w", syntax.ByteOffset, syntax.Err)
+	case s.Err() == nil:
+		return rows.finish()
+	case isSyntax && r.guessed: // in Shift JIS, GBK and Big5, a character may end in a backslash's byte
+		return fmt.Errorf("row %d: %w; the text is not UTF-8, so name its code page with --encoding", r.rows(), s.Err())
 	}
-	return err
+	return fmt.Errorf("row %d: %w", r.rows(), s.Err())
+}
+
+// readText reads one row, or an array of them. A fault of the JSON is left in s.
+func (o *objectRows) readText(s *jsonscan.Scanner) error {
+	if !s.Take('[') {
+		return o.readValue(s)
+	}
+	for i := 0; s.Next(i, ']'); i++ {
+		if err := o.readValue(s); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (o *objectRows) readValue(s *jsonscan.Scanner) error {
+	switch value := s.Source(); {
+	case value == nil:
+	case value[0] == '{':
+		return o.read(value)
+	default:
+		s.Stop(fmt.Errorf("%s is not a JSON object", excerpt(value)))
+	}
+	return nil
 }
 
 // objectRows finds the point in each of a series of JSON objects.

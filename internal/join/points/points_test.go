@@ -164,8 +164,8 @@ var textCases = []struct {
 	{name: "json that only looks like geojson", text: `{"type":"Point","x":1,"y":2}`, points: "1 2"},
 	{name: "json with a list of features", text: `{"features":["pool"],"x":1,"y":2}`, points: "1 2"},
 	{name: "json with no point", text: `{"a":1}`, fail: `the columns are "a"`},
-	{name: "json cut off", text: `{"x":1,"y":2}{"x":1`, fail: "row 1: the JSON is cut off"},
-	{name: "json bad", text: `{"x":1,"y":2,}`, fail: "row 0: bad JSON at byte 13"},
+	{name: "json cut off", text: `{"x":1,"y":2}{"x":1`, fail: "row 1: line 1: expected ',' or '}', but the text ends here"},
+	{name: "json bad", text: `{"x":1,"y":2,}`, fail: "row 0: line 1: expected a name in double quotes"},
 	{name: "json not an object", text: `{"x":1,"y":2} 7`, fail: `row 1: "7" is not a JSON object`},
 	{
 		name:   "geojson",
@@ -209,7 +209,7 @@ func TestLimits(t *testing.T) {
 		`{"x":1,"y":2,"n":"` + long + `"}{"x":3,"y":4}`:    "",
 		"x,y,n\n1,2," + longer + "\n":                      "line 2: the row is longer than the limit of 600 KiB",
 		"x,y,n\n1,2,\"" + strings.Repeat("3,4,b\n", limit): "is a quote left open?",
-		`{"x":1,"y":2}{"n":"` + longer + `"}`:              "row 1: the row is longer than the limit",
+		`{"x":1,"y":2}{"n":"` + longer + `"}`:              "row 1: line 1: the row is longer than the limit",
 		"x,y" + strings.Repeat(",", MaxColumns) + "\n":     "more than 16384 columns",
 	} {
 		got := readAll(fromFile(t, text), Options{MaxLine: limit}, roomy)
