@@ -15,6 +15,7 @@ import (
 	"github.com/plumb/plumb/internal/format/geojson"
 	"github.com/plumb/plumb/internal/format/geoparquet"
 	"github.com/plumb/plumb/internal/format/source"
+	"github.com/plumb/plumb/internal/format/table"
 )
 
 // A MapFormat is a format that maps can be written in.
@@ -134,18 +135,18 @@ func (m *mapWriter) writeCollection() error {
 	return m.out.Flush()
 }
 
-func (m *mapWriter) schema() (*source.Schema, error) {
-	schema := new(source.Schema)
-	return schema, m.each(schema.Add)
+func (m *mapWriter) layOut() (*table.Features, error) {
+	layout := table.NewFeatures()
+	return layout, m.each(layout.Add)
 }
 
 func (m *mapWriter) writeTable(delimiter byte) error {
-	schema, err := m.schema()
+	layout, err := m.layOut()
 	if err != nil {
 		return err
 	}
 	cells := csvout.Encoder{Comma: delimiter, Raw: m.Raw}
-	if err := m.each(csvmap.NewWriter(&m.out, schema, &cells).Write); err != nil {
+	if err := m.each(csvmap.NewWriter(&m.out, layout, &cells).Write); err != nil {
 		return err
 	}
 	if cells.Guarded > 0 {
@@ -158,7 +159,7 @@ func (m *mapWriter) writeTable(delimiter byte) error {
 }
 
 func (m *mapWriter) writeParquet() error {
-	schema, err := m.schema()
+	layout, err := m.layOut()
 	if err != nil {
 		return err
 	}
@@ -172,7 +173,7 @@ func (m *mapWriter) writeParquet() error {
 				"writing it as PROJJSON takes PROJ (Debian: proj-bin): %v", err))
 		}
 	}
-	file := geoparquet.NewWriter(m.out.To, schema, system, m.TempDir)
+	file := geoparquet.NewWriter(m.out.To, layout, system, m.TempDir)
 	defer file.Release()
 	if err := m.each(func(f plumb.Feature) { m.out.Err = file.Write(f) }); err != nil {
 		return err

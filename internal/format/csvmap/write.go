@@ -5,28 +5,29 @@ import (
 	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/format/csvout"
 	"github.com/plumb/plumb/internal/format/source"
+	"github.com/plumb/plumb/internal/format/table"
 	"github.com/plumb/plumb/internal/format/wkt"
 )
 
 // A Writer writes a map as a table whose last column, WKT, holds the geometry.
 type Writer struct {
 	out    *source.Output
-	schema *source.Schema
+	layout *table.Features
 	cells  *csvout.Encoder
 }
 
 // NewWriter writes the header.
-func NewWriter(out *source.Output, schema *source.Schema, cells *csvout.Encoder) *Writer {
-	for _, name := range schema.Names("WKT") {
-		out.Text = append(cells.AppendString(out.Text, name), cells.Delimiter())
+func NewWriter(out *source.Output, layout *table.Features, cells *csvout.Encoder) *Writer {
+	for _, column := range layout.Columns("WKT") {
+		out.Text = append(cells.AppendString(out.Text, column.Name), cells.Delimiter())
 	}
 	out.Add("WKT\n")
-	return &Writer{out, schema, cells}
+	return &Writer{out, layout, cells}
 }
 
 // Write writes one row. Arrays and objects are JSON, and null is blank.
 func (w *Writer) Write(f plumb.Feature) {
-	for _, value := range w.schema.Values(f) {
+	for _, value := range w.layout.Values(f) {
 		w.out.Text = append(w.cells.Append(w.out.Text, fields.Text(value)), w.cells.Delimiter())
 	}
 	if f.Geometry != nil {

@@ -14,7 +14,7 @@ import (
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
 
-	"github.com/plumb/plumb/internal/format/source"
+	"github.com/plumb/plumb/internal/format/table"
 )
 
 func must[T any](value T, err error) T {
@@ -146,15 +146,15 @@ func TestCopiedTableKeepsItsCoordinateSystem(t *testing.T) {
 
 func TestRowGroupsOutgrowMemory(t *testing.T) {
 	var columns Columns
-	columns.Add("n", source.Integer)
-	columns.Add("s", source.String)
+	columns.Add("n", table.Integer)
+	columns.Add("s", table.String)
 	var out, want bytes.Buffer
 	w := NewTableWriter(&out, &columns, 16<<10, t.TempDir())
 	defer w.Release()
 	w.limit = 1 << 20
 	for i := range 50_000 {
 		n, s := fmt.Append(nil, i*i), fmt.Appendf(nil, `"%040x"`, i*7919)
-		must(0, w.Write(AppendJSON(AppendJSON(nil, 0, n, source.Integer), 1, s, source.String)))
+		must(0, w.Write(AppendJSON(AppendJSON(nil, 0, n, table.Integer), 1, s, table.String)))
 		fmt.Fprintf(&want, `{"n":%s,"s":%s}`+"\n", n, s)
 		if w.spool.held > 4<<10 {
 			t.Fatalf("%d bytes of pages are in memory", w.spool.held)

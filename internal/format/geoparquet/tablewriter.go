@@ -11,7 +11,7 @@ import (
 	"github.com/parquet-go/parquet-go/encoding"
 
 	"github.com/plumb/plumb/internal/base/fields"
-	"github.com/plumb/plumb/internal/format/source"
+	"github.com/plumb/plumb/internal/format/table"
 	"github.com/plumb/plumb/internal/storage/scratch"
 )
 
@@ -40,16 +40,16 @@ func (c *Columns) add(name string, node parquet.Node, leaves int) {
 }
 
 // Add appends a column for the JSON values of a kind, which AppendJSON converts.
-func (c *Columns) Add(name string, kind source.Kind) {
+func (c *Columns) Add(name string, kind table.Kind) {
 	node := parquet.JSON()
 	switch kind.Narrowest() {
-	case source.String:
+	case table.String:
 		node = parquet.String()
-	case source.Boolean:
+	case table.Boolean:
 		node = parquet.Leaf(parquet.BooleanType)
-	case source.Integer:
+	case table.Integer:
 		node = parquet.Int(64)
-	case source.Real:
+	case table.Real:
 		node = parquet.Leaf(parquet.DoubleType)
 	}
 	c.add(name, parquet.Optional(node), 1)
@@ -104,18 +104,18 @@ func AppendValue(row parquet.Row, leaf int, value parquet.Value) parquet.Row {
 }
 
 // AppendJSON is AppendValue for JSON of the column's kind. No text at all is null too.
-func AppendJSON(row parquet.Row, leaf int, text []byte, kind source.Kind) parquet.Row {
+func AppendJSON(row parquet.Row, leaf int, text []byte, kind table.Kind) parquet.Row {
 	var value parquet.Value
 	switch kind = kind.Narrowest(); {
 	case len(text) == 0 || string(text) == "null":
-	case kind == source.String:
+	case kind == table.String:
 		value = parquet.ByteArrayValue(fields.Text(text))
-	case kind == source.Boolean:
+	case kind == table.Boolean:
 		value = parquet.BooleanValue(text[0] == 't')
-	case kind == source.Integer:
+	case kind == table.Integer:
 		n, _ := strconv.ParseInt(string(text), 10, 64)
 		value = parquet.Int64Value(n)
-	case kind == source.Real:
+	case kind == table.Real:
 		f, _ := strconv.ParseFloat(string(text), 64)
 		value = parquet.DoubleValue(f)
 	default:

@@ -10,6 +10,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/format/source"
+	"github.com/plumb/plumb/internal/format/table"
 	"github.com/plumb/plumb/internal/format/wkb"
 )
 
@@ -21,8 +22,8 @@ const (
 // A Writer writes a map as GeoParquet.
 type Writer struct {
 	table  *TableWriter
-	schema *source.Schema
-	kinds  []source.Kind // of each column but the geometry
+	layout *table.Features
+	kinds  []table.Kind // of each column but the geometry
 	system System
 	types  map[string]bool
 	row    parquet.Row
@@ -36,11 +37,12 @@ type System struct {
 }
 
 // NewWriter starts a file.
-func NewWriter(out io.Writer, schema *source.Schema, system System, tempDir string) *Writer {
-	w := &Writer{schema: schema, kinds: schema.Kinds(), system: system, types: map[string]bool{}}
+func NewWriter(out io.Writer, layout *table.Features, system System, tempDir string) *Writer {
+	w := &Writer{layout: layout, system: system, types: map[string]bool{}}
 	var columns Columns
-	for i, name := range schema.Names(geometryColumn) {
-		columns.Add(name, w.kinds[i])
+	for _, column := range layout.Columns(geometryColumn) {
+		columns.Add(column.Name, column.Kind)
+		w.kinds = append(w.kinds, column.Kind)
 	}
 	columns.add(geometryColumn, parquet.Optional(parquet.Leaf(parquet.ByteArrayType)), 1)
 	w.table = NewTableWriter(out, &columns, writerMemory, tempDir, parquet.SkipPageBounds(geometryColumn), parquet.SkipPageStatistics(geometryColumn))
@@ -50,7 +52,7 @@ func NewWriter(out io.Writer, schema *source.Schema, system System, tempDir stri
 // Write writes one row.
 func (w *Writer) Write(f plumb.Feature) error {
 	w.row = w.row[:0]
-	for i, value := range w.schema.Values(f) {
+	for i, value := range w.layout.Values(f) {
 		w.row = AppendJSON(w.row, i, value, w.kinds[i])
 	}
 	var geometry parquet.Value

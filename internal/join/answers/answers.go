@@ -16,6 +16,7 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/format/table"
 	"github.com/plumb/plumb/internal/join/points"
 )
 
@@ -80,10 +81,10 @@ type Layout struct {
 	// RowNumbers starts each line with the number of its row instead.
 	RowNumbers bool
 	// ID is the kind of the ids, and Fields are the properties to write. Only Parquet needs the kinds.
-	ID     points.Kind
-	Fields []points.Column
+	ID     table.Kind
+	Fields []table.Column
 	// Value is the last column, if it has a name.
-	Value points.Column
+	Value table.Column
 	// CRS is the coordinate system of the geometries, for a format that has them.
 	CRS string
 	// Raw turns off the guard against formulas in CSV and TSV.

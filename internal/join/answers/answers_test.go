@@ -14,6 +14,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/format/table"
 	"github.com/plumb/plumb/internal/join/points"
 )
 
@@ -25,9 +26,9 @@ func answer(t *testing.T, input string, layout Layout) (output string, warnings 
 		t.Fatal(err)
 	}
 	defer in.Close()
-	layout.Input, layout.ID = in, points.Int
-	layout.Fields = []points.Column{{Name: "name", Kind: points.Text}, {Name: "size", Kind: points.Float}}
-	layout.Value = points.Column{Name: "distance", Kind: points.Float}
+	layout.Input, layout.ID = in, table.Integer
+	layout.Fields = []table.Column{{Name: "name", Kind: table.String}, {Name: "size", Kind: table.Real}}
+	layout.Value = table.Column{Name: "distance", Kind: table.Real}
 	var out bytes.Buffer
 	var w Writer
 	err = in.Stream(points.Limit{Rows: 1}, func(run *points.Run) (*points.Run, error) {
@@ -89,7 +90,7 @@ func TestKeysThatComeLate(t *testing.T) {
 }
 
 func TestAddedNames(t *testing.T) {
-	layout := Layout{Fields: []points.Column{{Name: "count"}, {Name: "Name"}, {Name: "map_id"}}, Value: points.Column{Name: "count"}}
+	layout := Layout{Fields: []table.Column{{Name: "count"}, {Name: "Name"}, {Name: "map_id"}}, Value: table.Column{Name: "count"}}
 	got := strings.Join(layout.addedNames([]string{"ID", "name"}), " ")
 	if want := "map_map_id map_count map_Name map_id count"; got != want {
 		t.Errorf("got %s, want %s", got, want)

@@ -5,16 +5,17 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/format/source"
+	"github.com/plumb/plumb/internal/format/table"
 )
 
 // cellRenderer renders a feature for a format that needs its values one by one:
 // the id and each field as JSON, after its length. An absent value has length 0.
-func cellRenderer(fields picker) Renderer {
+func cellRenderer(fields table.Picker) Renderer {
 	var idText []byte
 	return func(dst []byte, id plumb.ID, properties []byte) []byte {
 		idText = source.AppendID(idText[:0], id)
 		dst = appendCell(dst, idText)
-		for _, value := range fields.pick(properties) {
+		for _, value := range fields.Pick(properties) {
 			dst = appendCell(dst, source.OneLine(value))
 		}
 		return dst

@@ -3,8 +3,7 @@ package answers
 import (
 	"strings"
 
-	"github.com/plumb/plumb/internal/base/fields"
-	"github.com/plumb/plumb/internal/join/points"
+	"github.com/plumb/plumb/internal/format/table"
 )
 
 // inputNames returns the names of the columns that come before the feature's, as the input has them.
@@ -18,7 +17,7 @@ func (l *Layout) inputNames() []string {
 	return namesOf(l.Input.Columns())
 }
 
-func namesOf(columns []points.Column) []string {
+func namesOf(columns []table.Column) []string {
 	names := make([]string, len(columns))
 	for i, column := range columns {
 		names[i] = column.Name
@@ -64,46 +63,4 @@ func (l *Layout) addedNames(input []string) []string {
 		}
 	}
 	return names
-}
-
-// A picker lays the members of JSON objects out as columns.
-type picker struct {
-	columns []points.Column
-	places  map[string]int // shared between copies, and only read
-	values  [][]byte
-
-	stray string // the first member met that has no column
-}
-
-func newPicker(columns []points.Column) picker {
-	p := picker{columns: columns, places: make(map[string]int, len(columns))}
-	for i, column := range columns {
-		p.places[column.Name] = i
-	}
-	return p
-}
-
-// pick returns each column's JSON value, or nil, valid until the next call.
-// Members that come in the columns' order cost no lookup.
-func (p *picker) pick(object []byte) [][]byte {
-	if p.values == nil {
-		p.values = make([][]byte, len(p.columns))
-	}
-	clear(p.values)
-	place := 0
-	for name, value := range fields.Members(object) {
-		if place == len(p.columns) || p.columns[place].Name != string(name) {
-			found, ok := p.places[string(name)]
-			if !ok {
-				if p.stray == "" {
-					p.stray = string(name)
-				}
-				continue
-			}
-			place = found
-		}
-		p.values[place] = value
-		place++
-	}
-	return p.values
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/format/csvout"
 	"github.com/plumb/plumb/internal/format/source"
+	"github.com/plumb/plumb/internal/format/table"
 	"github.com/plumb/plumb/internal/join/points"
 )
 
@@ -18,12 +19,12 @@ type csvWriter struct {
 	layout  Layout
 	encoder csvout.Encoder
 	input   inputCells
-	fields  picker
+	fields  table.Picker
 }
 
 func newCSVWriter(out io.Writer, layout Layout) *csvWriter {
 	w := &csvWriter{buffer: buffer{to: out}, layout: layout, input: newInputCells(layout),
-		encoder: csvout.Encoder{Comma: ',', Raw: layout.Raw}, fields: newPicker(layout.Fields)}
+		encoder: csvout.Encoder{Comma: ',', Raw: layout.Raw}, fields: table.NewPicker(layout.Fields)}
 	if layout.Format == TSV {
 		w.encoder.Comma = '\t'
 	}
@@ -46,8 +47,8 @@ func (w *csvWriter) NewRenderer() Renderer {
 		} else {
 			dst = encoder.AppendString(dst, id.String())
 		}
-		if len(chosen.columns) > 0 {
-			for _, value := range chosen.pick(properties) {
+		if chosen.Len() > 0 {
+			for _, value := range chosen.Pick(properties) {
 				dst = encoder.Append(append(dst, encoder.Comma), fields.Text(source.OneLine(value)))
 			}
 		}
@@ -95,7 +96,7 @@ func (w *csvWriter) Warnings() []string {
 // inputCells gives the input's rows as cells of text, whether they are delimited or JSON.
 type inputCells struct {
 	splitter *points.Splitter
-	members  picker
+	members  table.Picker
 }
 
 func newInputCells(layout Layout) inputCells {
@@ -105,14 +106,14 @@ func newInputCells(layout Layout) inputCells {
 	if splitter := layout.Input.Splitter(); splitter != nil {
 		return inputCells{splitter: splitter}
 	}
-	return inputCells{members: newPicker(layout.Input.Columns())}
+	return inputCells{members: table.NewPicker(layout.Input.Columns())}
 }
 
 func (in *inputCells) cells(row []byte) [][]byte {
 	if in.splitter != nil {
 		return in.splitter.Split(row)
 	}
-	values := in.members.pick(row)
+	values := in.members.Pick(row)
 	for i, value := range values {
 		values[i] = fields.Text(source.OneLine(value))
 	}
@@ -120,9 +121,9 @@ func (in *inputCells) cells(row []byte) [][]byte {
 }
 
 func (in *inputCells) warnings() []string {
-	if in.members.stray == "" {
+	if in.members.Stray == "" {
 		return nil
 	}
 	return []string{fmt.Sprintf("keys such as %q first came after the header was written, and are left out; "+
-		"give the points as a file, or use --format jsonl", in.members.stray)}
+		"give the points as a file, or use --format jsonl", in.members.Stray)}
 }

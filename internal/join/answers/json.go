@@ -12,6 +12,7 @@ import (
 	"github.com/plumb/plumb/internal/format/geojson"
 	"github.com/plumb/plumb/internal/format/jsonscan"
 	"github.com/plumb/plumb/internal/format/source"
+	"github.com/plumb/plumb/internal/format/table"
 	"github.com/plumb/plumb/internal/join/points"
 )
 
@@ -20,7 +21,7 @@ type jsonWriter struct {
 	buffer
 	layout   Layout
 	splitter *points.Splitter
-	fields   picker
+	fields   table.Picker
 
 	inputKeys, addedKeys [][]byte // each as "name":
 	added                map[string]bool
@@ -31,7 +32,7 @@ type jsonWriter struct {
 }
 
 func newJSONWriter(out io.Writer, layout Layout) *jsonWriter {
-	w := &jsonWriter{buffer: buffer{to: out}, layout: layout, fields: newPicker(layout.Fields), added: map[string]bool{}}
+	w := &jsonWriter{buffer: buffer{to: out}, layout: layout, fields: table.NewPicker(layout.Fields), added: map[string]bool{}}
 	if layout.Input != nil {
 		w.splitter = layout.Input.Splitter()
 	}
@@ -59,10 +60,10 @@ func (w *jsonWriter) NewRenderer() Renderer {
 	fields := w.fields
 	return func(dst []byte, id plumb.ID, properties []byte) []byte {
 		dst = source.AppendID(append(dst, w.addedKeys[0]...), id)
-		if len(fields.columns) == 0 {
+		if fields.Len() == 0 {
 			return dst
 		}
-		for i, value := range fields.pick(properties) {
+		for i, value := range fields.Pick(properties) {
 			if dst = append(append(dst, ','), w.addedKeys[1+i]...); value == nil {
 				dst = append(dst, "null"...)
 			} else {
@@ -126,16 +127,16 @@ func (w *jsonWriter) appendObject(text []byte, line *Line) []byte {
 // text, since only the user knows whether 01234 is a number or a postcode.
 func (w *jsonWriter) appendCells(text []byte, line *Line) []byte {
 	row, _ := line.Run.Row(line.Row)
-	columns, p := w.layout.Input.Columns(), line.Run.Points[line.Row]
+	p := line.Run.Points[line.Row]
 	for i, cell := range w.splitter.Split(row) {
 		text = append(text, w.inputKeys[i]...)
-		switch kind := columns[i].Kind; {
-		case kind != points.X && kind != points.Y:
+		switch axis := w.layout.Input.Axis(i); {
+		case axis < 0:
 			text = source.AppendString(text, cell)
 		case jsonscan.IsNumber(cell):
 			text = append(text, cell...)
 		case !math.IsNaN(p[0]):
-			text = decimal.Append(text, p[kind-points.X])
+			text = decimal.Append(text, p[axis])
 		case len(bytes.TrimSpace(cell)) == 0:
 			text = append(text, "null"...)
 		default:

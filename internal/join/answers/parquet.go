@@ -11,6 +11,7 @@ import (
 
 	"github.com/plumb/plumb/internal/format/geoparquet"
 	"github.com/plumb/plumb/internal/format/source"
+	"github.com/plumb/plumb/internal/format/table"
 	"github.com/plumb/plumb/internal/join/points"
 )
 
@@ -20,11 +21,11 @@ const minParquetMemory = 2 << 20
 type parquetWriter struct {
 	table  *geoparquet.TableWriter
 	layout Layout
-	fields picker
+	fields table.Picker
 
 	// The input's columns come by one of these three.
 	splitter *points.Splitter
-	members  picker
+	members  table.Picker
 	original *geoparquet.Cursor // a second reading of Parquet input, which keeps every type as it is
 	current  parquet.Row        // the row before the cursor
 	passed   int64              // rows before the cursor
@@ -35,27 +36,27 @@ type parquetWriter struct {
 }
 
 func newParquetWriter(out io.Writer, layout Layout) *parquetWriter {
-	w := &parquetWriter{layout: layout, fields: newPicker(layout.Fields)}
+	w := &parquetWriter{layout: layout, fields: table.NewPicker(layout.Fields)}
 	var columns geoparquet.Columns
 	input := source.UniqueNames(layout.inputNames())
 	switch {
 	case layout.RowNumbers:
-		columns.Add(input[0], source.Integer)
+		columns.Add(input[0], table.Integer)
 	case layout.Input == nil:
 	case layout.Input.Parquet() != nil:
-		table := layout.Input.Parquet()
-		input, w.original = source.UniqueNames(table.Names()), table.Cursor()
-		columns.AddTable(table, input)
+		file := layout.Input.Parquet()
+		input, w.original = source.UniqueNames(file.Names()), file.Cursor()
+		columns.AddTable(file, input)
 	default:
-		w.splitter, w.members = layout.Input.Splitter(), newPicker(layout.Input.Columns())
+		w.splitter, w.members = layout.Input.Splitter(), table.NewPicker(layout.Input.Columns())
 		for i, column := range layout.Input.Columns() {
-			columns.Add(input[i], column.Kind.Values())
+			columns.Add(input[i], column.Kind.Scalar())
 		}
 	}
 	w.firstAdded = columns.Leaves()
-	added := append(append([]points.Column{{Kind: layout.ID}}, layout.Fields...), layout.Value)
+	added := append(append([]table.Column{{Kind: layout.ID}}, layout.Fields...), layout.Value)
 	for i, name := range layout.addedNames(input) {
-		columns.Add(name, added[i].Kind.Values())
+		columns.Add(name, added[i].Kind.Scalar())
 	}
 	w.table = geoparquet.NewTableWriter(out, &columns, max(layout.Memory, minParquetMemory), layout.TempDir)
 	return w
@@ -69,12 +70,12 @@ func (w *parquetWriter) Write(line *Line) error {
 		return err
 	}
 	value, rest := nextCell(line.Feature)
-	row = geoparquet.AppendJSON(row, w.firstAdded, value, w.layout.ID.Values())
+	row = geoparquet.AppendJSON(row, w.firstAdded, value, w.layout.ID.Scalar())
 	for i, field := range w.layout.Fields {
 		value, rest = nextCell(rest)
-		row = geoparquet.AppendJSON(row, w.firstAdded+1+i, value, field.Kind.Values())
+		row = geoparquet.AppendJSON(row, w.firstAdded+1+i, value, field.Kind.Scalar())
 	}
-	if last := w.firstAdded + 1 + len(w.layout.Fields); w.layout.Value.Kind == points.Int {
+	if last := w.firstAdded + 1 + len(w.layout.Fields); w.layout.Value.Kind == table.Integer {
 		row = geoparquet.AppendValue(row, last, parquet.Int64Value(int64(line.Value)))
 	} else if w.layout.Value.Name != "" {
 		row = geoparquet.AppendValue(row, last, doubleOrNull(line.Value))
@@ -98,15 +99,15 @@ func (w *parquetWriter) appendInput(row parquet.Row, line *Line) (_ parquet.Row,
 	text, _ := line.Run.Row(line.Row)
 	columns := w.layout.Input.Columns()
 	if w.splitter == nil {
-		for i, value := range w.members.pick(text) {
-			row = geoparquet.AppendJSON(row, i, source.OneLine(value), columns[i].Kind.Values())
+		for i, value := range w.members.Pick(text) {
+			row = geoparquet.AppendJSON(row, i, source.OneLine(value), columns[i].Kind.Scalar())
 		}
 		return row, nil
 	}
 	for i, cell := range w.splitter.Split(text) {
 		value := parquet.ByteArrayValue(cell)
-		if kind := columns[i].Kind; kind == points.X || kind == points.Y {
-			value = doubleOrNull(coordinateOf(cell, line.Run.Points[line.Row][kind-points.X]))
+		if axis := w.layout.Input.Axis(i); axis >= 0 {
+			value = doubleOrNull(coordinateOf(cell, line.Run.Points[line.Row][axis]))
 			if value.IsNull() && len(bytes.TrimSpace(cell)) > 0 {
 				w.unreadable++
 			}
@@ -139,7 +140,8 @@ func (w *parquetWriter) Flush() error { return nil }
 func (w *parquetWriter) Close() error { return w.table.Close() }
 
 func (w *parquetWriter) release() {
-	if w.table.Release(); w.original != nil {
+	w.table.Release()
+	if w.original != nil {
 		w.original.Close()
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/plumb/plumb/internal/base/decimal"
 	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/format/jsonscan"
+	"github.com/plumb/plumb/internal/format/table"
 )
 
 const (
@@ -28,7 +29,7 @@ type tableWriter struct {
 	buffer
 	layout Layout
 	input  inputCells
-	fields picker
+	fields table.Picker
 
 	page      [][]string
 	pageBytes int
@@ -43,7 +44,7 @@ func newTableWriter(out io.Writer, layout Layout) *tableWriter {
 	for i, name := range names {
 		names[i] = printable(name)
 	}
-	return &tableWriter{buffer: buffer{to: out}, layout: layout, input: newInputCells(layout), fields: newPicker(layout.Fields),
+	return &tableWriter{buffer: buffer{to: out}, layout: layout, input: newInputCells(layout), fields: table.NewPicker(layout.Fields),
 		page: [][]string{names}, widths: make([]int, len(names)), wordy: make([]bool, len(names))}
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/plumb/plumb/internal/base/decimal"
 	"github.com/plumb/plumb/internal/format/csvout"
 	"github.com/plumb/plumb/internal/format/csvscan"
+	"github.com/plumb/plumb/internal/format/table"
 )
 
 // delimited reads CSV, TSV and their kin.
@@ -32,10 +33,11 @@ func (r *Reader) openDelimited(text io.Reader) error {
 	d := &delimited{Reader: r, heading: h, lines: l, numbers: r.newNumbers(h.coordinates),
 		splitter: newCellSplitter(h.delimiter)}
 	for _, name := range h.names {
-		r.schema.Columns = append(r.schema.Columns, Column{name, Text})
+		r.schema.Columns = append(r.schema.Columns, table.Column{Name: name, Kind: table.String})
 	}
 	if !h.isGeometry() {
-		r.schema.Columns[h.x].Kind, r.schema.Columns[h.y].Kind = X, Y
+		r.schema.Columns[h.x].Kind, r.schema.Columns[h.y].Kind = table.Real, table.Real
+		r.axes = [2]int{h.x, h.y}
 	}
 	r.separator, r.read, r.surveyed = h.delimiter, d.read, true
 	return nil

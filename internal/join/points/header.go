@@ -10,6 +10,7 @@ import (
 	"strconv"
 
 	"github.com/plumb/plumb/internal/format/csvscan"
+	"github.com/plumb/plumb/internal/format/table"
 )
 
 // maxPreamble is how many lines of titles and remarks may stand above the header.
@@ -103,7 +104,7 @@ func bestHeading(l *csvscan.Reader, delimiters []byte, opts *Options) (heading, 
 			}
 			_, err = s.Split(l.Unread())
 		}
-		if err == csvscan.CellLimitError(MaxColumns) {
+		if err == csvscan.CellLimitError(table.MaxColumns) {
 			return heading{}, fmt.Errorf("line %d: %w", l.Line(), err)
 		} else if err != nil {
 			continue

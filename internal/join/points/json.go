@@ -12,6 +12,7 @@ import (
 	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/format/geojson"
 	"github.com/plumb/plumb/internal/format/jsonscan"
+	"github.com/plumb/plumb/internal/format/table"
 )
 
 const (
@@ -163,7 +164,7 @@ func (o *objectRows) findPaths(object []byte) error {
 	var walk func(object []byte, prefix string, path []string)
 	walk = func(object []byte, prefix string, path []string) {
 		for key, value := range fields.Members(object) {
-			if len(names) == MaxColumns {
+			if len(names) == table.MaxColumns {
 				return
 			}
 			name, path := prefix+string(key), append(slices.Clip(path), string(key))

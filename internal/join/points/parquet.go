@@ -9,6 +9,7 @@ import (
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/format/geoparquet"
 	"github.com/plumb/plumb/internal/format/source"
+	"github.com/plumb/plumb/internal/format/table"
 	"github.com/plumb/plumb/internal/geom/exact"
 )
 
@@ -32,7 +33,7 @@ func (r *Reader) openParquet(file *os.File) error {
 		return r.openLayer(nil, "")
 	}
 	for _, name := range source.UniqueNames(names) {
-		r.schema.Columns = append(r.schema.Columns, Column{name, Text})
+		r.schema.Columns = append(r.schema.Columns, table.Column{Name: name, Kind: table.String})
 	}
 	r.surveyed, r.read = true, r.readParquetRows
 	if err == nil && r.opts.Keep == KeepPoints && r.table.HoldsDoubles(found.x) && r.table.HoldsDoubles(found.y) {

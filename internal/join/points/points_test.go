@@ -17,6 +17,8 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/plumb/plumb/internal/format/table"
 )
 
 // A reading is all that a Reader made of a file.
@@ -205,12 +207,12 @@ func TestLimits(t *testing.T) {
 	const limit = 600 << 10
 	long, longer := strings.Repeat("a", limit-100), strings.Repeat("a", limit+1)
 	for text, want := range map[string]string{
-		"x,y,n\n1,2," + long + "\n3,4,b\n":                 "",
-		`{"x":1,"y":2,"n":"` + long + `"}{"x":3,"y":4}`:    "",
-		"x,y,n\n1,2," + longer + "\n":                      "line 2: the row is longer than the limit of 600 KiB",
-		"x,y,n\n1,2,\"" + strings.Repeat("3,4,b\n", limit): "is a quote left open?",
-		`{"x":1,"y":2}{"n":"` + longer + `"}`:              "row 1: line 1: the row is longer than the limit",
-		"x,y" + strings.Repeat(",", MaxColumns) + "\n":     "more than 16384 columns",
+		"x,y,n\n1,2," + long + "\n3,4,b\n":                   "",
+		`{"x":1,"y":2,"n":"` + long + `"}{"x":3,"y":4}`:      "",
+		"x,y,n\n1,2," + longer + "\n":                        "line 2: the row is longer than the limit of 600 KiB",
+		"x,y,n\n1,2,\"" + strings.Repeat("3,4,b\n", limit):   "is a quote left open?",
+		`{"x":1,"y":2}{"n":"` + longer + `"}`:                "row 1: line 1: the row is longer than the limit",
+		"x,y" + strings.Repeat(",", table.MaxColumns) + "\n": "more than 16384 columns",
 	} {
 		got := readAll(fromFile(t, text), Options{MaxLine: limit}, roomy)
 		if want == "" && (got.err != nil || got.points != "1 2; 3 4") || want != "" && !strings.Contains(fmt.Sprint(got.err), want) {
@@ -238,16 +240,6 @@ func TestColumnsOfJSON(t *testing.T) {
 		if left, _ := os.ReadDir(dir); len(left) > 0 {
 			t.Errorf("keep %d: scratch is left: %v", c.keep, left)
 		}
-	}
-}
-
-func TestSchemaLosesNoValue(t *testing.T) {
-	var s Schema
-	s.Observe([]byte(`{"none":null,"int":1,"float":1,"long":9007199254740993,"huge":1e999,"bool":true,"mixed":true}`))
-	s.Observe([]byte(`{"int":9007199254740993,"float":0.5,"long":0.5,"bool":null,"mixed":1}`))
-	want := []Column{{"none", Null}, {"int", Int}, {"float", Float}, {"long", Text}, {"huge", Text}, {"bool", Bool}, {"mixed", Text}}
-	if !slices.Equal(s.Columns, want) {
-		t.Errorf("got %v", s.Columns)
 	}
 }
 

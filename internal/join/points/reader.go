@@ -19,6 +19,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/format/geoparquet"
+	"github.com/plumb/plumb/internal/format/table"
 )
 
 // Keep says how much of the input the caller needs besides the points.
@@ -83,8 +84,9 @@ type Reader struct {
 	read      func() error // the format's loop, which calls add for each row
 	path      string       // of a regular file, which can be read again
 	separator byte         // of a delimited file
+	axes      [2]int       // the columns of x and y in a delimited file, or -1
 	table     *geoparquet.Table
-	schema    Schema
+	schema    table.Schema
 	surveyed  bool // schema is final
 	crs       string
 	guessed   bool // some text was not UTF-8
@@ -121,7 +123,7 @@ func NewReader(ctx context.Context, in io.Reader, name string, opts Options) (*R
 }
 
 func newReader(ctx context.Context, name string, opts Options) *Reader {
-	r := &Reader{name: name, opts: opts}
+	r := &Reader{name: name, opts: opts, axes: [2]int{-1, -1}}
 	r.ctx, r.cancel = context.WithCancel(ctx)
 	r.opts.MaxLine = min(cmp.Or(opts.MaxLine, DefaultMaxLine), 1<<29)
 	return r
@@ -152,7 +154,10 @@ func (r *Reader) named(err error) error {
 func (r *Reader) Name() string { return r.name }
 
 // Columns describes the rows. It is good once the first run has been delivered.
-func (r *Reader) Columns() []Column { return r.schema.Columns }
+func (r *Reader) Columns() []table.Column { return r.schema.Columns }
+
+// Axis returns 0 for the column of a delimited file that is read as x, 1 for that of y, and else -1.
+func (r *Reader) Axis(column int) int { return slices.Index(r.axes[:], column) }
 
 // Splitter returns a new Splitter for the rows, or nil if they are JSON objects.
 func (r *Reader) Splitter() *Splitter {

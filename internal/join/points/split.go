@@ -4,13 +4,11 @@ import (
 	"bytes"
 
 	"github.com/plumb/plumb/internal/format/csvscan"
+	"github.com/plumb/plumb/internal/format/table"
 )
 
-// MaxColumns is the most columns that a table may have. It is a spreadsheet's limit.
-const MaxColumns = 16384
-
 func newCellSplitter(delimiter byte) csvscan.Splitter {
-	return csvscan.Splitter{Delimiter: delimiter, MaxCells: MaxColumns}
+	return csvscan.Splitter{Delimiter: delimiter, MaxCells: table.MaxColumns}
 }
 
 // A Splitter fits the rows of a delimited file to its columns. It is not safe for concurrent use.
