@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/csv"
 	"encoding/json"
+	"fmt"
+	"io"
 	"math"
 	"slices"
 	"strconv"
@@ -11,9 +13,79 @@ import (
 	"testing"
 	"testing/iotest"
 	"unicode/utf8"
+
+	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/base/decimal"
+	"github.com/plumb/plumb/internal/format/csvout"
+	"github.com/plumb/plumb/internal/format/csvscan"
+	"github.com/plumb/plumb/internal/geom/exact"
 )
 
-// FuzzReader holds that how a text is cut into reads and runs changes none of its rows.
+// FuzzRowsWrittenAndRead holds that rows written in any text format are read back the same:
+// each coordinate to the bit, and each cell to the byte.
+func FuzzRowsWrittenAndRead(f *testing.F) {
+	for form := range byte(2 * textForms) {
+		f.Add(form, 4.8951679, -52.0, "plain", " \"quoted\",;\t|\r\n\\NaN ")
+	}
+	f.Add(byte(0), 5e-324, math.Copysign(0, -1), "", "=1\x1a")
+	f.Add(byte(1), 155.125, math.MaxFloat64, "\ufeffé", "\x00")
+	f.Fuzz(func(t *testing.T, form byte, x, y float64, before, after string) {
+		if !exact.IsFinite(plumb.Point{x, y}) || !utf8.ValidString(before) || !utf8.ValidString(after) {
+			t.Skip()
+		}
+		text, rows := writeRows(form, []writtenRow{{before, x, y, after}, {after, y, x, before}, {"", x, x, ""}})
+		points := fmt.Sprintf("%v %v; %v %v; %v %v", x, y, y, x, x, x)
+		for _, in := range []io.Reader{strings.NewReader(text), iotest.OneByteReader(strings.NewReader(text))} {
+			got := readAll(fromStream(in), Options{}, Limit{Rows: 2, Bytes: 1 << 20})
+			if got.err != nil || got.warnings != "" || got.columns != "before|x|y|after|" || got.points != points || !slices.Equal(got.rows, rows) {
+				t.Fatalf("%q was read as %+v\nwant %s in %q", text, got, points, rows)
+			}
+		}
+	})
+}
+
+type writtenRow struct {
+	Before string  `json:"before"`
+	X      float64 `json:"x"`
+	Y      float64 `json:"y"`
+	After  string  `json:"after"`
+}
+
+// textForms counts the delimiters, JSON lines and an array of JSON.
+const textForms = byte(len(csvscan.Delimiters) + 2)
+
+// writeRows returns a file in the format and with the line end that form stands for, and
+// its rows as readAll should give them.
+func writeRows(form byte, rows []writtenRow) (text string, want []string) {
+	format, lineEnd := int(form%textForms), []string{"\n", "\r\n", "\r"}[form/textForms%3]
+	if format >= len(csvscan.Delimiters) {
+		for _, row := range rows {
+			object, _ := json.Marshal(row) // its numbers are finite
+			want = append(want, string(object))
+		}
+		if format == len(csvscan.Delimiters) {
+			return strings.Join(want, lineEnd), want
+		}
+		return "[" + strings.Join(want, ","+lineEnd) + "]", want
+	}
+	encoder := csvout.Encoder{Comma: csvscan.Delimiters[format], Raw: true}
+	writeLine := func(cells ...string) string {
+		var written []string
+		for _, cell := range cells {
+			written = append(written, string(encoder.AppendString(nil, cell)))
+		}
+		text += strings.Join(written, string(encoder.Comma)) + lineEnd
+		return strings.Join(cells, "|")
+	}
+	writeLine("before", "x", "y", "after")
+	for _, row := range rows {
+		want = append(want, writeLine(row.Before, string(decimal.Append(nil, row.X)), string(decimal.Append(nil, row.Y)), row.After))
+	}
+	return text, want
+}
+
+// FuzzReader holds that how a text is cut into reads and runs changes neither whether it is
+// refused nor any of its rows.
 func FuzzReader(f *testing.F) {
 	for _, c := range textCases {
 		f.Add(c.text)
@@ -21,10 +93,12 @@ func FuzzReader(f *testing.F) {
 	opts := Options{Decimal: '.'} // else the mark is learnt from whatever has arrived
 	f.Fuzz(func(t *testing.T, text string) {
 		whole := readAll(fromStream(strings.NewReader(text)), opts, roomy)
-		halved := readAll(fromStream(iotest.HalfReader(iotest.OneByteReader(strings.NewReader(text)))), opts, Limit{Rows: 2, Bytes: 9})
-		if whole.err == nil && halved.err == nil && whole.columns == halved.columns &&
-			(whole.points != halved.points || !slices.Equal(whole.rows, halved.rows)) {
-			t.Errorf("whole: %+v\nin pieces: %+v", whole, halved)
+		pieces := readAll(fromStream(iotest.OneByteReader(strings.NewReader(text))), opts, Limit{Rows: 2, Bytes: 9})
+		if whole.err != nil && pieces.err != nil {
+			return
+		}
+		if whole.err != nil || pieces.err != nil || whole.points != pieces.points || !slices.Equal(whole.rows, pieces.rows) {
+			t.Errorf("whole: %+v\nin pieces: %+v", whole, pieces)
 		}
 	})
 }
