@@ -24,7 +24,7 @@ func TestManualShowsWhatCommandsPrint(t *testing.T) {
 		name := strings.TrimPrefix(filepath.ToSlash(path), "../../")
 		t.Run(name, func(t *testing.T) {
 			page, err := os.ReadFile(path)
-			if err == nil && name == "README.md" {
+			if err == nil && (name == "README.md" || name == "docs/tutorial.md") {
 				err = manual.CheckAllAreRun(string(page))
 			}
 			if err == nil {

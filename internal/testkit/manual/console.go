@@ -57,12 +57,15 @@ func CheckAllAreRun(page string) error {
 	return err
 }
 
-// matches says whether output is the lines wanted, where a line ... stands for any lines.
+// matches says whether output is the lines wanted, where a line ... stands for any lines,
+// and ... at the end of a line for the rest of it.
 func matches(output string, want []string) bool {
 	var pattern strings.Builder
 	for _, text := range want {
 		if text == "..." {
 			pattern.WriteString(`(.*\n)*`)
+		} else if start, cut := strings.CutSuffix(text, "..."); cut {
+			pattern.WriteString(regexp.QuoteMeta(start) + `.*\n`)
 		} else {
 			pattern.WriteString(regexp.QuoteMeta(text) + `\n`)
 		}

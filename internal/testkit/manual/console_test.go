@@ -48,3 +48,11 @@ func TestCommandsThatAreNotRunAreFound(t *testing.T) {
 		}
 	}
 }
+
+func TestDotsAtTheEndStandForTheRestOfOneLine(t *testing.T) {
+	for output, want := range map[string]bool{"a,1.25\n": true, "a,1.2\n": true, "a,1.35\n": false, "a,1.25\nb\n": false} {
+		if got := matches(output, []string{"a,1.2..."}); got != want {
+			t.Errorf("%q: got %v", output, got)
+		}
+	}
+}

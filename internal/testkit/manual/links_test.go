@@ -10,8 +10,12 @@ import (
 
 func TestLinksOfTheRepository(t *testing.T) {
 	repository, pages := os.DirFS("../../.."), 0
-	err := fs.WalkDir(repository, ".", func(name string, _ fs.DirEntry, err error) error {
-		if base := path.Base(name); base == ".git" || base == "testdata" || name == "dist" {
+	err := fs.WalkDir(repository, ".", func(name string, entry fs.DirEntry, err error) error {
+		if err != nil {
+			return err
+		}
+		// In a worktree .git is a file, and SkipDir on a file skips the rest of its folder.
+		if entry.IsDir() && (name == ".git" || name == "dist" || entry.Name() == "testdata") {
 			return fs.SkipDir
 		}
 		if path.Ext(name) == ".md" {
@@ -20,7 +24,7 @@ func TestLinksOfTheRepository(t *testing.T) {
 				t.Error(err)
 			}
 		}
-		return err
+		return nil
 	})
 	if err != nil || pages == 0 {
 		t.Errorf("%d pages: %v", pages, err)
