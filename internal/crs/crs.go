@@ -157,6 +157,14 @@ func Same(a, b string) bool {
 		s.method == t.method && slices.EqualFunc(s.numbers, t.numbers, near)
 }
 
+// Agree reports whether coordinates in the two systems may be mixed. An unknown system
+// agrees with any other, since nothing speaks against it.
+func Agree(a, b string) bool { return a == "" || b == "" || Same(a, b) }
+
+// GuessAgrees is Agree for a system that no file stated. Such a guess is WGS84, made because
+// the coordinates could be degrees, so it is as good a guess for any other system in degrees.
+func GuessAgrees(guess, other string) bool { return Agree(guess, other) || Degrees(other) }
+
 // Code returns a code such as EPSG:25832 for the system's horizontal part, or "" if none is known.
 func Code(crs string) string {
 	s, _ := describe(crs)

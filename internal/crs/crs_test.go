@@ -81,3 +81,20 @@ func FuzzNormalize(f *testing.F) {
 		}
 	})
 }
+
+func TestAgree(t *testing.T) {
+	for _, c := range []struct {
+		a, b            string
+		stated, guessed bool // whether they agree, if a is that
+	}{
+		{"", "EPSG:3857", true, true},
+		{WGS84, "", true, true},
+		{WGS84, WGS84, true, true},
+		{WGS84, "EPSG:4269", false, true},
+		{WGS84, "EPSG:3857", false, false},
+	} {
+		if Agree(c.a, c.b) != c.stated || Agree(c.b, c.a) != c.stated || GuessAgrees(c.a, c.b) != c.guessed {
+			t.Errorf("%+v does not hold", c)
+		}
+	}
+}

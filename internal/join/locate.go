@@ -123,7 +123,7 @@ func (p *projector) prepare(ctx context.Context) (err error) {
 	from, to := p.pointsCRS(), p.info.Origin.CRS
 	switch {
 	case p.opts.PointsCRS == "":
-		if from != "" && to != "" && !crs.Same(from, to) {
+		if !crs.Agree(from, to) {
 			p.opts.Warn(fmt.Sprintf("%s: the points are in %s and the map is in %s; --points-crs %s reprojects them",
 				p.in.Name(), crs.Name(from), crs.Name(to), StatedCRS))
 		}
