@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"iter"
 	"os"
 	"sync"
 
@@ -11,7 +12,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile"
-	"github.com/plumb/plumb/internal/format/source"
+	"github.com/plumb/plumb/internal/ingest"
 )
 
 const minBlockSize, maxBlockSize = 4 << 10, 16 << 20
@@ -60,9 +61,11 @@ func (a *app) runBuild(path string, mapPaths []string, flags *mapFlags, opts plu
 	if opts.Replace && a.isMap(path) {
 		return wrongCall("%s is a map, which --force does not replace; INDEX comes first, then the maps", path)
 	}
-	maps := a.newMapSet(flags, mapPaths...)
-	defer maps.close()
-	features, err := a.build(path, maps, opts)
+	files, err := findMaps(mapPaths)
+	if err != nil {
+		return err
+	}
+	features, err := a.build(path, files, flags, opts)
 	if errors.Is(err, fs.ErrExist) && a.isMap(path) {
 		return wrongCall("%s is a map; INDEX comes first, then the maps", path)
 	} else if errors.Is(err, fs.ErrExist) {
@@ -98,46 +101,21 @@ func (a *app) isMap(path string) bool {
 	return false
 }
 
-// build writes an index of the maps, and returns the number of features. If ids that
-// plumb chose turn out not to be unique, it builds again with positions.
-func (a *app) build(path string, maps *mapSet, opts plumb.BuildOptions) (int64, error) {
-	if err := maps.findAll(); err != nil {
-		return 0, err
-	}
-	maps.twice = maps.flags.options.IDField == ""
-	err := a.buildOnce(path, maps, opts)
-	if twice := (*plumb.DuplicateIDError)(nil); errors.As(err, &twice) {
-		name, first := maps.place(twice.First)
-		both := fmt.Sprintf("%s: features %d and ", name, first)
-		if other, second := maps.place(twice.Second); second-first == twice.Second-twice.First {
-			both += fmt.Sprint(second)
-		} else {
-			both = fmt.Sprintf("%s: feature %d and %s: feature %d", name, first, other, second)
-		}
-		both += fmt.Sprintf(" both have the id %q", twice.ID.String())
-		if !maps.twice {
-			return 0, fmt.Errorf("%s; --id must name a field that is unique", both)
-		}
-		a.console.warn(both + ", so each feature's position from 0 is its id; --id names a field to use instead")
-		maps.ids, maps.again = geofile.Positions, true
-		err = a.buildOnce(path, maps, opts)
-	}
-	return maps.count(), maps.explain(err, 0)
-}
-
-func (a *app) buildOnce(path string, maps *mapSet, opts plumb.BuildOptions) error {
-	maps.origin = plumb.Origin{}
-	if len(maps.files) == 0 {
-		maps.origin = plumb.Origin{CRS: maps.flags.crs, IDs: source.IDsFromField(maps.flags.options.IDField)}
-	}
-	phases := buildPhases{app: a, end: a.timed("reading")}
-	var counts plumb.Stats
-	opts.Options, opts.Origin, opts.Progress, opts.Stats = a.options(), &maps.origin, phases.report, &counts
-	err := plumb.Build(a.ctx, path, maps.features(), &opts)
-	phases.end()
-	a.console.endProgress()
-	a.addCounts(counts)
-	return err
+// build writes an index of the maps, and returns the number of features.
+func (a *app) build(path string, files []ingest.File, flags *mapFlags, opts plumb.BuildOptions) (int64, error) {
+	maps := a.newMaps(files, flags)
+	defer maps.Close()
+	count, err := maps.Build(a.ctx, func(features iter.Seq2[plumb.Feature, error], origin *plumb.Origin) error {
+		phases := buildPhases{app: a, end: a.timed("reading")}
+		var counts plumb.Stats
+		opts.Options, opts.Origin, opts.Progress, opts.Stats = a.options(), origin, phases.report, &counts
+		err := plumb.Build(a.ctx, path, features, &opts)
+		phases.end()
+		a.console.endProgress()
+		a.addCounts(counts)
+		return err
+	})
+	return count, wordMapError(err)
 }
 
 // buildPhases turns the library's reports into progress bars and times.
@@ -152,13 +130,14 @@ type buildPhases struct {
 
 func (p *buildPhases) report(name string, done, total int64) {
 	p.mu.Lock()
-	fresh := name != p.name
-	if p.name, p.done, p.total = name, done, total; fresh {
+	begins := name != p.name
+	p.name, p.done, p.total = name, done, total
+	if begins {
 		p.end()
 		p.end = p.app.timed(name)
 	}
 	p.mu.Unlock()
-	if fresh {
+	if begins {
 		reclaim()
 		p.app.console.showProgress(name, p.progress)
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile"
 	"github.com/plumb/plumb/internal/base/weburl"
+	"github.com/plumb/plumb/internal/ingest"
 	"github.com/plumb/plumb/internal/storage/scratch"
 )
 
@@ -86,10 +87,8 @@ func (a *app) withIndexOrMap(path string, flags *mapFlags, opts plumb.Options, w
 		}
 		defer os.RemoveAll(folder)
 		built := filepath.Join(folder, "index")
-		maps := a.newMapSet(flags, path)
-		defer maps.close()
-		maps.files[0].path = file
-		if _, err := a.build(built, maps, plumb.BuildOptions{}); errors.Is(err, geofile.ErrNotMap) {
+		_, err = a.build(built, []ingest.File{{Name: name, Path: file}}, flags, plumb.BuildOptions{})
+		if errors.Is(err, geofile.ErrNotMap) {
 			return fmt.Errorf("%w; nor is it a plumb index", err)
 		} else if err != nil {
 			return err

@@ -118,6 +118,32 @@ func TestServeKeepsAcknowledgedWrites(t *testing.T) {
 	}
 }
 
+func TestPutAndHTTPGiveTheSameFreshIDs(t *testing.T) {
+	_, plumb := workFolder(t)
+	run := func(input string, args ...string) string {
+		command := plumb(args...)
+		command.Stdin = strings.NewReader(input)
+		output, err := command.Output()
+		if err != nil {
+			t.Fatalf("%q: %v", args, err)
+		}
+		return string(output)
+	}
+	const unnamed = `{"type":"Feature","properties":{"n":%d},"geometry":null}` + "\n"
+	body := fmt.Sprintf(unnamed+square+unnamed+square, 1, 1, 2, 100)
+	run("", "backup", "one.plumb", "served.plumb")
+	run(body, "put", "one.plumb", "-")
+
+	s := startServing(t, plumb("serve", "served.plumb", "--write"))
+	if _, answer := s.call("POST", "/v1/features", body); !strings.Contains(answer, `"added":4,"replaced":0,"deleted":0,"missing":0,"ids":[101,1,102,100]`) {
+		t.Errorf("the answer is %s", answer)
+	}
+	s.stop(t)
+	if put, served := run("", "export", "one.plumb"), run("", "export", "served.plumb"); put != served {
+		t.Errorf("put gave\n%sand HTTP gave\n%s", put, served)
+	}
+}
+
 func TestServeReloadsOnHangup(t *testing.T) {
 	dir, plumb := workFolder(t)
 	s := startServing(t, plumb("serve", "one.plumb"))

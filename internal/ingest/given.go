@@ -1,4 +1,4 @@
-package main
+package ingest
 
 import (
 	"slices"
@@ -6,53 +6,48 @@ import (
 	"github.com/plumb/plumb"
 )
 
-// freshIDs keeps a feature that came with no id from being replaced by a later one of the
-// same put, which happens to have the id that the first was given. The first then moves.
-type freshIDs struct {
-	ranges  [][2]int64 // the first and last of each run of ids that were given out, in order
-	claimed map[int64]bool
-	moved   int64 // the batches count each as added and as replaced, though only one was added
+// givenIDs is the set of fresh ids that a Put has given out. They come in runs, at most one for
+// each change until the highest integer is taken, so they are kept as runs.
+type givenIDs struct {
+	runs     []idRun        // in order
+	released map[int64]bool // those in a run that a later feature has taken as its own
 }
 
-func (s *freshIDs) put(b *plumb.Batch, f plumb.Feature) error {
-	if n, isInt := f.ID.Int(); isInt && s.gave(n) {
-		earlier, err := b.Feature(f.ID)
-		if err != nil {
-			return err
-		}
-		if _, err := b.Put(f); err != nil {
-			return err
-		}
-		if s.claimed == nil {
-			s.claimed = map[int64]bool{}
-		}
-		s.claimed[n], f = true, plumb.Feature{Geometry: earlier.Geometry, Properties: earlier.Properties}
-		s.moved++
+type idRun struct{ first, last int64 }
+
+func (g *givenIDs) add(id plumb.ID) {
+	n, _ := id.Int()
+	i, _ := g.find(n)
+	if i > 0 && g.runs[i-1].last == n-1 {
+		g.runs[i-1].last = n
+		return
 	}
-	id, err := b.Put(f)
-	if n, _ := id.Int(); err == nil && f.ID.IsZero() {
-		if i, _ := s.find(n); i > 0 && s.ranges[i-1][1] == n-1 {
-			s.ranges[i-1][1] = n
-		} else {
-			s.ranges = slices.Insert(s.ranges, i, [2]int64{n, n})
-		}
-	}
-	return err
+	g.runs = slices.Insert(g.runs, i, idRun{n, n})
 }
 
-func (s *freshIDs) find(n int64) (int, bool) {
-	return slices.BinarySearchFunc(s.ranges, n, func(r [2]int64, n int64) int {
+// release takes an id out of the set, and reports whether it was there.
+func (g *givenIDs) release(id plumb.ID) bool {
+	n, isInt := id.Int()
+	_, found := g.find(n)
+	if !isInt || !found || g.released[n] {
+		return false
+	}
+	if g.released == nil {
+		g.released = map[int64]bool{}
+	}
+	g.released[n] = true
+	return true
+}
+
+// find returns the place of the run that holds n, or of the first after it.
+func (g *givenIDs) find(n int64) (place int, found bool) {
+	return slices.BinarySearchFunc(g.runs, n, func(run idRun, n int64) int {
 		switch {
-		case r[1] < n:
+		case run.last < n:
 			return -1
-		case r[0] > n:
+		case run.first > n:
 			return 1
 		}
 		return 0
 	})
-}
-
-func (s *freshIDs) gave(n int64) bool {
-	_, found := s.find(n)
-	return found && !s.claimed[n]
 }

@@ -1,4 +1,4 @@
-package main
+package ingest
 
 import (
 	"cmp"
@@ -28,33 +28,38 @@ type featureQueue struct {
 	cancel context.CancelFunc
 	chunks chan chunk
 	room   chan struct{} // holds a token for each slot in use
-	fresh  freshIDs
 }
 
-func newFeatureQueue(ctx context.Context, bytes int64) *featureQueue {
+// startQueue begins to read the maps, ending a batch after every so many features, or only at
+// the end if that is 0. The caller must call stop.
+func startQueue(ctx context.Context, maps *Maps, batch, bytes int64) *featureQueue {
 	slots := max(bytes/chunkBytes, 2)
 	q := &featureQueue{chunks: make(chan chunk, slots), room: make(chan struct{}, slots)}
 	q.ctx, q.cancel = context.WithCancel(ctx)
+	go q.fill(maps, batch)
 	return q
 }
 
-func (q *featureQueue) fill(maps *mapSet, batch int64) {
+func (q *featureQueue) fill(maps *Maps, batch int64) {
 	defer close(q.chunks)
-	maps.ctx = q.ctx
 	var c chunk
 	var count int64
 	bytes := 0
-	for f, err := range maps.features() {
-		if c.err = err; err != nil {
+	for f, err := range maps.features(q.ctx) {
+		if err != nil {
+			c.err = err
 			break
 		}
-		c.features, count = append(c.features, f), count+1
-		bytes += 128 + len(f.Properties) + geometryBytes(f.Geometry)
-		if c.endsBatch = batch > 0 && count%batch == 0; c.endsBatch {
+		c.features = append(c.features, f)
+		count++
+		bytes += featureBytes(f)
+		c.endsBatch = batch > 0 && count%batch == 0
+		if c.endsBatch {
 			c.origin, c.err = maps.originSoFar()
 		}
 		if c.endsBatch || bytes >= chunkBytes {
-			if !q.send(c, bytes) || c.err != nil {
+			sent := q.send(c, bytes)
+			if !sent || c.err != nil {
 				return
 			}
 			c, bytes = chunk{}, 0
@@ -64,6 +69,7 @@ func (q *featureQueue) fill(maps *mapSet, batch int64) {
 	q.send(c, bytes)
 }
 
+// send waits for room, and reports false if the queue was stopped meanwhile.
 func (q *featureQueue) send(c chunk, bytes int) bool {
 	c.slots = min(max(bytes/chunkBytes, 1), cap(q.room))
 	for range c.slots {
@@ -85,24 +91,6 @@ func (q *featureQueue) take() (chunk, error) {
 	return c, cmp.Or(q.ctx.Err(), c.err)
 }
 
-// putBatch puts c and the chunks after it, up to the one that ends a batch, which it returns.
-func (q *featureQueue) putBatch(b *plumb.Batch, c chunk) (count int64, last chunk, err error) {
-	for {
-		for _, f := range c.features {
-			if err := q.fresh.put(b, f); err != nil {
-				return count, c, err
-			}
-			count++
-		}
-		if c.endsBatch {
-			return count, c, nil
-		}
-		if c, err = q.take(); err != nil {
-			return count, c, err
-		}
-	}
-}
-
 // stop returns when the reader has closed its map.
 func (q *featureQueue) stop() {
 	q.cancel()
@@ -110,7 +98,9 @@ func (q *featureQueue) stop() {
 	}
 }
 
-// geometryBytes is about how much memory a geometry holds.
+// featureBytes is about how much memory a feature holds.
+func featureBytes(f plumb.Feature) int { return 128 + len(f.Properties) + geometryBytes(f.Geometry) }
+
 func geometryBytes(geometry orb.Geometry) int {
 	const point, slice = 16, 24
 	switch g := geometry.(type) {

@@ -3,47 +3,35 @@ package server
 import (
 	"bytes"
 	"cmp"
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 
+	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/format/geojson"
-	mapsource "github.com/plumb/plumb/internal/format/source"
-
-	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/geofile"
+	"github.com/plumb/plumb/internal/ingest"
 )
 
-// A change puts a feature, or removes the one with its id.
-type change struct {
-	feature plumb.Feature
-	remove  bool
-}
-
-// A changeList gathers the changes of one body.
-type changeList struct {
-	changes []change
-	puts    int
-	system  string // of the index
-
-	// The features that have no id member: their places in changes, and their text.
-	unnamed     []int
-	unnamedText bytes.Buffer
+// An editList gathers the edits of one body.
+type editList struct {
+	edits  []ingest.Edit
+	puts   int
+	origin plumb.Origin // of the index
 }
 
 // decodeChanges reads a sequence of JSON objects, each of them a GeoJSON feature, a
 // collection of features, or {"delete": [ids], "put": [features]}. A feature with no
 // id member takes its id from where the index's came.
-func decodeChanges(text []byte, origin plumb.Origin) ([]change, error) {
-	list := changeList{system: origin.CRS}
+func decodeChanges(text []byte, origin plumb.Origin) ([]ingest.Edit, error) {
+	list := editList{origin: origin}
 	in := json.NewDecoder(bytes.NewReader(bytes.TrimPrefix(text, []byte("\ufeff"))))
 	for n := 0; ; n++ {
 		var object json.RawMessage
-		if err := in.Decode(&object); err == io.EOF && n > 0 {
-			return list.changes, list.findIDs(geofile.IDSource(mapsource.KnownIDs(origin.IDs)))
+		err := in.Decode(&object)
+		if err == io.EOF && n > 0 {
+			return list.edits, ingest.FindIDs(list.edits, origin, bodyName)
 		} else if err != nil {
 			return nil, fmt.Errorf("the body is not JSON: %w", err)
 		}
@@ -55,7 +43,7 @@ func decodeChanges(text []byte, origin plumb.Origin) ([]change, error) {
 
 var errNoChanges = errors.New(`expected GeoJSON features, or {"delete": [ids], "put": [features]}`)
 
-func (l *changeList) add(object []byte) error {
+func (l *editList) add(object []byte) error {
 	var members map[string]json.RawMessage
 	if json.Unmarshal(object, &members) != nil || len(members) == 0 {
 		return errNoChanges
@@ -70,7 +58,7 @@ func (l *changeList) add(object []byte) error {
 		} else if putsName == "put" {
 			return l.put(object)
 		}
-		if err := sameSystem(crs.FromGeoJSON(members["crs"]), l.system); err != nil {
+		if err := ingest.CheckSystem(crs.FromGeoJSON(members["crs"]), l.origin); err != nil {
 			return err
 		}
 		members = map[string]json.RawMessage{putsName: members[putsName]}
@@ -89,7 +77,7 @@ func (l *changeList) add(object []byte) error {
 		if id.IsZero() {
 			return errors.New("an id to delete is null or empty")
 		}
-		l.changes = append(l.changes, change{feature: plumb.Feature{ID: id}, remove: true})
+		l.edits = append(l.edits, ingest.Edit{Feature: plumb.Feature{ID: id}, Delete: true})
 	}
 	for _, feature := range puts {
 		if err := l.put(feature); err != nil {
@@ -99,48 +87,18 @@ func (l *changeList) add(object []byte) error {
 	return nil
 }
 
-func (l *changeList) put(text []byte) error {
-	f, err := decodeFeature(text, l.system)
+func (l *editList) put(text []byte) error {
+	f, err := decodeFeature(text, l.origin)
 	if err != nil {
 		return fmt.Errorf("put %d: %w", l.puts, err)
 	}
-	if f.ID.IsZero() && len(f.Properties) > 0 {
-		l.unnamed = append(l.unnamed, len(l.changes))
-		l.unnamedText.Write(geofile.AppendFeature(l.unnamedText.AvailableBuffer(), plumb.Feature{Properties: f.Properties}))
-	}
-	l.changes, l.puts = append(l.changes, change{feature: f}), l.puts+1
+	l.edits = append(l.edits, ingest.Edit{Feature: f})
+	l.puts++
 	return nil
 }
 
-// decodeFeature reads one feature for an index that is in a coordinate system.
-func decodeFeature(text []byte, system string) (plumb.Feature, error) {
+// decodeFeature reads one feature for an index, whose coordinate system it must not contradict.
+func decodeFeature(text []byte, index plumb.Origin) (plumb.Feature, error) {
 	f, stated, err := geojson.DecodeOne(text)
-	return f, cmp.Or(err, sameSystem(stated, system))
-}
-
-func sameSystem(stated, system string) error {
-	if stated == "" || system == "" || crs.Same(stated, system) {
-		return nil
-	}
-	return fmt.Errorf("it is in %s and the index is in %s, and one index cannot mix the two", crs.Name(stated), crs.Name(system))
-}
-
-// findIDs reads the unnamed features as a map, so that their ids are chosen as plumb put would.
-func (l *changeList) findIDs(ids geofile.IDSource) error {
-	if len(l.unnamed) == 0 || ids == geofile.Positions {
-		return nil
-	}
-	unnamed, err := geofile.ReadMap(context.Background(), &l.unnamedText, bodyName, &geofile.MapOptions{IDs: ids})
-	if err != nil {
-		return err
-	}
-	defer unnamed.Close()
-	places := l.unnamed
-	for f, err := range unnamed.Features() {
-		if err != nil {
-			return err
-		}
-		l.changes[places[0]].feature.ID, places = f.ID, places[1:]
-	}
-	return nil
+	return f, cmp.Or(err, ingest.CheckSystem(stated, index))
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile"
+	"github.com/plumb/plumb/internal/ingest"
 )
 
 var geoJSONType = []string{"application/geo+json"}
@@ -19,9 +20,9 @@ func getFeature(c *call) error {
 }
 
 func putFeature(c *call) error {
-	did, err := c.applyBody(func(text []byte) ([]change, error) {
+	did, err := c.applyBody(func(text []byte) ([]ingest.Edit, error) {
 		id := plumb.ParseID(c.tail)
-		f, err := decodeFeature(text, c.source.ix.Info().Origin.CRS)
+		f, err := decodeFeature(text, c.source.ix.Info().Origin)
 		if err != nil {
 			return nil, badRequest(err)
 		}
@@ -29,7 +30,7 @@ func putFeature(c *call) error {
 			return nil, refuse(http.StatusBadRequest, "the feature's id is %.80q, and the path's is %.80q", f.ID, id)
 		}
 		f.ID = id
-		return []change{{feature: f}}, nil
+		return []ingest.Edit{{Feature: f}}, nil
 	})
 	if err != nil {
 		return err
@@ -41,7 +42,7 @@ func putFeature(c *call) error {
 }
 
 func deleteFeature(c *call) error {
-	did, err := c.apply([]change{{feature: plumb.Feature{ID: plumb.ParseID(c.tail)}, remove: true}})
+	did, err := c.apply([]ingest.Edit{{Feature: plumb.Feature{ID: plumb.ParseID(c.tail)}, Delete: true}})
 	if err != nil {
 		return err
 	}
@@ -52,12 +53,12 @@ func deleteFeature(c *call) error {
 }
 
 func changeFeatures(c *call) error {
-	did, err := c.applyBody(func(text []byte) ([]change, error) {
-		changes, err := decodeChanges(text, c.source.ix.Info().Origin)
+	did, err := c.applyBody(func(text []byte) ([]ingest.Edit, error) {
+		edits, err := decodeChanges(text, c.source.ix.Info().Origin)
 		if err != nil {
 			return nil, badRequest(err)
 		}
-		return changes, nil
+		return edits, nil
 	})
 	if err != nil {
 		return err
@@ -76,7 +77,7 @@ type receipt struct {
 
 // applyBody makes the changes that decode finds in the body. All of it is read and
 // decoded before the update begins, since other writers wait for that.
-func (c *call) applyBody(decode func(text []byte) ([]change, error)) (receipt, error) {
+func (c *call) applyBody(decode func(text []byte) ([]ingest.Edit, error)) (receipt, error) {
 	b, err := c.receive(c.server.config.MaxBody)
 	if err != nil {
 		return receipt{}, err
@@ -90,38 +91,18 @@ func (c *call) applyBody(decode func(text []byte) ([]change, error)) (receipt, e
 	if err != nil {
 		return receipt{}, err
 	}
-	changes, err := decode(text)
+	edits, err := decode(text)
 	if err != nil {
 		return receipt{}, err
 	}
-	return c.apply(changes)
+	return c.apply(edits)
 }
 
 // apply returns once the changes are durable. Concurrent calls share their syncs.
-func (c *call) apply(changes []change) (receipt, error) {
-	did, err := c.source.ix.Update(func(b *plumb.Batch) (err error) {
-		// Features with no id go last, so that no other takes the fresh id of one.
-		for _, fresh := range [...]bool{false, true} {
-			for i := 0; i < len(changes) && err == nil; i++ {
-				switch f := &changes[i].feature; {
-				case f.ID.IsZero() != fresh:
-				case changes[i].remove:
-					err = b.Delete(f.ID)
-				default:
-					f.ID, err = b.Put(*f)
-				}
-			}
-		}
-		return err
-	})
+func (c *call) apply(edits []ingest.Edit) (receipt, error) {
+	did, ids, err := ingest.Apply(c.source.ix, edits)
 	if err != nil {
 		return receipt{}, err
-	}
-	ids := []plumb.ID{}
-	for _, done := range changes {
-		if !done.remove {
-			ids = append(ids, done.feature.ID)
-		}
 	}
 	c.source.changes.Add(1)
 	return receipt{did.Added, did.Replaced, did.Deleted, did.Missing, ids}, nil

@@ -1,0 +1,75 @@
+package ingest
+
+import (
+	"bytes"
+	"context"
+	"math"
+
+	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/geofile"
+)
+
+// An Edit puts a feature, or deletes the one with its id.
+type Edit struct {
+	Feature plumb.Feature
+	Delete  bool
+}
+
+// Apply makes the edits as one atomic change, and returns once that is durable. It returns the
+// id of each feature that was put, in the order of the edits, and a [*plumb.FeatureError] counts
+// in that order too. The edits are made in order, but that features with no id go last.
+func Apply(ix *plumb.Index, edits []Edit) (plumb.Changes, []plumb.ID, error) {
+	ids := []plumb.ID{}
+	did, err := ix.Update(func(b *plumb.Batch) (err error) {
+		c := change{batch: b, unnamed: newSpool(math.MaxInt64, "")} // the edits show that they fit in memory
+		for _, edit := range edits {
+			if edit.Delete {
+				err = b.Delete(edit.Feature.ID)
+			} else {
+				err = c.put(int64(len(ids)), edit.Feature)
+				ids = append(ids, edit.Feature.ID)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return c.finish(func(position int64, id plumb.ID) { ids[position] = id })
+	})
+	if err != nil {
+		return plumb.Changes{}, nil, err
+	}
+	return did, ids, nil
+}
+
+// FindIDs gives each feature of the edits that has no id the one in its properties, if that is
+// where the index's ids came from. It reads them as a map, which errors call name, so that the
+// choice is the one that [Maps.Put] makes.
+func FindIDs(edits []Edit, index plumb.Origin, name string) error {
+	ids := idSourceOf(index)
+	if ids == geofile.Positions {
+		return nil
+	}
+	var unnamed []*plumb.Feature
+	var text []byte
+	for i := range edits {
+		if f := &edits[i].Feature; f.ID.IsZero() && len(f.Properties) > 0 {
+			unnamed = append(unnamed, f)
+			text = geofile.AppendFeature(text, plumb.Feature{Properties: f.Properties})
+		}
+	}
+	if len(unnamed) == 0 {
+		return nil
+	}
+	reader, err := geofile.ReadMap(context.Background(), bytes.NewReader(text), name, &geofile.MapOptions{IDs: ids})
+	if err != nil {
+		return err
+	}
+	defer reader.Close()
+	for f, err := range reader.Features() {
+		if err != nil {
+			return err
+		}
+		unnamed[0].ID, unnamed = f.ID, unnamed[1:]
+	}
+	return nil
+}

@@ -1,0 +1,193 @@
+// Package ingest has the rules by which maps enter an index, for every front end: where ids
+// come from, which id a feature with none gets, and which coordinate systems may be mixed.
+//
+// [Maps] reads files into a new index or an existing one, and [Apply] takes edits that are in
+// memory. Warnings and errors are typed and give no advice, so that each front end can add its own.
+package ingest
+
+import (
+	"context"
+	"errors"
+	"io"
+	"iter"
+	"os"
+	"sync/atomic"
+
+	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/geofile"
+	"github.com/plumb/plumb/internal/storage/scratch"
+)
+
+// A File is one map to read.
+type File struct {
+	Name string // what messages call it
+	Path string // of a file or a folder, unless Stream is set
+	// Stream opens a map that can be read only once. The end of ctx must end a read that waits.
+	Stream func(ctx context.Context) io.Reader
+}
+
+// Options says how to read maps. The zero value suits most.
+type Options struct {
+	// Reading is passed to the reader of each file, but for its IDs and Warn, which this package sets.
+	Reading geofile.MapOptions
+	// CRS, if not empty, is the coordinate system of every map, whatever it says itself.
+	CRS string
+	// Warn, if not nil, is told of all that is taken in a way the user may not expect.
+	Warn func(Warning)
+	// Opened, if not nil, is called as each file is opened, with a way to ask how many of its bytes are done.
+	Opened func(progress func() (done, total int64))
+}
+
+// Maps is several maps, read as one stream of features. It serves one Build or one Put.
+type Maps struct {
+	options Options
+	inputs  []input
+
+	ids         geofile.IDSource // where to take ids from, unless the options name a field
+	copyStreams bool             // because there may be a second reading
+	rereading   bool             // this is that reading, and its warnings have been given
+
+	// The file that is being read, or nil.
+	current *input
+	reader  *geofile.Map
+
+	origin    plumb.Origin // of the index, and then of the maps read so far
+	crsHolder string       // the file that gave origin.CRS
+	assumed   bool         // an AssumedSystem has been reported
+}
+
+// An input is a File and the state of its reading.
+type input struct {
+	File
+	features atomic.Int64  // yielded so far; Put asks from another goroutine than the reader's
+	copy     *scratch.File // of a stream
+}
+
+// NewMaps opens nothing yet. The caller must call Close.
+func NewMaps(files []File, options Options) *Maps {
+	m := &Maps{options: options, inputs: make([]input, len(files))}
+	for i, file := range files {
+		m.inputs[i].File = file
+	}
+	return m
+}
+
+// Close removes the scratch copies of streams.
+func (m *Maps) Close() {
+	for i := range m.inputs {
+		if file := m.inputs[i].copy; file != nil {
+			file.Close()
+		}
+	}
+}
+
+func (m *Maps) warn(w Warning) {
+	if m.options.Warn != nil && !m.rereading {
+		m.options.Warn(w)
+	}
+}
+
+var errStopped = errors.New("the receiver wants no more features")
+
+// features yields the features of each file in turn, and then any error.
+func (m *Maps) features(ctx context.Context) iter.Seq2[plumb.Feature, error] {
+	return func(yield func(plumb.Feature, error) bool) {
+		for i := range m.inputs {
+			err := m.read(ctx, &m.inputs[i], yield)
+			if err == nil {
+				continue
+			}
+			if err != errStopped {
+				yield(plumb.Feature{}, err)
+			}
+			return
+		}
+	}
+}
+
+func (m *Maps) read(ctx context.Context, in *input, yield func(plumb.Feature, error) bool) error {
+	reader, err := m.open(ctx, in)
+	if err != nil {
+		return err
+	}
+	defer reader.Close()
+	m.current, m.reader = in, reader
+	defer func() { m.current, m.reader = nil, nil }()
+	if m.options.Opened != nil {
+		m.options.Opened(reader.Progress)
+	}
+	in.features.Store(0)
+	for f, err := range reader.Features() {
+		if err != nil {
+			return err
+		}
+		count := in.features.Add(1)
+		if count == 1 {
+			if err := m.checkStatedSystem(); err != nil {
+				return err
+			}
+		}
+		if !yield(f, nil) {
+			return errStopped
+		}
+	}
+	m.origin, err = m.originSoFar()
+	return err
+}
+
+func (m *Maps) open(ctx context.Context, in *input) (reader *geofile.Map, err error) {
+	opts := m.options.Reading
+	opts.IDs = m.ids
+	opts.Warn = func(message string) { m.warn(ReaderWarning(message)) }
+	switch {
+	case in.copy != nil:
+		_, err = in.copy.Seek(0, io.SeekStart)
+	case in.Stream != nil && m.copyStreams:
+		in.copy, err = scratch.New(opts.TempDir)
+		if err != nil {
+			return nil, err
+		}
+		return geofile.ReadMap(ctx, io.TeeReader(in.Stream(ctx), in.copy), in.Name, &opts)
+	case in.Stream != nil:
+		return geofile.ReadMap(ctx, in.Stream(ctx), in.Name, &opts)
+	case in.Path == in.Name:
+		return geofile.OpenMap(ctx, in.Path, &opts)
+	default: // the caller's own copy of a stream, whose path messages should not give
+		in.copy = new(scratch.File)
+		in.copy.File, err = os.Open(in.Path)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return geofile.ReadMap(ctx, in.copy, in.Name, &opts)
+}
+
+// place finds the feature at a position of the whole stream.
+func (m *Maps) place(position int64) Place {
+	i := 0
+	for ; i < len(m.inputs)-1; i++ {
+		count := m.inputs[i].features.Load()
+		if position < count {
+			break
+		}
+		position -= count
+	}
+	return Place{File: m.inputs[i].Name, Feature: position}
+}
+
+// placeRefusal makes the library's refusal of a feature say which file it is in. Other errors pass.
+func (m *Maps) placeRefusal(err error) error {
+	refused, ok := errors.AsType[*plumb.FeatureError](err)
+	if !ok {
+		return err
+	}
+	return &FeatureError{Place: m.place(refused.Position), ID: refused.ID, Err: refused.Err}
+}
+
+// count is the number of features yielded.
+func (m *Maps) count() (features int64) {
+	for i := range m.inputs {
+		features += m.inputs[i].features.Load()
+	}
+	return features
+}
