@@ -15,7 +15,6 @@ import (
 	"time"
 
 	"github.com/plumb/plumb/internal/base"
-	"github.com/plumb/plumb/internal/base/weburl"
 )
 
 // HTTP returns a Source for a URL. Its version is the ETag, or else the Last-Modified.
@@ -27,7 +26,7 @@ func HTTP(client *http.Client, url string) Source {
 			return Response{}, base.NilArgument("remote.HTTP", "ctx")
 		}
 		request, err := http.NewRequestWithContext(ctx, http.MethodGet, url, nil)
-		if err != nil || !weburl.IsWeb(url) || request.URL.Host == "" {
+		if err != nil || !IsURL(url) || request.URL.Host == "" {
 			return Response{}, errors.New("not a valid http or https URL") // err would quote it
 		}
 		request.Header.Set("Range", fmt.Sprintf("bytes=%d-%d", off, off+length-1))
@@ -83,9 +82,9 @@ func transportError(err error) error {
 	lookup, isLookup := errors.AsType[*net.DNSError](err)
 	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
 	if isLookup && lookup.IsNotFound || untrusted || errors.Is(err, errRedirect) || errors.Is(err, http.ErrSchemeMismatch) {
-		return weburl.Scrub(err)
+		return scrub(err)
 	}
-	return &PassingError{Err: weburl.Scrub(err)}
+	return &PassingError{Err: scrub(err)}
 }
 
 // objectSize checks that the body of a reply is the object's own bytes from off on.

@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"github.com/plumb/plumb/internal/base"
-	"github.com/plumb/plumb/internal/base/weburl"
 )
 
 // Options tune a Reader. The zero value, or nil, gives the defaults.
@@ -85,7 +84,7 @@ const headSize = 8 << 10
 // with name; of a URL, without its user, password and query. The end of ctx ends all reads at
 // once, those that wait for a retry too.
 func NewReader(ctx context.Context, name string, source Source, opts *Options) (*Reader, error) {
-	name = weburl.Redact(name)
+	name = Redact(name)
 	if ctx == nil {
 		return nil, base.NilArgument(name, "ctx")
 	}

@@ -16,7 +16,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/beam/internal/store"
-	"github.com/plumb/plumb/internal/base/weburl"
+	"github.com/plumb/plumb/remote"
 )
 
 // A Point is an element of the input. Only X and Y are looked at; the rest is the caller's.
@@ -84,7 +84,7 @@ func New(ctx context.Context, index string, opts Options) (*Transform, error) {
 	if opts.Slabs < 0 || opts.Spread < 0 || opts.Batch < 0 {
 		return nil, fmt.Errorf("options cannot be negative: %+v", opts)
 	}
-	if !weburl.IsWeb(index) { // workers have other working directories
+	if !remote.IsURL(index) { // workers have other working directories
 		folder, key, err := store.Parse(index)
 		if err != nil {
 			return nil, err

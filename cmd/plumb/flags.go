@@ -8,12 +8,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/plumb/plumb/internal/base/bytesize"
+	"github.com/plumb/plumb/internal/base/decimal"
 	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/format/textenc"
 )
 
-type size = bytesize.Size
+type size = decimal.Size
 
 // choiceFlag adds a flag that takes one of a few words, and completes them in a shell.
 func choiceFlag(c *cobra.Command, name string, choices []string, usage string, set func(choice int)) {

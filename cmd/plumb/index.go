@@ -9,9 +9,9 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile"
-	"github.com/plumb/plumb/internal/base/weburl"
 	"github.com/plumb/plumb/internal/ingest"
 	"github.com/plumb/plumb/internal/storage/scratch"
+	"github.com/plumb/plumb/remote"
 )
 
 var errPipeIndex = wrongCall("an index that is to be changed must be a file, not a pipe")
@@ -26,7 +26,7 @@ func (a *app) withIndex(path string, opts plumb.Options, work func(*plumb.Index)
 }
 
 func (a *app) withIndexFile(path, name string, opts plumb.Options, work func(*plumb.Index) error) error {
-	if weburl.IsWeb(path) {
+	if remote.IsURL(path) {
 		return a.withIndexURL(path, opts, work)
 	}
 	if info, err := os.Stat(path); err == nil && info.IsDir() {

@@ -8,7 +8,7 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/plumb/plumb/internal/base/weburl"
+	"github.com/plumb/plumb/remote"
 )
 
 const stdinName = "standard input"
@@ -18,7 +18,7 @@ func nameOf(path string) string {
 	if path == "-" {
 		return stdinName
 	}
-	return weburl.Redact(path)
+	return remote.Redact(path)
 }
 
 // isPipe reports whether an argument can be read only once, and only in order.

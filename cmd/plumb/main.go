@@ -16,7 +16,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/plumb/plumb/internal/base/weburl"
+	"github.com/plumb/plumb/remote"
 )
 
 // Exit statuses.
@@ -68,7 +68,7 @@ func run(ctx context.Context, args []string) int {
 func redacted(err error, args []string) string {
 	text := err.Error()
 	for _, arg := range args {
-		text = strings.ReplaceAll(text, arg, weburl.Redact(arg))
+		text = strings.ReplaceAll(text, arg, remote.Redact(arg))
 	}
 	return text
 }

@@ -7,7 +7,7 @@ import (
 	"runtime/debug"
 	"runtime/metrics"
 
-	"github.com/plumb/plumb/internal/base/weburl"
+	"github.com/plumb/plumb/remote"
 )
 
 // Huge pages make memory resident 2 MiB at a time, which a small budget cannot spare.
@@ -37,7 +37,7 @@ func likelyHeap(args []string) int64 {
 	heap := int64(minForHugePages)
 	for _, path := range args {
 		info, err := os.Stat(path)
-		if path == "-" || weburl.IsWeb(path) || err == nil && !info.Mode().IsRegular() {
+		if path == "-" || remote.IsURL(path) || err == nil && !info.Mode().IsRegular() {
 			return math.MaxInt64
 		} else if err == nil {
 			heap += 3 * info.Size()

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/plumb/plumb/beam/internal/shards"
-	"github.com/plumb/plumb/internal/base/bytesize"
+	"github.com/plumb/plumb/internal/base/decimal"
 	"github.com/plumb/plumb/internal/join/answers"
 )
 
@@ -43,7 +43,7 @@ func addFlags(all *flag.FlagSet) *shards.Job {
 	own.IntVar(&job.Locate.Slabs, "slabs", 0, "shuffle the points into `N` slabs by x, so that a worker reads only its part of the index")
 	own.IntVar(&job.Locate.Spread, "spread", 1, "deal each slab's points into `N` groups")
 	own.Func("memory", "each worker's `SIZE` of memory for the index, 8MiB and up (default 256MiB)", func(text string) error {
-		var size bytesize.Size
+		var size decimal.Size
 		if err := size.Set(text); err != nil || size < 8<<20 {
 			return errors.New("give a size of 8MiB or more, such as 2GiB")
 		}

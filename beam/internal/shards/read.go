@@ -12,8 +12,8 @@ import (
 
 	"github.com/plumb/plumb/beam/internal/store"
 	"github.com/plumb/plumb/beam/locate"
-	"github.com/plumb/plumb/internal/base/weburl"
 	"github.com/plumb/plumb/internal/join/points"
+	"github.com/plumb/plumb/remote"
 )
 
 // findShards returns the keys of the shards that a name or a pattern stands for.
@@ -34,7 +34,7 @@ func findShards(ctx context.Context, pattern string) (store.Folder, []string, er
 		err = errors.New("no shard matches")
 	}
 	if err != nil {
-		return folder, nil, fmt.Errorf("%s: %w", weburl.Redact(pattern), err)
+		return folder, nil, fmt.Errorf("%s: %w", remote.Redact(pattern), err)
 	}
 	return folder, keys, nil
 }

@@ -13,9 +13,9 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/beam/internal/store"
-	"github.com/plumb/plumb/internal/base/weburl"
 	"github.com/plumb/plumb/internal/join/answers"
 	"github.com/plumb/plumb/internal/join/points"
+	"github.com/plumb/plumb/remote"
 )
 
 // badFolder has the rows with a blank or unreadable coordinate, for each shard that has any.
@@ -52,11 +52,11 @@ func (fn *writeFn) checkNames(ctx context.Context, in store.Folder, shards []str
 	defer bucket.Close()
 	taken := map[string]string{}
 	for _, shard := range shards {
-		taken[weburl.Redact(in.Name(shard))] = "is an input"
+		taken[remote.Redact(in.Name(shard))] = "is an input"
 	}
 	for _, shard := range shards {
 		for _, key := range []string{fn.keyOf(shard), badFolder + fn.keyOf(shard)} {
-			name := weburl.Redact(fn.Folder.Name(key))
+			name := remote.Redact(fn.Folder.Name(key))
 			if use, ok := taken[name]; ok {
 				return fmt.Errorf("the answers for %s would go to %s, which %s", shard, name, use)
 			}

@@ -17,7 +17,7 @@ import (
 	_ "gocloud.dev/blob/gcsblob" // gs://
 	_ "gocloud.dev/blob/s3blob"  // s3://
 
-	"github.com/plumb/plumb/internal/base/weburl"
+	"github.com/plumb/plumb/remote"
 )
 
 // A Folder is a directory, or a prefix in a bucket. Workers get it as part of the pipeline.
@@ -76,8 +76,8 @@ func (f Folder) Open(ctx context.Context, write bool) (bucket *blob.Bucket, err 
 	case f.Bucket == "":
 		// With its temporary file beside it, an object appears by a rename.
 		return fileblob.OpenBucket(filepath.FromSlash(f.Path), &fileblob.Options{CreateDir: write, NoTempDir: true, Metadata: fileblob.MetadataDontWrite})
-	case weburl.IsWeb(f.Bucket):
-		return nil, fmt.Errorf("%s: a web server's objects cannot be listed or written", weburl.Redact(f.Name("")))
+	case remote.IsURL(f.Bucket):
+		return nil, fmt.Errorf("%s: a web server's objects cannot be listed or written", remote.Redact(f.Name("")))
 	}
 	if bucket, err = blob.OpenBucket(ctx, f.Bucket+f.Options); err != nil {
 		return nil, err

@@ -18,7 +18,6 @@ import (
 	"gocloud.dev/gcerrors"
 	"google.golang.org/api/googleapi"
 
-	"github.com/plumb/plumb/internal/base/weburl"
 	"github.com/plumb/plumb/remote"
 )
 
@@ -44,7 +43,7 @@ func Open(ctx context.Context, name string, opts *remote.Options) (*Object, erro
 
 // sourceOf returns an object's source, and the bucket that it holds open, if any.
 func sourceOf(ctx context.Context, name string) (_ remote.Source, bucket *blob.Bucket, err error) {
-	if weburl.IsWeb(name) {
+	if remote.IsURL(name) {
 		return remote.HTTP(nil, name), nil, nil
 	}
 	folder, key, err := Parse(name)
@@ -52,7 +51,7 @@ func sourceOf(ctx context.Context, name string) (_ remote.Source, bucket *blob.B
 		bucket, err = folder.Open(ctx, false)
 	}
 	if err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", weburl.Redact(name), err)
+		return nil, nil, fmt.Errorf("%s: %w", remote.Redact(name), err)
 	}
 	return bucketSource(bucket, key, folder.Bucket == ""), bucket, nil
 }

@@ -1,5 +1,6 @@
 // Package decimal converts between decimal text and float64. It gives the same
 // values as strconv, faster on the plain numbers that coordinates are written as.
+// It also reads and writes sizes such as 256MiB.
 package decimal
 
 import (

@@ -1,13 +1,12 @@
-// Package weburl tells URLs from paths, and keeps their secrets out of messages.
-package weburl
+package remote
 
 import (
 	"regexp"
 	"strings"
 )
 
-// IsWeb reports whether name starts with http:// or https://, in any case.
-func IsWeb(name string) bool {
+// IsURL reports whether name starts with http:// or https://, in any case, as what [Open] takes does.
+func IsURL(name string) bool {
 	scheme, _, found := strings.Cut(name, "://")
 	return found && (strings.EqualFold(scheme, "http") || strings.EqualFold(scheme, "https"))
 }
@@ -29,8 +28,8 @@ func Redact(url string) string {
 // secrets matches a query, or a user and password, in a message that quotes a URL.
 var secrets = regexp.MustCompile(`\?[^\s"]+|[^\s"/]+@`)
 
-// Scrub returns err with no secrets in its text, even those of a URL that it was redirected to.
-func Scrub(err error) error { return scrubbed{err} }
+// scrub returns err with no secrets in its text, even those of a URL that it was redirected to.
+func scrub(err error) error { return scrubbed{err} }
 
 type scrubbed struct{ cause error }
 
