@@ -26,7 +26,7 @@ func HTTP(client *http.Client, url string) Source {
 			return Response{}, base.NilArgument("remote.HTTP", "ctx")
 		}
 		request, err := http.NewRequestWithContext(ctx, http.MethodGet, url, nil)
-		if err != nil || !IsURL(url) || request.URL.Host == "" {
+		if err != nil || !IsHTTP(url) || request.URL.Host == "" {
 			return Response{}, errors.New("not a valid http or https URL") // err would quote it
 		}
 		request.Header.Set("Range", fmt.Sprintf("bytes=%d-%d", off, off+length-1))

@@ -5,8 +5,8 @@ import (
 	"strings"
 )
 
-// IsURL reports whether name starts with http:// or https://, in any case, as what [Open] takes does.
-func IsURL(name string) bool {
+// IsHTTP reports whether name starts with http:// or https://, in any case, as what [Open] takes does.
+func IsHTTP(name string) bool {
 	scheme, _, found := strings.Cut(name, "://")
 	return found && (strings.EqualFold(scheme, "http") || strings.EqualFold(scheme, "https"))
 }

@@ -84,7 +84,7 @@ func New(ctx context.Context, index string, opts Options) (*Transform, error) {
 	if opts.Slabs < 0 || opts.Spread < 0 || opts.Batch < 0 {
 		return nil, fmt.Errorf("options cannot be negative: %+v", opts)
 	}
-	if !remote.IsURL(index) { // workers have other working directories
+	if !remote.IsHTTP(index) { // workers have other working directories
 		folder, key, err := store.Parse(index)
 		if err != nil {
 			return nil, err

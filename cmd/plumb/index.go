@@ -26,7 +26,7 @@ func (a *app) withIndex(path string, opts plumb.Options, work func(*plumb.Index)
 }
 
 func (a *app) withIndexFile(path, name string, opts plumb.Options, work func(*plumb.Index) error) error {
-	if remote.IsURL(path) {
+	if remote.IsHTTP(path) {
 		return a.withIndexURL(path, opts, work)
 	}
 	if info, err := os.Stat(path); err == nil && info.IsDir() {

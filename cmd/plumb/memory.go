@@ -37,7 +37,7 @@ func likelyHeap(args []string) int64 {
 	heap := int64(minForHugePages)
 	for _, path := range args {
 		info, err := os.Stat(path)
-		if path == "-" || remote.IsURL(path) || err == nil && !info.Mode().IsRegular() {
+		if path == "-" || remote.IsHTTP(path) || err == nil && !info.Mode().IsRegular() {
 			return math.MaxInt64
 		} else if err == nil {
 			heap += 3 * info.Size()

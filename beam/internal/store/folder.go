@@ -76,7 +76,7 @@ func (f Folder) Open(ctx context.Context, write bool) (bucket *blob.Bucket, err 
 	case f.Bucket == "":
 		// With its temporary file beside it, an object appears by a rename.
 		return fileblob.OpenBucket(filepath.FromSlash(f.Path), &fileblob.Options{CreateDir: write, NoTempDir: true, Metadata: fileblob.MetadataDontWrite})
-	case remote.IsURL(f.Bucket):
+	case remote.IsHTTP(f.Bucket):
 		return nil, fmt.Errorf("%s: a web server's objects cannot be listed or written", remote.Redact(f.Name("")))
 	}
 	if bucket, err = blob.OpenBucket(ctx, f.Bucket+f.Options); err != nil {

@@ -43,7 +43,7 @@ func Open(ctx context.Context, name string, opts *remote.Options) (*Object, erro
 
 // sourceOf returns an object's source, and the bucket that it holds open, if any.
 func sourceOf(ctx context.Context, name string) (_ remote.Source, bucket *blob.Bucket, err error) {
-	if remote.IsURL(name) {
+	if remote.IsHTTP(name) {
 		return remote.HTTP(nil, name), nil, nil
 	}
 	folder, key, err := Parse(name)
