@@ -9,39 +9,30 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plumb/plumb/internal/base/decimal"
-	"github.com/plumb/plumb/internal/crs"
-	"github.com/plumb/plumb/internal/format/textenc"
+	"github.com/plumb/plumb/internal/join"
 )
 
 type size = decimal.Size
 
-// choiceFlag adds a flag that takes one of a few words, and completes them in a shell.
-func choiceFlag(c *cobra.Command, name string, choices []string, usage string, set func(choice int)) {
-	list := strings.Join(choices, ", ")
-	c.Flags().Func(name, usage+": "+list, func(text string) error {
-		choice := slices.Index(choices, strings.ToLower(text))
-		if choice < 0 {
-			return fmt.Errorf("choose from %s", list)
-		}
-		set(choice)
-		return nil
-	})
-	c.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp))
+// wordFlag adds a flag that takes one of a few words, and completes them in a shell.
+func wordFlag(c *cobra.Command, name string, words []string, usage string, set func(text string) error) {
+	c.Flags().Func(name, usage+": "+strings.Join(words, ", "), set)
+	c.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp))
 }
 
-func encodingFlag(c *cobra.Command, label *string, name, of string) {
-	c.Flags().Func(name, "code `PAGE` of "+of+", such as windows-1251, if not Unicode", func(text string) error {
-		*label = text
-		_, err := textenc.Lookup(text)
+// choiceFlag is a wordFlag that says which of the words was given.
+func choiceFlag(c *cobra.Command, name string, words []string, usage string, set func(choice int)) {
+	wordFlag(c, name, words, usage, func(text string) error {
+		choice, err := join.Choose(words, text)
+		if err == nil {
+			set(choice)
+		}
 		return err
 	})
 }
 
-func parseCRS(text string) (string, error) {
-	if system := crs.Normalize(text); system != "" {
-		return system, nil
-	}
-	return "", errors.New("give a code such as EPSG:4326, or WKT, PROJJSON or a PROJ string")
+func encodingUsage(of string) string {
+	return "code `PAGE` of " + of + ", such as windows-1251, if not Unicode"
 }
 
 // arguments checks a command's arguments against their names. A name in brackets may

@@ -1,10 +1,6 @@
 package main
 
-import (
-	"github.com/spf13/cobra"
-
-	"github.com/plumb/plumb/internal/join"
-)
+import "github.com/spf13/cobra"
 
 func newLocateCommand(a *app) *cobra.Command {
 	q := &query{app: a}
@@ -22,12 +18,9 @@ A MAP is indexed on the fly; to ask it more than once, build an INDEX.`,
   plumb locate zones.plumb calls.csv --count -o calls.geojson
   tail -f fixes.jsonl | plumb locate fences.plumb - --unmatched drop --format jsonl`,
 	}
-	c.Flags().BoolVar(&q.options.One, "one", false, "give at most one feature a point: the smallest, then the lowest id")
-	c.Flags().Func("nearest", "give a point in no feature the nearest within `DIST`: map units, or 500m, 2km", func(text string) error {
-		within, err := join.ParseDistance(text)
-		q.options.Nearest = &within
-		return err
-	})
+	flags := queryFlags{c, &q.Query}
+	flags.add("one", "give at most one feature a point: the smallest, then the lowest id")
+	flags.add("nearest", "give a point in no feature the nearest within `DIST`: map units, or 500m, 2km")
 	q.attach(c)
 	return c
 }

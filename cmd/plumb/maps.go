@@ -10,6 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plumb/plumb/geofile"
+	"github.com/plumb/plumb/internal/crs"
+	"github.com/plumb/plumb/internal/format/textenc"
 	"github.com/plumb/plumb/internal/ingest"
 )
 
@@ -25,10 +27,14 @@ func (f *mapFlags) add(c *cobra.Command) {
 	flags.StringVar(&f.options.Layer, "layer", "", "`NAME` of the layer to read, if the map has several")
 	flags.BoolVar(&f.options.CutAntimeridian, "cut-antimeridian", false, "read rings that jump across longitude 180 as crossing it")
 	flags.Func("crs", "the map's coordinate `SYSTEM`, such as EPSG:25832, whatever it says itself", func(text string) (err error) {
-		f.crs, err = parseCRS(text)
+		f.crs, err = crs.Parse(text)
 		return err
 	})
-	encodingFlag(c, &f.options.Encoding, "encoding", "the map")
+	flags.Func("encoding", encodingUsage("the map"), func(text string) error {
+		f.options.Encoding = text
+		_, err := textenc.Lookup(text)
+		return err
+	})
 }
 
 // shapeFeatures reports whether any flag is set that has no meaning for a finished index.

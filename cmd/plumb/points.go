@@ -8,27 +8,26 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plumb/plumb/internal/base/decimal"
+	"github.com/plumb/plumb/internal/join"
 	"github.com/plumb/plumb/internal/join/points"
 )
 
-// pointFlags says how to read a POINTS argument.
+// pointFlags says how to read a POINTS argument, and what to ask of each point.
 type pointFlags struct {
-	options points.Options
-	at      []string // rows of CSV
+	join.Query
+	at []string // rows of CSV
 }
 
+// add adds the flags that say how to read.
 func (f *pointFlags) add(c *cobra.Command) {
-	flags, opts := c.Flags(), &f.options
-	flags.StringVar(&opts.X, "x", "", "`COLUMN` of x or longitude: its name, or its number from 1")
-	flags.StringVar(&opts.Y, "y", "", "`COLUMN` of y or latitude")
-	flags.BoolVar(&opts.NoHeader, "no-header", false, "the points have no header, and start with x and y")
-	flags.Func("delimiter", "`CHARACTER` between the points' cells, or tab or space (default: as the header shows)", func(text string) (err error) {
-		opts.Delimiter, err = points.ParseDelimiter(text)
-		return err
-	})
-	choiceFlag(c, "decimal", points.DecimalNames, "decimal `MARK` of the points", func(choice int) { opts.Decimal = points.DecimalMarks[choice] })
-	encodingFlag(c, &opts.Encoding, "points-encoding", "the points")
-	flags.StringVar(&opts.Layer, "points-layer", "", "`NAME` of the layer of points, if their file has several")
+	flags := queryFlags{c, &f.Query}
+	flags.addText("x", "`COLUMN` of x or longitude: its name, or its number from 1")
+	flags.addText("y", "`COLUMN` of y or latitude")
+	flags.add("no-header", "the points have no header, and start with x and y")
+	flags.add("delimiter", "`CHARACTER` between the points' cells, or tab or space (default: as the header shows)")
+	flags.add("decimal", "decimal `MARK` of the points")
+	flags.add("points-encoding", encodingUsage("the points"))
+	flags.addText("points-layer", "`NAME` of the layer of points, if their file has several")
 }
 
 func (f *pointFlags) addAt(c *cobra.Command) {
@@ -47,7 +46,7 @@ func (f *pointFlags) addAt(c *cobra.Command) {
 
 // openPoints opens a POINTS argument, or the points of --at if path is "".
 func (a *app) openPoints(path string, f *pointFlags, keep points.Keep, degrees bool) (*points.Reader, error) {
-	opts := f.options
+	opts := f.Points
 	opts.Keep, opts.Degrees, opts.Memory, opts.TempDir, opts.Warn = keep, degrees, int64(a.memory), a.tempDir, a.console.warn
 	opts.MaxLine = int(min(max(a.memory/16, 1<<20), 1<<29))
 	switch path {

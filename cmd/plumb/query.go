@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"io"
 	"os"
 	"strings"
@@ -18,51 +19,41 @@ var errParquetOnTerminal = wrongCall("Parquet is not for a terminal; name a file
 
 // A query is what locate and shoot share: the flags, and the way from files to answers.
 type query struct {
-	app       *app
-	options   join.Options
-	mapFlags  mapFlags
-	points    pointFlags
-	output    string
-	formatSet bool
+	pointFlags
+	app      *app
+	mapFlags mapFlags
+	output   string
 }
 
 func (q *query) attach(c *cobra.Command) {
 	c.Args, c.RunE = arguments("INDEX|MAP", "[POINTS]"), q.app.action(q.run)
-	flags, opts := c.Flags(), &q.options
-	flags.SortFlags = false
-	q.points.addAt(c)
-	flags.BoolVar(&opts.Pairs, "pairs", false, "write only row numbers and ids, one line a match")
-	flags.BoolVar(&opts.Count, "count", false, "write each feature with its number of points")
-	flags.StringSliceVar(&opts.Fields, "fields", nil, "write only the properties in this `LIST`, such as name,code")
-	choiceFlag(c, "unmatched", join.UnmatchedNames, "`WHAT` to do with rows that match nothing", func(choice int) {
-		opts.Unmatched = join.Unmatched(choice)
-	})
-	flags.StringVarP(&q.output, "output", "o", "", "write to `FILE`, in the format of its extension")
-	choiceFlag(c, "format", answers.FormatNames, "write this `FORMAT`", func(choice int) {
-		opts.Format, q.formatSet = answers.Format(choice), true
-	})
-	flags.BoolVar(&opts.Raw, "raw", false, "leave cells that a spreadsheet would run as formulas as they are")
-	q.points.add(c)
-	flags.Func("points-crs", "reproject the points from this `SYSTEM`, such as EPSG:4326, or auto for what their file states", func(text string) (err error) {
-		if opts.PointsCRS = join.StatedCRS; !strings.EqualFold(text, join.StatedCRS) {
-			opts.PointsCRS, err = parseCRS(text)
-		}
-		return err
-	})
+	c.Flags().SortFlags = false
+	flags := queryFlags{c, &q.Query}
+	q.pointFlags.addAt(c)
+	flags.add("pairs", "write only row numbers and ids, one line a match")
+	flags.add("count", "write each feature with its number of points")
+	c.Flags().StringSliceVar(&q.Fields, "fields", nil, "write only the properties in this `LIST`, such as name,code")
+	flags.add("unmatched", "`WHAT` to do with rows that match nothing")
+	c.Flags().StringVarP(&q.output, "output", "o", "", "write to `FILE`, in the format of its extension")
+	flags.add("format", "write this `FORMAT`")
+	flags.add("raw", "leave cells that a spreadsheet would run as formulas as they are")
+	q.pointFlags.add(c)
+	flags.add("points-crs", "reproject the points from this `SYSTEM`, such as EPSG:4326, or auto for what their file states")
 	q.mapFlags.add(c)
-	c.MarkFlagsMutuallyExclusive("pairs", "count")
-	c.MarkFlagsMutuallyExclusive("pairs", "fields")
 	c.RegisterFlagCompletionFunc("fields", completeFields)
 }
 
 func (q *query) run(args []string) error {
+	if conflict, ok := errors.AsType[*join.ConflictError](q.Check()); ok {
+		return wrongCall("%s", conflict.Word("--"))
+	}
 	a, pointsPath := q.app, ""
 	switch {
-	case len(args) == 2 && len(q.points.at) > 0:
+	case len(args) == 2 && len(q.at) > 0:
 		return wrongCall("give POINTS or --at, not both")
 	case len(args) == 2 && args[1] != "":
 		pointsPath = args[1]
-	case len(q.points.at) == 0:
+	case len(q.at) == 0:
 		return wrongCall("POINTS is missing: give a file, - for standard input, or --at X,Y")
 	}
 	if err := cmp.Or(refuseOverwrite(q.output, args...), q.chooseFormat()); err != nil {
@@ -73,7 +64,7 @@ func (q *query) run(args []string) error {
 			return inFile(pointsPath, err)
 		}
 	}
-	opts := &q.options
+	opts := &q.Options
 	opts.MapCRS, opts.Memory, opts.Threads, opts.TempDir, opts.Warn = q.mapFlags.crs, a.spareMemory(), a.threads, a.tempDir, a.console.warn
 	indexOptions := a.options()
 	if q.sweeps(args[0]) {
@@ -89,20 +80,20 @@ func (q *query) run(args []string) error {
 // Memory then does more good in larger batches, which are fewer, than in the cache.
 func (q *query) sweeps(index string) bool {
 	info, err := os.Stat(index)
-	o := &q.options
+	o := &q.Options
 	return err == nil && info.Size() > int64(q.app.memory)/2 && !o.Shoot && !o.One && o.Nearest == nil
 }
 
 func (q *query) chooseFormat() (err error) {
 	onTerminal := isStdout(q.output) && isTerminal(os.Stdout)
 	switch {
-	case q.formatSet && q.options.Format == answers.Parquet && onTerminal:
+	case q.FormatGiven && q.Format == answers.Parquet && onTerminal:
 		return errParquetOnTerminal
-	case q.formatSet:
-	case onTerminal && !q.options.Pairs:
-		q.options.Format = answers.Table
+	case q.FormatGiven:
+	case onTerminal && !q.Pairs:
+		q.Format = answers.Table
 	case !isStdout(q.output):
-		if q.options.Format, err = answers.FormatOf(withoutGzip(q.output)); err != nil {
+		if q.Format, err = answers.FormatOf(withoutGzip(q.output)); err != nil {
 			return wrongCall("-o %s: %v; or name one with --format", q.output, err)
 		}
 	}
@@ -110,8 +101,8 @@ func (q *query) chooseFormat() (err error) {
 }
 
 func (q *query) join(ix *plumb.Index, pointsPath string, out io.Writer) error {
-	a, opts := q.app, q.options
-	in, err := a.openPoints(pointsPath, &q.points, opts.Keep(), crs.Degrees(cmp.Or(opts.PointsCRS, opts.MapCRS, ix.Info().Origin.CRS)))
+	a, opts := q.app, q.Options
+	in, err := a.openPoints(pointsPath, &q.pointFlags, opts.Keep(), crs.Degrees(cmp.Or(opts.PointsCRS, opts.MapCRS, ix.Info().Origin.CRS)))
 	if err != nil {
 		return err
 	}

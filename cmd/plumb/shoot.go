@@ -4,11 +4,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/join"
 )
 
 func newShootCommand(a *app) *cobra.Command {
-	q := &query{app: a, options: join.Options{Shoot: true, Direction: plumb.Up}}
+	q := &query{app: a}
+	q.Shoot, q.Direction = true, plumb.Up
 	c := &cobra.Command{
 		Use:   "shoot INDEX|MAP POINTS",
 		Short: "Find the first edge straight above each point",
@@ -21,7 +21,7 @@ edge meets it at its own y.`,
 	down := c.Flags().Bool("down", false, "shoot straight down")
 	c.PreRun = func(*cobra.Command, []string) {
 		if *down {
-			q.options.Direction = plumb.Down
+			q.Direction = plumb.Down
 		}
 	}
 	q.attach(c)

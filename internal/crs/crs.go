@@ -9,6 +9,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/json"
+	"errors"
 	"math"
 	"regexp"
 	"slices"
@@ -78,6 +79,14 @@ func Normalize(text string) string {
 		return WGS84
 	}
 	return text
+}
+
+// Parse is Normalize for what a user typed, which must name a system.
+func Parse(text string) (string, error) {
+	if system := Normalize(text); system != "" {
+		return system, nil
+	}
+	return "", errors.New("give a code such as EPSG:4326, or WKT, PROJJSON or a PROJ string")
 }
 
 // FromGeoJSON returns the string to keep for the value of a GeoJSON crs member.

@@ -22,8 +22,8 @@ const (
 	OnlyUnmatched
 )
 
-// UnmatchedNames has the name of each Unmatched.
-var UnmatchedNames = []string{"keep", "drop", "only"}
+// unmatchedNames has the name of each Unmatched.
+var unmatchedNames = []string{"keep", "drop", "only"}
 
 // StatedCRS, as Options.PointsCRS, is whatever the points file says of itself.
 const StatedCRS = "auto"

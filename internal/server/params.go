@@ -1,9 +1,9 @@
 package server
 
 import (
+	"errors"
 	"net/http"
 	"net/url"
-	"slices"
 	"strings"
 
 	"github.com/plumb/plumb"
@@ -56,15 +56,6 @@ func (p *params) flag(name string) bool {
 	return false
 }
 
-// choice returns which of a few words a parameter is, if it is given and is one of them.
-func (p *params) choice(name string, words []string) (which int, given bool) {
-	value, given := p.lookUp(name)
-	if which = slices.Index(words, strings.ToLower(value)); given && which < 0 {
-		p.fail("%s is %.40q, and must be one of %s", name, value, strings.Join(words, ", "))
-	}
-	return which, which >= 0
-}
-
 func (p *params) number(name, text string) float64 {
 	// The + of an exponent that was not escaped arrives as a space.
 	value, ok := decimal.Parse([]byte(strings.ReplaceAll(strings.TrimSpace(text), " ", "+")))
@@ -92,23 +83,29 @@ func (p *params) point(src *source) (point plumb.Point) {
 	return point
 }
 
-// fields returns nil for all properties, and an empty list for none.
-func (p *params) fields() []string {
-	list, given := p.lookUp("fields")
-	if !given {
-		return nil
+// options reads the parameters of these names into a query.
+func (p *params) options(q *join.Query, names ...string) {
+	for _, name := range names {
+		if on := q.Switch(name); on != nil {
+			*on = p.flag(name)
+			continue
+		}
+		text, given := p.lookUp(name)
+		if !given {
+			continue
+		}
+		err := q.Set(name, text)
+		wrong, isChoice := errors.AsType[*join.ChoiceError](err)
+		switch {
+		case name == "format" && (err != nil || answerTypes[q.Format] == ""):
+			p.fail("format is %.40q, and must be csv, tsv, jsonl, json, geojson or geojsonl", text)
+		case isChoice:
+			p.fail("%s is %.40q, and must be one of %s", name, text, strings.Join(wrong.Words, ", "))
+		case err != nil:
+			p.fail("%s: %v", name, err)
+		}
 	}
-	return append([]string{}, strings.FieldsFunc(list, func(r rune) bool { return r == ',' })...)
-}
-
-func (p *params) nearest() *join.Distance {
-	text, given := p.lookUp("nearest")
-	if !given {
-		return nil
+	if err := q.Check(); err != nil {
+		p.fail("%v", err)
 	}
-	within, err := join.ParseDistance(text)
-	if err != nil {
-		p.fail("nearest: %v", err)
-	}
-	return &within
 }

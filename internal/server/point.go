@@ -16,7 +16,9 @@ import (
 // locatePoint is the hot path: it reads the query in place and writes its JSON by hand.
 func locatePoint(c *call) error {
 	p := c.params()
-	point, one, within, fields := p.point(c.source), p.flag("one"), p.nearest(), p.fields()
+	point := p.point(c.source)
+	var q join.Query
+	p.options(&q, "one", "nearest", "fields")
 	if p.err != nil {
 		return p.err
 	}
@@ -27,16 +29,16 @@ func locatePoint(c *call) error {
 	if c.ids, err = ix.AppendLocate(c.ids, point); err != nil {
 		return err
 	}
-	if one && len(c.ids) > 1 {
+	if q.One && len(c.ids) > 1 {
 		if c.ids[0], err = ix.Smallest(c.ids); err != nil {
 			return err
 		}
 		c.ids = c.ids[:1]
 	}
-	if within == nil {
-		return c.sendMatches(ix, fields, "", 0)
+	if q.Nearest == nil {
+		return c.sendMatches(ix, q.Fields, "", 0)
 	}
-	nearest, err := within.Search(ix, ix.Info(), c.warn)
+	nearest, err := q.Nearest.Search(ix, ix.Info(), c.warn)
 	if err != nil {
 		return badRequest(err)
 	}
@@ -48,12 +50,14 @@ func locatePoint(c *call) error {
 			c.ids = append(c.ids, found.ID)
 		}
 	}
-	return c.sendMatches(ix, fields, "distance", found.Distance)
+	return c.sendMatches(ix, q.Fields, "distance", found.Distance)
 }
 
 func shoot(c *call) error {
 	p := c.params()
-	point, direction, fields := p.point(c.source), plumb.Up, p.fields()
+	point, direction := p.point(c.source), plumb.Up
+	var q join.Query
+	p.options(&q, "fields")
 	if p.flag("down") {
 		direction = plumb.Down
 	}
@@ -69,7 +73,7 @@ func shoot(c *call) error {
 		return err
 	}
 	c.ids = append(c.ids, hit.IDs...)
-	return c.sendMatches(ix, fields, "y", hit.Y)
+	return c.sendMatches(ix, q.Fields, "y", hit.Y)
 }
 
 // sendMatches answers with the features in c.ids and, if it has a name, one number,

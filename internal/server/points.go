@@ -8,7 +8,6 @@ import (
 	"sync"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/format/textenc"
 	"github.com/plumb/plumb/internal/join"
 	"github.com/plumb/plumb/internal/join/answers"
 	"github.com/plumb/plumb/internal/join/points"
@@ -25,6 +24,9 @@ const (
 	bodyName      = "body" // in messages
 )
 
+// pointsParameters are the options of a join.Query that a client may set.
+const pointsParameters = "x y one nearest fields pairs count unmatched no-header delimiter decimal points-encoding raw format"
+
 // answerTypes has the formats that a body of points can be answered in.
 var answerTypes = map[answers.Format]string{
 	answers.CSV:          "text/csv; charset=utf-8",
@@ -38,9 +40,10 @@ var answerTypes = map[answers.Format]string{
 // locatePoints answers a body of points as plumb locate does a file.
 func locatePoints(c *call) error {
 	config, p := &c.server.config, c.params()
-	opts, formatGiven := p.joinOptions()
+	var q join.Query
+	p.options(&q, strings.Fields(pointsParameters)...)
+	opts, reading := q.Options, q.Points
 	opts.Memory, opts.TempDir = config.Memory/2/concurrentJoins, config.TempDir
-	reading := p.pointsOptions()
 	reading.Degrees, reading.MaxLine, reading.TempDir = c.source.degrees, maxRowBytes, config.TempDir
 	if p.err != nil {
 		return p.err
@@ -69,7 +72,7 @@ func locatePoints(c *call) error {
 	}
 	defer in.Close()
 	switch splitter := in.Splitter(); {
-	case formatGiven:
+	case q.FormatGiven:
 	case splitter == nil:
 		opts.Format = answers.JSONLines
 	case splitter.Delimiter() == '\t':
@@ -80,44 +83,6 @@ func locatePoints(c *call) error {
 		return blameBody(err)
 	}
 	return out.close()
-}
-
-// joinOptions reads the parameters that say what to answer. They are named as the command's flags are.
-func (p *params) joinOptions() (opts join.Options, formatGiven bool) {
-	opts = join.Options{One: p.flag("one"), Nearest: p.nearest(), Fields: p.fields(), Pairs: p.flag("pairs"), Count: p.flag("count"), Raw: p.flag("raw")}
-	if choice, given := p.choice("unmatched", join.UnmatchedNames); given {
-		opts.Unmatched = join.Unmatched(choice)
-	}
-	if opts.Pairs && (opts.Count || opts.Fields != nil) {
-		p.fail("pairs goes with neither count nor fields")
-	}
-	formatName, formatGiven := p.lookUp("format")
-	if format, err := answers.ParseFormat(formatName); formatGiven && (err != nil || answerTypes[format] == "") {
-		p.fail("format is %.40q, and must be csv, tsv, jsonl, json, geojson or geojsonl", formatName)
-	} else if formatGiven {
-		opts.Format = format
-	}
-	return opts, formatGiven
-}
-
-// pointsOptions reads the parameters that say how to read the body.
-func (p *params) pointsOptions() points.Options {
-	opts := points.Options{X: p.text("x"), Y: p.text("y"), NoHeader: p.flag("no-header"), Encoding: p.text("points-encoding")}
-	if choice, given := p.choice("decimal", points.DecimalNames); given {
-		opts.Decimal = points.DecimalMarks[choice]
-	}
-	var err error
-	if text, given := p.lookUp("delimiter"); given {
-		if opts.Delimiter, err = points.ParseDelimiter(text); err != nil {
-			p.fail("delimiter: %v", err)
-		}
-	}
-	if opts.Encoding != "" {
-		if _, err = textenc.Lookup(opts.Encoding); err != nil {
-			p.fail("points-encoding: %v", err)
-		}
-	}
-	return opts
 }
 
 // startsAsText keeps out the packed formats, whose real size no limit on a body bounds.

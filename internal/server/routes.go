@@ -32,7 +32,7 @@ const (
 
 var routes = []route{
 	{"GET", "/v1/locate", public, locatePoint, "x y lon lat one nearest fields"},
-	{"POST", "/v1/locate", public, locatePoints, "x y one nearest fields pairs count unmatched no-header delimiter decimal points-encoding raw format"},
+	{"POST", "/v1/locate", public, locatePoints, pointsParameters},
 	{"GET", "/v1/shoot", public, shoot, "x y lon lat down fields"},
 	{"GET", "/v1/explain", public, explain, "x y lon lat"},
 	{"GET", featurePath, public, getFeature, ""},
