@@ -6,6 +6,8 @@ import (
 	"testing/iotest"
 
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/plumb/plumb/internal/base/advice"
 )
 
 const (
@@ -33,6 +35,7 @@ func TestCSVForms(t *testing.T) {
 		readStream(t, iotest.OneByteReader(strings.NewReader(text)), MapOptions{}).want(t, want...)
 	}
 	readText(t, "name,wkt\n\xcc\xe8\xf0,\n", MapOptions{Encoding: "1251"}).want(t, `- {"name":"Мир"} -`)
+	readText(t, "name,wkt\n\xcc,\n", MapOptions{}).wantRemedy(t, advice.NameMapEncoding)
 	readText(t, "n,n,,wkt\n1,2,3,\n", MapOptions{}).want(t, `- {"n":"1","n_2":"2","field_3":"3"} -`)
 	readText(t, "id,wkt\n", MapOptions{}).want(t)
 	readText(t, plain, MapOptions{}).wantWarning(t, "rows with no geometry are kept, and contain nothing: 1, the first on line 3")
@@ -73,13 +76,14 @@ func TestCSVWithTwoGeometries(t *testing.T) {
 	const text = "centre;outline\nPOINT (1 2);" + line + "\n"
 	r := readText(t, text, MapOptions{})
 	r.want(t, `- {"centre":"POINT (1 2)"} `+line)
-	r.wantWarning(t, "--layer chooses another: centre")
+	r.wantWarning(t, "there is some in centre too")
+	r.wantRemedy(t, advice.ChooseMapLayer)
 	readText(t, text, MapOptions{Layer: "Centre"}).want(t, `- {"outline":"`+line+`"} POINT (1 2)`)
 	readText(t, text, MapOptions{Layer: "shape"}).wantError(t, "the columns are: centre, outline")
 
 	r = readText(t, "extent;geometry\nLINESTRING (0 0,9 9);"+line, MapOptions{})
 	r.want(t, `- {"extent":"LINESTRING (0 0,9 9)"} `+line)
-	r.wantWarning(t, "--layer chooses another: extent")
+	r.wantWarning(t, "there is some in extent too")
 }
 
 func TestCSVCellsOfAnyLength(t *testing.T) {

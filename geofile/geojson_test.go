@@ -73,7 +73,7 @@ func TestGeoJSONFaults(t *testing.T) {
 		`{"properties":1,"geometry":null,"type":"Feature"}`:    "properties must be an object",
 		"{\n// wards\n": "line 2: expected a name in double quotes, found a comment",
 		"\x1e{\"type\":\"Point\",\n\x1e" + onePoint:                 "line 2: expected a name in double quotes, but the next record starts",
-		"{\"name\":\"\x95\\\x8e\xa6\"}":                             "name its code page with --encoding",
+		"{\"name\":\"\x95\\\x8e\xa6\"}":                             "a string is not UTF-8",
 		`{"type":"Polygon"}`:                                        `no "coordinates"`,
 		`{"type":"Circle"}`:                                         `"Circle" is not a GeoJSON type`,
 		`{"type":"Topology"}`:                                       "TopoJSON",

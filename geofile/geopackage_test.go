@@ -41,7 +41,7 @@ func TestGeoPackage(t *testing.T) {
 	if r.wantCRS(t, "EPSG:25832", true); r.IDs() != fromKey {
 		t.Errorf("ids came from %q", r.IDs())
 	}
-	readPath(t, path, MapOptions{}).wantError(t, `4 layers; choose one with --layer: my "towns", named, view, wrong`)
+	readPath(t, path, MapOptions{}).wantError(t, `4 layers: my "towns", named, view, wrong`)
 	readPath(t, path, MapOptions{Layer: "named"}).want(t, `a {"Id":"a"} -`)
 	readPath(t, path, MapOptions{Layer: "named", IDField: "fid"}).want(t, `1 {"Id":"a"} -`)
 	readPath(t, path, MapOptions{Layer: "named", IDs: fromKey}).want(t, `1 {"Id":"a"} -`)

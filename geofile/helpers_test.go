@@ -7,10 +7,12 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/base/advice"
 	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/format/wkt"
 )
@@ -22,6 +24,7 @@ type reading struct {
 	*Map
 	features []plumb.Feature
 	warnings string
+	remedies []advice.Remedy // of the warnings
 	err      error
 }
 
@@ -29,6 +32,7 @@ type reading struct {
 func readWith(t testing.TB, options MapOptions, open func(*MapOptions) (*Map, error)) (r reading) {
 	t.Helper()
 	options.Warn = func(message string) { r.warnings += message + "\n" }
+	options.WarnError = func(warning error) { r.remedies = append(r.remedies, advice.RemedyOf(warning)) }
 	options.TempDir = t.TempDir()
 	if r.Map, r.err = open(&options); r.err == nil {
 		for f, err := range r.Features() {
@@ -99,6 +103,14 @@ func (r reading) wantWarning(t testing.TB, part string) {
 	t.Helper()
 	if !strings.Contains(r.warnings, part) || part == "" && r.warnings != "" {
 		t.Errorf("got the warnings %q, want %q", r.warnings, part)
+	}
+}
+
+// wantRemedy wants it of the error or of a warning.
+func (r reading) wantRemedy(t testing.TB, want advice.Remedy) {
+	t.Helper()
+	if advice.RemedyOf(r.err) != want && !slices.Contains(r.remedies, want) {
+		t.Errorf("neither the error %v nor the warnings %q have remedy %d", r.err, r.warnings, want)
 	}
 }
 

@@ -134,8 +134,8 @@ func (c *idChooser) finish() error {
 		return c.noSuchField()
 	}
 	if c.missing > 0 && c.used() != Positions {
-		c.sink.WarnOnce("%d of %d "+source.LackIDs+" (%s) and are given one; the first is feature %d",
-			c.missing, c.count, c.used(), c.firstMissing)
+		c.sink.WarnOnce("%d of %d %w (%s) and are given one; the first is feature %d",
+			c.missing, c.count, source.ErrNoIDs, c.used(), c.firstMissing)
 	}
 	return nil
 }

@@ -20,8 +20,7 @@ import (
 // ErrNotMap is wrapped by the error for a file that is empty or in no known map format.
 var ErrNotMap = errors.New("not a map file")
 
-// MapOptions tunes the reading of a map. The zero value suits most files. Messages
-// call these options by the command's flags: --id, --layer, --encoding and so on.
+// MapOptions tunes the reading of a map. The zero value suits most files.
 type MapOptions struct {
 	// IDField names the property that holds the ids. It overrides IDs.
 	IDField string
@@ -45,6 +44,20 @@ type MapOptions struct {
 	// Warn, if not nil, is told of all that is read in a way the user may not expect.
 	// A message starts with the file's name.
 	Warn func(message string)
+	// WarnError is Warn for a caller that wants each warning as an error, to wrap or inspect it.
+	WarnError func(warning error)
+}
+
+// warner returns a function that tells a warning to each of its arguments that is not nil.
+func warner(asText func(string), asError func(error)) func(error) {
+	return func(warning error) {
+		if asText != nil {
+			asText(warning.Error())
+		}
+		if asError != nil {
+			asError(warning)
+		}
+	}
 }
 
 // A Map is an open map file. Only its Progress method may be called concurrently.
@@ -81,9 +94,8 @@ func newMap(ctx context.Context, name string, options *MapOptions) *Map {
 	}
 	m.input.ctx, m.input.tempDir = ctx, m.options.TempDir
 	m.sink = source.Sink{Layer: m.options.Layer, Encoding: m.options.Encoding, Progress: m.input.setProgress}
-	if warn := m.options.Warn; warn != nil {
-		m.sink.Warn = func(message string) { warn(name + ": " + message) }
-	}
+	warn := warner(m.options.Warn, m.options.WarnError)
+	m.sink.Warn = func(warning error) { warn(fmt.Errorf("%s: %w", name, warning)) }
 	m.ids = idChooser{sink: &m.sink, source: m.options.IDs}
 	if m.options.IDField != "" {
 		m.ids.source, m.ids.demanded = IDSource(source.IDsFromField(m.options.IDField)), true

@@ -121,7 +121,7 @@ const onePoint = `{"type":"Point","coordinates":[1,2]}`
 
 func TestLayersOfAnArchive(t *testing.T) {
 	archive := zipped("a/lakes.geojson", onePoint, "a/towns.geojson", `{"type":"Point","coordinates":[3,4]}`, "meta.json", "{}")
-	readText(t, archive, MapOptions{}).wantError(t, "choose one with --layer: lakes, towns")
+	readText(t, archive, MapOptions{}).wantError(t, "2 layers: lakes, towns")
 	readText(t, archive, MapOptions{Layer: "roads"}).wantError(t, `no layer "roads"`)
 	for _, layer := range []string{"Towns", "towns.geojson", "a/towns.geojson"} {
 		readText(t, archive, MapOptions{Layer: layer}).want(t, "- - POINT (3 4)")
@@ -246,7 +246,7 @@ func TestAntimeridian(t *testing.T) {
 
 	const metres = fiji + "POINT (500000 6000000)\n"
 	readText(t, metres, MapOptions{}).wantWarning(t, "")
-	readText(t, metres, MapOptions{CutAntimeridian: true}).wantError(t, "feature 2: --cut-antimeridian needs a map in degrees")
+	readText(t, metres, MapOptions{CutAntimeridian: true}).wantError(t, "feature 2: a cut at the antimeridian needs a map in degrees")
 }
 
 // FuzzMap covers the choice of format and the text formats: what is read must survive being written and read again.

@@ -5,10 +5,13 @@ import (
 
 	"github.com/paulmach/orb"
 
+	"github.com/plumb/plumb/internal/base/advice"
 	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/format/antimeridian"
 	"github.com/plumb/plumb/internal/format/source"
 )
+
+const needsDegrees = "a cut at the antimeridian needs a map in degrees, and "
 
 // A meridianGuard finds the features that jump across longitude 180, and cuts or counts them.
 type meridianGuard struct {
@@ -26,22 +29,25 @@ func (g *meridianGuard) pass(geometry orb.Geometry, position int64) (orb.Geometr
 		g.system, g.projected = g.sink.CRS, crs.MetresPerUnit(g.sink.CRS) > 0
 	}
 	if g.projected && g.cut {
-		return nil, fmt.Errorf("--cut-antimeridian needs a map in degrees, and this one is in %s", crs.Name(g.system))
+		return nil, advice.Errorf(advice.DoNotCutAntimeridian, needsDegrees+"this one is in %s", crs.Name(g.system))
 	}
 	if geometry == nil || g.projected || g.beyond && !g.cut {
 		return geometry, nil
 	}
 	switch antimeridian.Survey(geometry) {
 	case antimeridian.NotDegrees:
-		if g.beyond = true; g.cut {
-			return nil, fmt.Errorf("--cut-antimeridian needs a map in degrees, and these coordinates reach from %v to %v",
+		g.beyond = true
+		if g.cut {
+			return nil, advice.Errorf(advice.DoNotCutAntimeridian, needsDegrees+"these coordinates reach from %v to %v",
 				geometry.Bound().Min, geometry.Bound().Max)
 		}
 	case antimeridian.Jumps:
-		if g.inRange = true; g.cut {
+		g.inRange = true
+		if g.cut {
 			return antimeridian.Cut(geometry), nil
 		}
-		if g.jumps++; g.jumps == 1 {
+		g.jumps++
+		if g.jumps == 1 {
 			g.first = position
 		}
 	default:
@@ -60,6 +66,5 @@ func (g *meridianGuard) finish() {
 	if g.jumps > 1 {
 		which = fmt.Sprintf("%d features, the first of them feature %d, jump", g.jumps, g.first)
 	}
-	g.sink.WarnOnce("%s by more than 180° of longitude, which is read as going the long way round; "+
-		"--cut-antimeridian reads it as crossing longitude 180", which)
+	g.sink.AdviseOnce(advice.CutAntimeridian, "%s by more than 180° of longitude, which is read as going the long way round", which)
 }

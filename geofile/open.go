@@ -99,9 +99,7 @@ func (m *Map) openText(c content, in *bufio.Reader) error {
 	if arrived, _ := in.Peek(in.Buffered()); commentThenJSON.Match(arrived) {
 		return fmt.Errorf("%w: a comment or a code fence comes before its JSON; JSON allows none, so remove it", ErrNotMap)
 	}
-	text, err := textenc.NewReader(in, "", func() {
-		m.sink.WarnOnce("text that is not UTF-8 is read as Windows-1252; --encoding names another")
-	})
+	text, err := textenc.NewReader(in, "", m.sink.WarnOfGuess)
 	if err != nil {
 		return err
 	}
@@ -141,7 +139,7 @@ func textStart(in *bufio.Reader) (start []byte, err error) {
 
 func (m *Map) ignoreLayer() {
 	if m.sink.Layer != "" {
-		m.sink.WarnOnce("--layer is ignored, since this format has only one")
+		m.sink.WarnOnce("the layer %q is ignored, since this format has only one", m.sink.Layer)
 	}
 }
 

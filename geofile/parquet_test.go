@@ -106,7 +106,7 @@ func TestParquetGeometryTypes(t *testing.T) {
 		return out.String()
 	}
 	two := file(parquet.Group{"a": parquet.Geometry("srid:5070"), "b": parquet.Geography("projjson:mine", format.Spherical)})
-	readText(t, two, MapOptions{}).wantError(t, "--layer: a, b")
+	readText(t, two, MapOptions{}).wantError(t, "2 layers: a, b")
 	r := readText(t, two, MapOptions{Layer: "a"})
 	r.want(t, `- {"b":"POINT (1 2)"} POINT (1 2)`)
 	r.wantCRS(t, "EPSG:5070", true)

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/base/advice"
 	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/format/csvmap"
 	"github.com/plumb/plumb/internal/format/csvout"
@@ -58,6 +59,8 @@ type WriteOptions struct {
 	TempDir string
 	// Warn, if not nil, is told of what the format cannot keep as it is.
 	Warn func(message string)
+	// WarnError is Warn for a caller that wants each warning as an error, to wrap or inspect it.
+	WarnError func(warning error)
 }
 
 // WriteMap writes features with their ids, properties and exact coordinates, which must be finite.
@@ -66,9 +69,7 @@ type WriteOptions struct {
 // features and options may be nil.
 func WriteMap(w io.Writer, features iter.Seq2[plumb.Feature, error], options *WriteOptions) error {
 	m := mapWriter{WriteOptions: *cmp.Or(options, new(WriteOptions)), out: source.Output{To: w}, features: features}
-	if m.Warn == nil {
-		m.Warn = func(string) {}
-	}
+	m.warn = warner(m.Warn, m.WarnError)
 	if features == nil {
 		m.features = func(func(plumb.Feature, error) bool) {}
 	}
@@ -89,6 +90,7 @@ func WriteMap(w io.Writer, features iter.Seq2[plumb.Feature, error], options *Wr
 
 type mapWriter struct {
 	WriteOptions
+	warn     func(error)
 	out      source.Output
 	features iter.Seq2[plumb.Feature, error]
 }
@@ -150,10 +152,10 @@ func (m *mapWriter) writeTable(delimiter byte) error {
 		return err
 	}
 	if cells.Guarded > 0 {
-		m.Warn(fmt.Sprintf("cells that a spreadsheet would run as a formula were given a leading apostrophe: %d; --raw turns that off", cells.Guarded))
+		m.warn(advice.Errorf(advice.WriteRaw, "cells that a spreadsheet would run as a formula were given a leading apostrophe: %d", cells.Guarded))
 	}
 	if m.CRS != "" && m.CRS != crs.WGS84 {
-		m.Warn("CSV has no place for the coordinate system, which is " + crs.Name(m.CRS))
+		m.warn(fmt.Errorf("CSV has no place for the coordinate system, which is %s", crs.Name(m.CRS)))
 	}
 	return m.out.Flush()
 }
@@ -169,8 +171,8 @@ func (m *mapWriter) writeParquet() error {
 	} else if m.CRS != crs.WGS84 {
 		if system.PROJJSON, err = crs.ToJSON(m.CRS); err != nil {
 			system = geoparquet.System{PROJJSON: []byte("null"), Text: m.CRS}
-			m.Warn(fmt.Sprintf("other programs will find the coordinate system unknown; "+
-				"writing it as PROJJSON takes PROJ (Debian: proj-bin): %v", err))
+			m.warn(fmt.Errorf("other programs will find the coordinate system unknown; "+
+				"writing it as PROJJSON takes PROJ (Debian: proj-bin): %w", err))
 		}
 	}
 	file := geoparquet.NewWriter(m.out.To, layout, system, m.TempDir)

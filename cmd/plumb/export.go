@@ -44,7 +44,7 @@ was put. The format is GeoJSON lines, or that of the extension of -o.`,
 		return a.writeOutput(output, func(out io.Writer) error {
 			return a.withIndex(args[0], a.options(), func(ix *plumb.Index) error {
 				defer a.timed("exporting")()
-				opts.CRS, opts.TempDir, opts.Warn = ix.Info().Origin.CRS, a.tempDir, a.console.warn
+				opts.CRS, opts.TempDir, opts.WarnError = ix.Info().Origin.CRS, a.tempDir, a.console.advise
 				return geofile.WriteMap(a.console.clearing(out), a.featuresOf(ix), &opts)
 			})
 		})

@@ -59,7 +59,7 @@ func run(ctx context.Context, args []string) int {
 	case ctx.Err() != nil:
 		a.console.say("plumb: interrupted")
 	case !errors.Is(err, syscall.EPIPE): // a reader such as head has had enough
-		a.console.say("plumb: " + redacted(err, args))
+		a.console.say("plumb: " + redacted(flagAdvice.Add(err), args))
 	}
 	return exitFailed
 }

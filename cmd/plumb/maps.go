@@ -71,7 +71,10 @@ func (a *app) newMaps(files []ingest.File, flags *mapFlags) *ingest.Maps {
 
 // wordMapWarning adds the flag that would help, if there is one.
 func wordMapWarning(w ingest.Warning) string {
-	if _, ok := w.(ingest.PositionsUsed); ok {
+	switch w := w.(type) {
+	case ingest.ReaderWarning:
+		return flagAdvice.Add(w.Err).Error()
+	case ingest.PositionsUsed:
 		return w.String() + "; --id names a field to use instead"
 	}
 	return w.String()

@@ -47,7 +47,7 @@ func (f *pointFlags) addAt(c *cobra.Command) {
 // openPoints opens a POINTS argument, or the points of --at if path is "".
 func (a *app) openPoints(path string, f *pointFlags, keep points.Keep, degrees bool) (*points.Reader, error) {
 	opts := f.Points
-	opts.Keep, opts.Degrees, opts.Memory, opts.TempDir, opts.Warn = keep, degrees, int64(a.memory), a.tempDir, a.console.warn
+	opts.Keep, opts.Degrees, opts.Memory, opts.TempDir, opts.Warn = keep, degrees, int64(a.memory), a.tempDir, a.console.advise
 	opts.MaxLine = int(min(max(a.memory/16, 1<<20), 1<<29))
 	switch path {
 	case "":

@@ -65,7 +65,7 @@ func (q *query) run(args []string) error {
 		}
 	}
 	opts := &q.Options
-	opts.MapCRS, opts.Memory, opts.Threads, opts.TempDir, opts.Warn = q.mapFlags.crs, a.spareMemory(), a.threads, a.tempDir, a.console.warn
+	opts.MapCRS, opts.Memory, opts.Threads, opts.TempDir, opts.Warn = q.mapFlags.crs, a.spareMemory(), a.threads, a.tempDir, a.console.advise
 	indexOptions := a.options()
 	if q.sweeps(args[0]) {
 		indexOptions.Memory = max(indexOptions.Memory/4, int64(minMemory))

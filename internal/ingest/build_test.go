@@ -2,7 +2,7 @@ package ingest
 
 import (
 	"errors"
-	"reflect"
+	"fmt"
 	"strings"
 	"testing"
 
@@ -18,10 +18,10 @@ func TestBuildTurnsToPositionsWhenItsOwnChoiceOfIDsFails(t *testing.T) {
 		t.Errorf("got %s, from %+v", got, ix.Info().Origin)
 	}
 	want := []Warning{
-		ReaderWarning("a: 1 of 2 features have no id (GeoJSON id) and are given one; the first is feature 1"),
+		ReaderWarning{errors.New("a: 1 of 2 features have no id (GeoJSON id) and are given one; the first is feature 1")},
 		PositionsUsed{&DuplicateIDError{plumb.IntID(7), Place{"a", 0}, Place{"b", 1}}},
 	}
-	if !reflect.DeepEqual(*warnings, want) {
+	if fmt.Sprint(*warnings) != fmt.Sprint(want) {
 		t.Errorf("the warnings are %q", *warnings)
 	}
 }

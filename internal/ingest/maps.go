@@ -28,7 +28,7 @@ type File struct {
 
 // Options says how to read maps. The zero value suits most.
 type Options struct {
-	// Reading is passed to the reader of each file, but for its IDs and Warn, which this package sets.
+	// Reading is passed to the reader of each file, but for its IDs and warnings, which this package sets.
 	Reading geofile.MapOptions
 	// CRS, if not empty, is the coordinate system of every map, whatever it says itself.
 	CRS string
@@ -138,7 +138,7 @@ func (m *Maps) read(ctx context.Context, in *input, yield func(plumb.Feature, er
 func (m *Maps) open(ctx context.Context, in *input) (reader *geofile.Map, err error) {
 	opts := m.options.Reading
 	opts.IDs = m.ids
-	opts.Warn = func(message string) { m.warn(ReaderWarning(message)) }
+	opts.Warn, opts.WarnError = nil, func(warning error) { m.warn(ReaderWarning{warning}) }
 	switch {
 	case in.copy != nil:
 		_, err = in.copy.Seek(0, io.SeekStart)

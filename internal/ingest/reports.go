@@ -15,10 +15,10 @@ type Warning interface {
 	isWarning()
 }
 
-// A ReaderWarning is worded by the reader of a format, and starts with the file's name.
-type ReaderWarning string
+// A ReaderWarning comes from the reader of a format, and starts with the file's name.
+type ReaderWarning struct{ Err error }
 
-func (w ReaderWarning) String() string { return string(w) }
+func (w ReaderWarning) String() string { return w.Err.Error() }
 
 // An AssumedSystem says that File has no coordinate system, and is taken to be in that of
 // Holder, which is an earlier file or the index.

@@ -1,12 +1,14 @@
 package join
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/base/advice"
 	"github.com/plumb/plumb/internal/crs"
 )
 
@@ -76,8 +78,8 @@ func (a *adviser) advise() error {
 	if err != nil {
 		return err
 	}
-	if advice := a.verdict(e); advice != "" {
-		a.opts.Warn(a.in.Name() + ": " + advice)
+	if mistake := a.verdict(e); mistake != nil {
+		a.opts.Warn(fmt.Errorf("%s: %w", a.in.Name(), mistake))
 	}
 	return nil
 }
@@ -116,8 +118,8 @@ func (a *adviser) weigh() (e evidence, err error) {
 	return e, err
 }
 
-func (a *adviser) verdict(e evidence) string {
-	const swapAdvice = "exchange the columns with --x and --y, or give --at as longitude,latitude"
+// verdict returns the likeliest mistake, or nil.
+func (a *adviser) verdict(e evidence) error {
 	most := func(n int) bool { return 2*n > e.points }
 	some := func(n int) bool { return 10*n >= e.points }
 	degrees, outside := mapInDegrees(a.info), e.points-e.inBounds
@@ -127,20 +129,20 @@ func (a *adviser) verdict(e evidence) string {
 	}
 	switch {
 	case most(e.swappedMatched) && e.swappedMatched > 3*e.matched && (most(outside) || e.points >= convincing):
-		return fmt.Sprintf("x and y look swapped: of %d points tried, %d match as they are and %d the other way round; %s",
-			e.points, e.matched, e.swappedMatched, swapAdvice)
+		return advice.Errorf(advice.SwapCoordinates, "x and y look swapped: of %d points tried, %d match as they are and %d the other way round",
+			e.points, e.matched, e.swappedMatched)
 	case degrees && some(e.points-e.inDegrees) && e.swappedInDegrees == e.points && e.swappedMatched > e.matched:
-		return "x and y look swapped: some y are beyond 90, and no x is; " + swapAdvice
+		return advice.Errorf(advice.SwapCoordinates, "x and y look swapped: some y are beyond 90, and no x is")
 	case degrees && most(outside) && most(e.points-max(e.inDegrees, e.swappedInDegrees)):
-		return "the map is in degrees and the points are not; name their coordinate system, as in --points-crs EPSG:3857"
+		return advice.Errorf(advice.NamePointsCRS, "the map is in degrees and the points are not")
 	case !degrees && most(outside) && e.inDegrees == e.points && a.opts.PointsCRS == "":
-		return fmt.Sprintf("the points look like degrees and the map is in %s; --points-crs EPSG:4326 reprojects them", system)
+		return advice.Errorf(advice.ReprojectDegrees, "the points look like degrees and the map is in %s", system)
 	case degrees && some(e.pastAntimeridian):
-		return "longitudes seem to run from 0 to 360, and the map's do not; subtract 360 from those above 180"
+		return errors.New("longitudes seem to run from 0 to 360, and the map's do not; subtract 360 from those above 180")
 	case e.inBounds == 0 && a.opts.Nearest == nil:
 		b := a.info.Bounds
-		return fmt.Sprintf("the points lie outside the map, whose x runs from %.8g to %.8g and y from %.8g to %.8g; "+
-			"check --x and --y, or name the points' coordinate system with --points-crs", b.Min[0], b.Max[0], b.Min[1], b.Max[1])
+		return advice.Errorf(advice.CheckCoordinates, "the points lie outside the map, whose x runs from %.8g to %.8g and y from %.8g to %.8g",
+			b.Min[0], b.Max[0], b.Min[1], b.Max[1])
 	}
-	return ""
+	return nil
 }

@@ -1,7 +1,6 @@
 package join
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -9,6 +8,7 @@ import (
 	"unicode"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/base/advice"
 	"github.com/plumb/plumb/internal/base/decimal"
 	"github.com/plumb/plumb/internal/crs"
 )
@@ -42,7 +42,7 @@ const webMercatorRadius = 6378137
 
 // Search returns a function that finds the nearest feature within d. It gives the
 // distance in metres if d is in metres. info describes ix, and warn hears of any guess.
-func (d Distance) Search(ix *plumb.Index, info plumb.Info, warn func(string)) (func(plumb.Point) (plumb.Neighbor, error), error) {
+func (d Distance) Search(ix *plumb.Index, info plumb.Info, warn func(error)) (func(plumb.Point) (plumb.Neighbor, error), error) {
 	system := info.Origin.CRS
 	// scaled searches a flat map on which a unit near p is metresAt(p) long.
 	scaled := func(metresAt func(plumb.Point) float64) func(plumb.Point) (plumb.Neighbor, error) {
@@ -58,7 +58,7 @@ func (d Distance) Search(ix *plumb.Index, info plumb.Info, warn func(string)) (f
 		return scaled(func(plumb.Point) float64 { return 1 }), nil
 	case mapInDegrees(info):
 		if system == "" {
-			warn("the map does not state its coordinate system, and is taken to be in degrees to measure metres; --crs names it")
+			warn(advice.Errorf(advice.NameMapCRS, "the map does not state its coordinate system, and is taken to be in degrees to measure metres"))
 		}
 		return func(p plumb.Point) (plumb.Neighbor, error) { return ix.NearestOnEarth(p, d.Length) }, nil
 	case slices.Contains(webMercator, crs.Code(system)):
@@ -66,5 +66,5 @@ func (d Distance) Search(ix *plumb.Index, info plumb.Info, warn func(string)) (f
 	case unit > 0:
 		return scaled(func(plumb.Point) float64 { return unit }), nil
 	}
-	return nil, errors.New("the length of the map's unit is not known; give --nearest a bare number of map units, or name the map's coordinate system with --crs")
+	return nil, advice.Errorf(advice.MeasureInMapUnits, "the length of the map's unit is not known")
 }

@@ -51,7 +51,7 @@ func Join(ctx context.Context, ix *plumb.Index, in *points.Reader, out io.Writer
 	j.opts.Threads = cmp.Or(opts.Threads, runtime.GOMAXPROCS(0))
 	j.opts.Memory = cmp.Or(opts.Memory, DefaultMemory)
 	if opts.Warn == nil {
-		j.opts.Warn = func(string) {}
+		j.opts.Warn = func(error) {}
 	}
 	if j.fields, err = j.opts.chooseFields(j.info); err != nil {
 		return Summary{}, err

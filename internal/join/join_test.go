@@ -66,10 +66,10 @@ func joinText(t *testing.T, ix *plumb.Index, text string, opts Options) (output,
 	t.Helper()
 	var out strings.Builder
 	var mu sync.Mutex
-	opts.TempDir, opts.Warn = t.TempDir(), func(message string) {
+	opts.TempDir, opts.Warn = t.TempDir(), func(warning error) {
 		mu.Lock()
 		defer mu.Unlock()
-		warnings += message
+		warnings += warning.Error()
 	}
 	if err := joinStream(t.Context(), ix, strings.NewReader(text), &out, opts); err != nil {
 		t.Fatal(err)
@@ -156,7 +156,7 @@ func TestAdvice(t *testing.T) {
 		{world, strings.Repeat("5,30\n", 1000), "look swapped"},
 		{world, "40,-120\n", "look swapped"},
 		{world, "240,40\n30,5\n", "from 0 to 360"},
-		{grid, "5,52\n", "--points-crs EPSG:4326"},
+		{grid, "5,52\n", "the points look like degrees"},
 		{grid, "463000,155000\n", "look swapped"},
 	} {
 		if _, got := joinText(t, c.ix, "x,y\n"+c.rows, Options{}); !strings.Contains(got, c.want) || c.want == "" && got != "" {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/base/advice"
 	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/crs/reproject"
 	"github.com/plumb/plumb/internal/join/points"
@@ -124,13 +125,13 @@ func (p *projector) prepare(ctx context.Context) (err error) {
 	switch {
 	case p.opts.PointsCRS == "":
 		if !crs.Agree(from, to) {
-			p.opts.Warn(fmt.Sprintf("%s: the points are in %s and the map is in %s; --points-crs %s reprojects them",
-				p.in.Name(), crs.Name(from), crs.Name(to), StatedCRS))
+			p.opts.Warn(advice.Errorf(advice.ReprojectStated, "%s: the points are in %s and the map is in %s",
+				p.in.Name(), crs.Name(from), crs.Name(to)))
 		}
 	case from == "":
-		return fmt.Errorf("%s: the file does not state its coordinate system; name it, as in --points-crs EPSG:4326", p.in.Name())
+		return advice.Errorf(advice.NamePointsCRS, "%s: the file does not state its coordinate system", p.in.Name())
 	case to == "":
-		return errors.New("the map does not state its coordinate system, so the points cannot be put into it; name it with --crs")
+		return advice.Errorf(advice.NameMapCRS, "the map does not state its coordinate system, so the points cannot be put into it")
 	case !crs.Same(from, to):
 		p.transform, err = reproject.New(ctx, from, to)
 	}
@@ -147,7 +148,7 @@ func (j *joiner) pointsCRS() string {
 
 func (p *projector) finish() {
 	if p.lost > 0 {
-		p.opts.Warn(fmt.Sprintf("%s: %d of the points cannot be reprojected from %s and match nothing; the first is row %d; x must be east and y north",
+		p.opts.Warn(fmt.Errorf("%s: %d of the points cannot be reprojected from %s and match nothing; the first is row %d; x must be east and y north",
 			p.in.Name(), p.lost, crs.Name(p.pointsCRS()), p.firstLost))
 	}
 }

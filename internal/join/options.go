@@ -63,7 +63,7 @@ type Options struct {
 	Threads int
 	TempDir string
 	// Warn, if not nil, is told of likely mistakes, from any goroutine.
-	Warn func(message string)
+	Warn func(error)
 }
 
 // Keep says what the join needs the points' Reader to keep.

@@ -26,7 +26,9 @@ func refuse(status int, format string, args ...any) error {
 	return &refusal{status, fmt.Sprintf(format, args...)}
 }
 
-func badRequest(err error) error { return &refusal{http.StatusBadRequest, err.Error()} }
+func badRequest(err error) error {
+	return &refusal{http.StatusBadRequest, requestAdvice.Add(err).Error()}
+}
 
 var errClientGone = &refusal{statusClientGone, "the client has gone"}
 

@@ -2,6 +2,7 @@ package server
 
 import (
 	"bytes"
+	"errors"
 	"net/http"
 	"strconv"
 	"strings"
@@ -100,14 +101,14 @@ func checkOptions(ix *plumb.Index, opts *join.Options) error {
 	info := ix.Info()
 	_, err := join.ChooseFields(info.Fields, opts.Fields)
 	if err == nil && opts.Nearest != nil {
-		_, err = opts.Nearest.Search(ix, info, func(string) {})
+		_, err = opts.Nearest.Search(ix, info, func(error) {})
 	}
 	return err
 }
 
-// blameBody makes an error the client's if it is the points' Reader's, which all start with its name.
+// blameBody makes an error the client's if it is the points' Reader's.
 func blameBody(err error) error {
-	if strings.HasPrefix(err.Error(), bodyName) {
+	if errors.As(err, new(*points.Error)) {
 		return badRequest(err)
 	}
 	return err
@@ -120,13 +121,13 @@ type answerStream struct {
 	held []byte
 
 	mu       sync.Mutex // guards warnings
-	warnings []string
+	warnings []error
 }
 
-func (s *answerStream) warn(message string) {
+func (s *answerStream) warn(warning error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.warnings = append(s.warnings, message)
+	s.warnings = append(s.warnings, warning)
 }
 
 func (s *answerStream) Write(p []byte) (int, error) {
@@ -145,8 +146,8 @@ func (s *answerStream) Write(p []byte) (int, error) {
 
 // close must follow the end of the join.
 func (s *answerStream) close() error {
-	for _, message := range s.warnings {
-		s.call.warn(message)
+	for _, warning := range s.warnings {
+		s.call.warn(warning)
 	}
 	if s.call.status != 0 {
 		return nil
@@ -155,7 +156,8 @@ func (s *answerStream) close() error {
 }
 
 // warn tells the client of a likely mistake. The message may quote the body, so it is escaped.
-func (c *call) warn(message string) {
+func (c *call) warn(warning error) {
 	const longest = 500
+	message := requestAdvice.Add(warning).Error()
 	c.header.Add(warningHeader, strconv.QuoteToASCII(message[:min(len(message), longest)]))
 }

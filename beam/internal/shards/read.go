@@ -55,7 +55,7 @@ type shard struct {
 // shardBuffer is the size of each read of a shard, which is several requests at once.
 const shardBuffer = 8 << 20
 
-func (in *input) open(ctx context.Context, key string, keep points.Keep, warn func(string)) (*shard, error) {
+func (in *input) open(ctx context.Context, key string, keep points.Keep, warn func(error)) (*shard, error) {
 	object, err := store.Open(ctx, in.Folder.Name(key), nil)
 	if err != nil {
 		return nil, err
@@ -64,13 +64,14 @@ func (in *input) open(ctx context.Context, key string, keep points.Keep, warn fu
 	rows, err := points.NewReader(ctx, content, object.Name(), points.Options{X: in.X, Y: in.Y, Degrees: in.Degrees, Keep: keep, Warn: warn})
 	if err != nil {
 		object.Close()
-		return nil, err
+		return nil, flagAdvice.Add(err)
 	}
 	return &shard{object, rows}, nil
 }
 
 func (s *shard) eachRun(visit func(*points.Run) error) error {
-	return s.rows.Stream(points.Limit{Rows: 1 << 16, Bytes: 4 << 20}, func(run *points.Run) (*points.Run, error) { return run, visit(run) })
+	err := s.rows.Stream(points.Limit{Rows: 1 << 16, Bytes: 4 << 20}, func(run *points.Run) (*points.Run, error) { return run, visit(run) })
+	return flagAdvice.Add(err)
 }
 
 func (s *shard) close() {
@@ -96,4 +97,6 @@ func (fn *readFn) ProcessElement(ctx context.Context, key string, emit func(loca
 	})
 }
 
-func warner(ctx context.Context) func(string) { return func(message string) { log.Warn(ctx, message) } }
+func warner(ctx context.Context) func(error) {
+	return func(warning error) { log.Warn(ctx, flagAdvice.Add(warning)) }
+}

@@ -59,7 +59,7 @@ func (s *sink) commit(ctx context.Context) error {
 		return fmt.Errorf("%s: %w", s.key, err)
 	}
 	for _, warning := range s.lines.Warnings() {
-		log.Warnf(ctx, "%s: %s", s.key, warning)
+		log.Warnf(ctx, "%s: %s", s.key, flagAdvice.Add(warning))
 	}
 	object := s.object
 	s.object = nil

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/base/advice"
 	"github.com/plumb/plumb/internal/format/source"
 )
 
@@ -51,7 +52,8 @@ func Open(text io.Reader, sink *source.Sink) (*Table, error) {
 		}
 	}
 	if len(l.others) > 0 {
-		sink.WarnOnce("the geometry is read from column %s; --layer chooses another: %s", l.header[l.geometry], strings.Join(l.others, ", "))
+		sink.AdviseOnce(advice.ChooseMapLayer, "the geometry is read from column %s, though there is some in %s too",
+			l.header[l.geometry], strings.Join(l.others, ", "))
 	}
 	return t, nil
 }

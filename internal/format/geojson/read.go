@@ -15,6 +15,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/base"
+	"github.com/plumb/plumb/internal/base/advice"
 	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/format/jsonscan"
@@ -34,7 +35,7 @@ func (w mendWarner) Mended(mend jsonscan.Mend, line int) {
 	case jsonscan.NotFinite:
 		w.sink.WarnOnce("line %d: NaN and Infinity are not JSON, and are read as null", line)
 	case jsonscan.NotUTF8:
-		w.sink.WarnOnce("line %d: text that is not UTF-8 is read as Windows-1252; --encoding names another", line)
+		w.sink.AdviseOnce(advice.NameMapEncoding, "line %d: %w", line, source.ErrGuessedEncoding)
 	}
 }
 

@@ -1,10 +1,10 @@
 package jsonscan
 
 import (
-	"errors"
 	"fmt"
 	"unicode/utf8"
 
+	"github.com/plumb/plumb/internal/base/advice"
 	"github.com/plumb/plumb/internal/base/decimal"
 	"github.com/plumb/plumb/internal/format/textenc"
 )
@@ -97,7 +97,7 @@ func (s *Scanner) appendEscape(dst []byte) []byte {
 		case i == 0 && (c == '"' || c == '\\' || c == '/' || c == 'b' || c == 'f' || c == 'n' || c == 'r' || c == 't'):
 		case i > 0 && (c-'0' <= 9 || c|0x20-'a' <= 5):
 		case !utf8.Valid(dst): // in Shift JIS, GBK and Big5, a character may end in a backslash's byte
-			s.Fail(errors.New("a string is not UTF-8; name its code page with --encoding"))
+			s.Fail(advice.Errorf(advice.NameMapEncoding, "a string is not UTF-8"))
 			return dst
 		default:
 			s.Unexpected("an escape after the backslash")

@@ -63,7 +63,7 @@ func (d textDecoder) decode(text []byte) []byte {
 			return whole
 		}
 	}
-	d.sink.WarnOnce("text that is not UTF-8 is read as Windows-1252; --encoding names another")
+	d.sink.WarnOfGuess()
 	return textenc.AppendRepaired(nil, text)
 }
 

@@ -1,6 +1,7 @@
 package source
 
 import (
+	"errors"
 	"slices"
 	"strings"
 )
@@ -38,5 +39,5 @@ func IDsAreColumn(ids string) bool {
 	return ids == IDsFromColumn || strings.EqualFold(ids, IDsFromField("id"))
 }
 
-// LackIDs is in the warning of features with no id, which a layer of points does not pass on.
-const LackIDs = "features have no id"
+// ErrNoIDs is wrapped by the warning of features with no id, which a layer of points does not pass on.
+var ErrNoIDs = errors.New("features have no id")

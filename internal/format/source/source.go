@@ -9,6 +9,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/base"
+	"github.com/plumb/plumb/internal/base/advice"
 	"github.com/plumb/plumb/internal/crs"
 )
 
@@ -17,7 +18,7 @@ type Sink struct {
 	// Layer and Encoding are the user's choices, or empty.
 	Layer, Encoding string
 	// Warn tells the user of something that was read in a way they may not expect.
-	Warn func(message string)
+	Warn func(error)
 	// Feature takes ownership of the next feature. Its ID is the one that the format
 	// itself gives, if any. The reader stops at an error and returns it, wrapped or not.
 	Feature func(plumb.Feature) error
@@ -43,7 +44,10 @@ func (s *Sink) SetCRS(stated string) error {
 }
 
 // WarnOnce warns unless it has already done so with the same format.
-func (s *Sink) WarnOnce(format string, args ...any) {
+func (s *Sink) WarnOnce(format string, args ...any) { s.AdviseOnce(advice.None, format, args...) }
+
+// AdviseOnce is WarnOnce for a fault that has a remedy.
+func (s *Sink) AdviseOnce(remedy advice.Remedy, format string, args ...any) {
 	if s.Warn == nil || s.warned[format] {
 		return
 	}
@@ -51,7 +55,7 @@ func (s *Sink) WarnOnce(format string, args ...any) {
 		s.warned = map[string]bool{}
 	}
 	s.warned[format] = true
-	s.Warn(fmt.Sprintf(format, args...))
+	s.Warn(advice.Errorf(remedy, format, args...))
 }
 
 // Errors for the limits on one feature, and for faults that any format can have.
@@ -62,6 +66,12 @@ var (
 	ErrNotFinite  = errors.New("a coordinate is not a finite number")
 	ErrCurve      = errors.New("curves are not supported; make them straight first, as with ogr2ogr -nlt CONVERT_TO_LINEAR")
 )
+
+// ErrGuessedEncoding is the warning for text that is not in the encoding that it should have.
+var ErrGuessedEncoding = errors.New("text that is not UTF-8 is read as Windows-1252")
+
+// WarnOfGuess warns of ErrGuessedEncoding, once.
+func (s *Sink) WarnOfGuess() { s.AdviseOnce(advice.NameMapEncoding, "%w", ErrGuessedEncoding) }
 
 // InFeature says in which feature, counted from 0, err was met.
 func InFeature(position int64, err error) error {
@@ -75,7 +85,7 @@ func ChooseLayer(names []string, wanted string) (int, error) {
 		if len(names) == 1 {
 			return 0, nil
 		}
-		return 0, fmt.Errorf("there are %d layers; choose one with --layer: %s", len(names), strings.Join(names, ", "))
+		return 0, advice.Errorf(advice.ChooseMapLayer, "there are %d layers: %s", len(names), strings.Join(names, ", "))
 	}
 	found := -1
 	for i, name := range names {

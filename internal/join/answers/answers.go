@@ -120,7 +120,7 @@ type Writer interface {
 	// Close ends the output, and does not close the stream under it.
 	Close() error
 	// Warnings tells of cells that were changed or left out.
-	Warnings() []string
+	Warnings() []error
 }
 
 // Release removes any scratch files of a writer, which may be nil, whether or not it was closed.

@@ -19,7 +19,7 @@ import (
 )
 
 // answer gives the input's first row one feature twice, and its other rows none.
-func answer(t *testing.T, input string, layout Layout) (output string, warnings []string) {
+func answer(t *testing.T, input string, layout Layout) (output string, warnings []error) {
 	t.Helper()
 	in, err := points.NewReader(context.Background(), strings.NewReader(input), "in", points.Options{Keep: layout.Format.Keep()})
 	if err != nil {
@@ -70,7 +70,7 @@ func TestText(t *testing.T) {
 		if got != want {
 			t.Errorf("%s: got\n%s\nwant\n%s", FormatNames[format], got, want)
 		}
-		if guarded := len(warnings) == 1 && strings.HasPrefix(warnings[0], "4 cells"); guarded != (format == CSV || format == TSV) {
+		if guarded := len(warnings) == 1 && strings.HasPrefix(warnings[0].Error(), "4 cells"); guarded != (format == CSV || format == TSV) {
 			t.Errorf("%s: the warnings are %q", FormatNames[format], warnings)
 		}
 	}
@@ -168,7 +168,7 @@ func TestAppendInt(t *testing.T) {
 }
 
 func TestParquetWarnsOfTextThatItCannotKeep(t *testing.T) {
-	if _, warnings := answer(t, "x,y\n1,2\noops,\n", Layout{Format: Parquet}); len(warnings) != 1 || !strings.Contains(warnings[0], "null: 1;") {
+	if _, warnings := answer(t, "x,y\n1,2\noops,\n", Layout{Format: Parquet}); len(warnings) != 1 || !strings.Contains(warnings[0].Error(), "null: 1;") {
 		t.Errorf("the warnings are %q", warnings)
 	}
 }

@@ -1,11 +1,11 @@
 package answers
 
 import (
-	"fmt"
 	"io"
 	"math"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/base/advice"
 	"github.com/plumb/plumb/internal/base/decimal"
 	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/format/csvout"
@@ -83,12 +83,12 @@ func (w *csvWriter) Write(line *Line) error {
 
 func (w *csvWriter) Close() error { return w.Flush() }
 
-func (w *csvWriter) Warnings() []string {
+func (w *csvWriter) Warnings() []error {
 	warnings := w.input.warnings()
 	if n := w.encoder.Guarded; n == 1 {
-		warnings = append(warnings, "1 cell that a spreadsheet would run as a formula got a leading apostrophe; --raw leaves it as it is")
+		warnings = append(warnings, advice.Errorf(advice.WriteRaw, "1 cell that a spreadsheet would run as a formula got a leading apostrophe"))
 	} else if n > 1 {
-		warnings = append(warnings, fmt.Sprintf("%d cells that a spreadsheet would run as formulas got a leading apostrophe; --raw leaves them as they are", n))
+		warnings = append(warnings, advice.Errorf(advice.WriteRaw, "%d cells that a spreadsheet would run as formulas got a leading apostrophe", n))
 	}
 	return warnings
 }
@@ -120,10 +120,9 @@ func (in *inputCells) cells(row []byte) [][]byte {
 	return values
 }
 
-func (in *inputCells) warnings() []string {
+func (in *inputCells) warnings() []error {
 	if in.members.Stray == "" {
 		return nil
 	}
-	return []string{fmt.Sprintf("keys such as %q first came after the header was written, and are left out; "+
-		"give the points as a file, or use --format jsonl", in.members.Stray)}
+	return []error{advice.Errorf(advice.WriteJSONLines, "keys such as %q first came after the header was written, and are left out", in.members.Stray)}
 }

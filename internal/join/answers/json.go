@@ -170,4 +170,4 @@ func (w *jsonWriter) Close() error {
 	return w.Flush()
 }
 
-func (w *jsonWriter) Warnings() []string { return nil }
+func (w *jsonWriter) Warnings() []error { return nil }

@@ -146,9 +146,9 @@ func (w *parquetWriter) release() {
 	}
 }
 
-func (w *parquetWriter) Warnings() []string {
+func (w *parquetWriter) Warnings() []error {
 	if w.unreadable == 0 {
 		return nil
 	}
-	return []string{fmt.Sprintf("coordinates that are not numbers were written as null: %d; CSV and JSON lines keep their text", w.unreadable)}
+	return []error{fmt.Errorf("coordinates that are not numbers were written as null: %d; CSV and JSON lines keep their text", w.unreadable)}
 }

@@ -132,4 +132,4 @@ func (w *tableWriter) appendLine(cells []string) {
 
 func (w *tableWriter) Close() error { return w.Flush() }
 
-func (w *tableWriter) Warnings() []string { return w.input.warnings() }
+func (w *tableWriter) Warnings() []error { return w.input.warnings() }

@@ -24,7 +24,7 @@ type delimited struct {
 }
 
 func (r *Reader) openDelimited(text io.Reader) error {
-	runaway := fmt.Errorf("%w; is a quote left open?", tooLong(r.opts.MaxLine))
+	runaway := fmt.Errorf("%w, as when a quote is left open", tooLong(r.opts.MaxLine))
 	l := csvscan.NewReader(text, csvscan.Limits{MaxBytes: r.opts.MaxLine, TooLong: runaway})
 	h, err := findHeader(l, &r.opts)
 	if err != nil {

@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"strconv"
 
+	"github.com/plumb/plumb/internal/base/advice"
 	"github.com/plumb/plumb/internal/format/csvscan"
 	"github.com/plumb/plumb/internal/format/table"
 )
@@ -76,8 +77,7 @@ func findHeader(l *csvscan.Reader, opts *Options) (heading, error) {
 			case allNumbers(h.names) && len(likeliest.names) > 1:
 				return heading{}, noCoordinates(likeliest.names, opts)
 			case allNumbers(h.names):
-				return heading{}, fmt.Errorf("line %d has numbers where the header should be; "+
-					"pass --no-header if they are x and y, and add --x 2 --y 1 if latitude comes first", l.Line())
+				return heading{}, advice.Errorf(advice.StateNoHeader, "line %d has numbers where the header should be", l.Line())
 			case len(h.names) > len(likeliest.names):
 				likeliest = h
 			}
@@ -139,7 +139,7 @@ func headingOf(s *csvscan.Splitter, opts *Options) heading {
 	if !opts.NoHeader {
 		h.coordinates, h.err = findCoordinates(h.names, opts.X, opts.Y)
 		if h.err == nil && allNumbers([]string{h.names[h.x], h.names[h.y]}) {
-			h.err = errNoCoordinates // --x 1 --y 2 on a row of data
+			h.err = errNoCoordinates // columns chosen by number, in a row of data
 		}
 		return h
 	}

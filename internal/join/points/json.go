@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/base/advice"
 	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/format/geojson"
 	"github.com/plumb/plumb/internal/format/jsonscan"
@@ -86,7 +87,7 @@ func (r *Reader) readJSON(s *jsonscan.Scanner) error {
 	case s.Err() == nil:
 		return rows.finish()
 	case isSyntax && r.guessed: // in Shift JIS, GBK and Big5, a character may end in a backslash's byte
-		return fmt.Errorf("row %d: %w; the text is not UTF-8, so name its code page with --encoding", r.rows(), s.Err())
+		return advice.Errorf(advice.NamePointsEncoding, "row %d: %w; the text is not UTF-8", r.rows(), s.Err())
 	}
 	return fmt.Errorf("row %d: %w", r.rows(), s.Err())
 }
@@ -122,7 +123,7 @@ type objectRows struct {
 	paths      [2][]string // to x and y; nil until a row has shown them
 	names      []string    // of the first row, for a message
 	numbers    numbers     // for coordinates in strings
-	plain      numbers     // for JSON's own, whatever --decimal says
+	plain      numbers     // for JSON's own, whatever Options.Decimal says
 	geometries geometries
 }
 

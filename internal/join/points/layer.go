@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"strings"
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile"
+	"github.com/plumb/plumb/internal/base/advice"
 	"github.com/plumb/plumb/internal/base/decimal"
 	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/format/source"
@@ -19,9 +19,9 @@ import (
 // Each feature becomes a JSON row of its id, its properties, x and y.
 func (r *Reader) openLayer(stream io.Reader, encoding string) (err error) {
 	opts := &geofile.MapOptions{Layer: r.opts.Layer, Encoding: encoding, Memory: r.opts.Memory, TempDir: r.opts.TempDir}
-	opts.Warn = func(message string) {
-		if r.opts.Warn != nil && !strings.Contains(message, source.LackIDs) { // rows need none
-			r.opts.Warn(message)
+	opts.WarnError = func(warning error) {
+		if r.opts.Warn != nil && !errors.Is(warning, source.ErrNoIDs) { // rows need none
+			r.opts.Warn(aboutPoints(warning))
 		}
 	}
 	var layer *geofile.Map
@@ -31,14 +31,14 @@ func (r *Reader) openLayer(stream io.Reader, encoding string) (err error) {
 		layer, err = geofile.ReadMap(r.ctx, stream, r.name, opts)
 	}
 	if err != nil {
-		return namedError{errors.New(strings.Replace(err.Error(), "--layer", "--points-layer", 1))}
+		return &Error{aboutPoints(err)}
 	}
 	r.closers = append(r.closers, layer.Close)
 	r.read = func() error {
 		var row []byte
 		for f, err := range layer.Features() {
 			if err != nil {
-				return namedError{err}
+				return &Error{aboutPoints(err)}
 			}
 			if stream == nil {
 				done, total := layer.Progress()
@@ -52,6 +52,21 @@ func (r *Reader) openLayer(stream io.Reader, encoding string) (err error) {
 		return nil
 	}
 	return nil
+}
+
+// pointsRemedies has, for each remedy that the reader of a map can give, its like for points.
+var pointsRemedies = map[advice.Remedy]advice.Remedy{
+	advice.NameMapEncoding: advice.NamePointsEncoding,
+	advice.ChooseMapLayer:  advice.ChoosePointsLayer,
+	advice.CutAntimeridian: advice.None,
+}
+
+// aboutPoints gives a fault that the reader of a map has found the remedy that suits a file of points.
+func aboutPoints(err error) error {
+	if remedy, ok := pointsRemedies[advice.RemedyOf(err)]; ok {
+		return &advice.Fault{Remedy: remedy, Err: err}
+	}
+	return err
 }
 
 func (r *Reader) addFeature(layer *geofile.Map, f plumb.Feature, row []byte) ([]byte, error) {

@@ -9,6 +9,8 @@ import (
 	"unicode"
 
 	"golang.org/x/text/width"
+
+	"github.com/plumb/plumb/internal/base/advice"
 )
 
 // coordinates says which columns hold the point.
@@ -62,7 +64,7 @@ func findCoordinates(names []string, wantX, wantY string) (coordinates, error) {
 		}
 		if len(found) > 1 {
 			a, b := found[0], found[1]
-			return coordinates{}, fmt.Errorf("the coordinates could be %q and %q, or %q and %q; choose with --x and --y",
+			return coordinates{}, advice.Errorf(advice.NameCoordinates, "the coordinates could be %q and %q, or %q and %q",
 				names[a.x], names[a.y], names[b.x], names[b.y])
 		}
 	}
@@ -168,7 +170,7 @@ func noCoordinates(names []string, opts *Options) error {
 			return fmt.Errorf("there is no column %q; the columns are %s", want, list)
 		}
 	}
-	return fmt.Errorf("no two columns are named as coordinates (x and y, or lon and lat); name them with --x and --y; the columns are %s", list)
+	return advice.Errorf(advice.NameCoordinates, "no two columns are named as coordinates (x and y, or lon and lat); the columns are %s", list)
 }
 
 // excerpt quotes the start of a value for a message.

@@ -2,12 +2,12 @@ package points
 
 import (
 	"bytes"
-	"fmt"
 	"math"
 	"regexp"
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/plumb/plumb/internal/base/advice"
 	"github.com/plumb/plumb/internal/base/decimal"
 )
 
@@ -21,11 +21,9 @@ type numbers struct {
 	ascii, plain []byte // scratch
 }
 
-// An ambiguous number could have a decimal mark or a thousands separator.
-type ambiguous string
-
-func (a ambiguous) Error() string {
-	return fmt.Sprintf("%q could have decimals or thousands; settle it with --decimal point or --decimal comma", string(a))
+// ambiguous is the error for a number that could have a decimal mark or a thousands separator.
+func ambiguous(text []byte) error {
+	return advice.Errorf(advice.StateDecimalMark, "%q could have decimals or thousands", text)
 }
 
 // hemispheres has the letters for the positive and the negative half of each axis.

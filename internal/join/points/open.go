@@ -12,6 +12,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/plumb/plumb/internal/base/advice"
+	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/format/textenc"
 	"github.com/plumb/plumb/internal/storage/scratch"
 )
@@ -101,8 +103,9 @@ func (r *Reader) openStream(in io.Reader, file *os.File) error {
 		return r.openLayer(buffered, r.opts.Encoding)
 	}
 	text, err := textenc.NewReader(buffered, r.opts.Encoding, func() {
-		if r.guessed = true; r.opts.Keep != KeepPoints {
-			r.warn("some text is not UTF-8 and is read as Windows-1252; if it comes out wrong, name its code page with --points-encoding")
+		r.guessed = true
+		if r.opts.Keep != KeepPoints {
+			r.warn(&advice.Fault{Remedy: advice.NamePointsEncoding, Err: source.ErrGuessedEncoding})
 		}
 	})
 	if err != nil {

@@ -1,6 +1,7 @@
 package points
 
 import (
+	"archive/zip"
 	"bytes"
 	"compress/gzip"
 	"context"
@@ -18,6 +19,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/plumb/plumb/internal/base/advice"
 	"github.com/plumb/plumb/internal/format/table"
 )
 
@@ -30,8 +32,14 @@ type reading struct {
 	err      error
 }
 
+// remedyNames makes the remedy of a fault part of its text.
+var remedyNames = advice.Wording{
+	advice.NamePointsEncoding: "<encoding>", advice.ChoosePointsLayer: "<layer>", advice.NameCoordinates: "<x and y>",
+	advice.StateDecimalMark: "<decimal mark>", advice.StateNoHeader: "<no header>",
+}
+
 func readAll(open func(Options) (*Reader, error), opts Options, limit Limit) (got reading) {
-	opts.Warn = func(message string) { got.warnings += message + "\n" }
+	opts.Warn = func(warning error) { got.warnings += remedyNames.Add(warning).Error() + "\n" }
 	r, err := open(opts)
 	if err != nil {
 		return reading{err: err}
@@ -90,6 +98,18 @@ func gzipped(text string) string {
 	return packed.String()
 }
 
+// zipped returns an archive in which each file has one point, with a name that is not UTF-8.
+func zipped(names ...string) string {
+	var packed bytes.Buffer
+	w := zip.NewWriter(&packed)
+	for _, name := range names {
+		file, _ := w.Create(name) // a buffer never fails
+		io.WriteString(file, `{"type":"Feature","properties":{"n":"caf`+"\xe9"+`"},"geometry":{"type":"Point","coordinates":[1,2]}}`)
+	}
+	w.Close()
+	return packed.String()
+}
+
 var textCases = []struct {
 	name, text    string
 	opts          Options
@@ -109,7 +129,7 @@ var textCases = []struct {
 	{name: "sep line", text: "sep=:\nx:y\n1:2\n", points: "1 2"},
 	{name: "mark", text: "\ufeffx,y\n1,2\n", points: "1 2"},
 	{name: "utf-16 tabs", text: utf16("näme\tx\ty\r\né,\t1\t2\r\n"), points: "1 2", rows: []string{"é,|1|2"}},
-	{name: "guessed code page", text: "n,x,y\ncaf\xe9,1,2\n", points: "1 2", rows: []string{"café|1|2"}, warning: "--points-encoding"},
+	{name: "guessed code page", text: "n,x,y\ncaf\xe9,1,2\n", points: "1 2", rows: []string{"café|1|2"}, warning: "<encoding>"},
 	{name: "named code page", text: "n,x,y\n\xc4\xe0,1,2\n", opts: Options{Encoding: "cp1251"}, points: "1 2", rows: []string{"Да|1|2"}},
 	{name: "gzip", text: gzipped("x,y\n1,2\n"), points: "1 2"},
 	{name: "quotes", text: "n,x,y\n\"a,\"\"b\"\"\nc\", \"1\" ,2\n5\" nail,3,4\n", points: "1 2; 3 4", rows: []string{"a,\"b\"\nc|1|2", "5\" nail|3|4"}},
@@ -125,7 +145,7 @@ var textCases = []struct {
 	{name: "the other cell settles it", text: "x,y\n\"155,000\",\"463,000.5\"\n", points: "155000 463000.5"},
 	{name: "thousands", text: "x;y\n1.155.000,5;4\u00a0463\u00a0000,25\n", points: "1.1550005e+06 4.46300025e+06"},
 	{name: "ambiguous comma", text: "x\ty\n155,000\t463,000\n", fail: `line 2: "155,000" could have decimals or thousands`},
-	{name: "ambiguous point", text: "x;y\n1,5;2\n155.000;2\n", fail: "--decimal"},
+	{name: "ambiguous point", text: "x;y\n1,5;2\n155.000;2\n", fail: "<decimal mark>"},
 	{name: "stated comma", text: "x;y\n155.000;1,5\n1.5;2\n", opts: Options{Decimal: ','}, points: "155000 1.5; -", warning: "row 1"},
 	{name: "mangled degrees", text: "lon;lat\n4.895.168;52.370.216\n", points: "-", warning: "unreadable"},
 	{name: "spellings", text: "x,y\n−1.5,+２\n1E1, 2e-1 \n'-3,.5\n(1.5),2-\n", points: "-1.5 2; 10 0.2; -3 0.5; -1.5 -2"},
@@ -135,10 +155,10 @@ var textCases = []struct {
 	{name: "a repeated key", text: `{"x":0,"y":0}{"x":9,"y":2,"x":1}`, points: "0 0; 1 2"},
 	{name: "chosen", text: "a,B,x,y\n1,2,3,4\n", opts: Options{X: "b", Y: "1"}, points: "2 1"},
 	{name: "half chosen", text: "from_lon,from_lat,to_lon,to_lat\n1,2,3,4\n", opts: Options{X: "to_lon"}, points: "3 4"},
-	{name: "two pairs", text: "x,y,lon,lat\n", fail: `could be "x" and "y", or "lon" and "lat"; choose with --x and --y`},
+	{name: "two pairs", text: "x,y,lon,lat\n", fail: `could be "x" and "y", or "lon" and "lat"; <x and y>`},
 	{name: "no pair", text: "name;east;north\n1;2;3\n", fail: `the columns are "name", "east", "north"`},
 	{name: "no such column", text: "x,y\n", opts: Options{X: "lon", Y: "y"}, fail: `there is no column "lon"`},
-	{name: "no header", text: "4.5,52\n", fail: "--no-header"},
+	{name: "no header", text: "4.5,52\n", fail: "<no header>"},
 	{name: "no header, said", text: "4,5;52,25\n1;2\n", opts: Options{NoHeader: true}, points: "4.5 52.25; 1 2"},
 	{name: "no header, numbered", text: "a,1,2\n", opts: Options{NoHeader: true, X: "3", Y: "2"}, points: "2 1"},
 	{name: "open quote", text: "n,x,y\na,1,2\n\"b,3,4\n", fail: "line 3: a quote opens a cell and is never closed"},
@@ -158,7 +178,7 @@ var textCases = []struct {
 	{name: "geojson sequence", text: "\x1e" + `{"type":"Point","coordinates":[1,2]}` + "\n", points: "1 2", rows: []string{`{"x":1,"y":2}`}},
 	{name: "geojson from Python", text: `{"type":"Feature","properties":{"n":NaN},"geometry":{"type":"Point","coordinates":[1,2]}}`,
 		points: "1 2", rows: []string{`{"n":null,"x":1,"y":2}`}, warning: "NaN"},
-	{name: "json in Shift JIS", text: "{\"n\":\"\x95\\\x8e\xa6\",\"x\":1,\"y\":2}", fail: "name its code page with --encoding"},
+	{name: "json in Shift JIS", text: "{\"n\":\"\x95\\\x8e\xa6\",\"x\":1,\"y\":2}", fail: "not UTF-8; <encoding>"},
 	{name: "json in Shift JIS, said", text: "{\"n\":\"\x95\\\x8e\xa6\",\"x\":1,\"y\":2}", opts: Options{Encoding: "shift_jis"}, points: "1 2", rows: []string{`{"n":"表示","x":1,"y":2}`}},
 	{name: "json empty array", text: "[]"},
 	{name: "json nested", text: `{"n":1}{"at":{"lat":2,"lng":1}}`, points: "-; 1 2", warning: "row 0"},
@@ -175,6 +195,8 @@ var textCases = []struct {
 		points: "1 2; -", warning: "row 1",
 		rows: []string{`{"id":"a","n":1,"x":1,"y":2}`, `{"x":0,"geometry_x":null,"geometry_y":null}`},
 	},
+	{name: "two layers", text: zipped("a.geojson", "b.geojson"), fail: "there are 2 layers: a, b; <layer>"},
+	{name: "a layer in a code page", text: zipped("a.geojson"), points: "1 2", warning: "Windows-1252; <encoding>"},
 	{name: "polygons", text: `{"type":"Polygon","coordinates":[[[0,0],[1,0],[0,1]]]}`, fail: "feature 0 is a Polygon, where points are expected"},
 }
 
@@ -187,7 +209,8 @@ func TestText(t *testing.T) {
 				readAll(fromStream(iotest.OneByteReader(strings.NewReader(c.text))), c.opts, Limit{Rows: 1}),
 			} {
 				if c.fail != "" {
-					if got.err == nil || !strings.Contains(got.err.Error(), c.fail) || !strings.Contains(got.err.Error(), "in: ") {
+					text := fmt.Sprint(remedyNames.Add(got.err))
+					if !errors.As(got.err, new(*Error)) || !strings.Contains(text, c.fail) || !strings.Contains(text, "in: ") {
 						t.Errorf("got the error %v, want one that names the file and says %q", got.err, c.fail)
 					}
 					continue
@@ -210,7 +233,7 @@ func TestLimits(t *testing.T) {
 		"x,y,n\n1,2," + long + "\n3,4,b\n":                   "",
 		`{"x":1,"y":2,"n":"` + long + `"}{"x":3,"y":4}`:      "",
 		"x,y,n\n1,2," + longer + "\n":                        "line 2: the row is longer than the limit of 600 KiB",
-		"x,y,n\n1,2,\"" + strings.Repeat("3,4,b\n", limit):   "is a quote left open?",
+		"x,y,n\n1,2,\"" + strings.Repeat("3,4,b\n", limit):   "as when a quote is left open",
 		`{"x":1,"y":2}{"n":"` + longer + `"}`:                "row 1: line 1: the row is longer than the limit",
 		"x,y" + strings.Repeat(",", table.MaxColumns) + "\n": "more than 16384 columns",
 	} {

@@ -18,6 +18,7 @@ import (
 	"sync/atomic"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/base/advice"
 	"github.com/plumb/plumb/internal/format/geoparquet"
 	"github.com/plumb/plumb/internal/format/table"
 )
@@ -41,7 +42,7 @@ const DefaultMaxLine = 16 << 20
 
 // tooLong is the error for a row past the limit.
 func tooLong(limit int) error {
-	return fmt.Errorf("the row is longer than the limit of %d KiB, which a larger --memory raises", limit>>10)
+	return advice.Errorf(advice.AllowLongerRows, "the row is longer than the limit of %d KiB", limit>>10)
 }
 
 // Options tunes the reading of points. The zero value suits most files.
@@ -69,7 +70,7 @@ type Options struct {
 	Memory  int64
 	TempDir string
 	// Warn, if not nil, is told of all that is read in a way the user may not expect.
-	Warn func(message string)
+	Warn func(error)
 }
 
 // A Reader is an open file of points. Its methods that describe the rows may be called
@@ -137,17 +138,22 @@ func (r *Reader) opened(err error) (*Reader, error) {
 	return r, nil
 }
 
-// A namedError already says which file it is about.
-type namedError struct{ error }
+// An Error is a failure to read the points, as against one of the code that they are
+// delivered to. Its text starts with the file's name.
+type Error struct{ err error }
 
+func (e *Error) Error() string { return e.err.Error() }
+func (e *Error) Unwrap() error { return e.err }
+
+// named makes err an *Error, unless it is one.
 func (r *Reader) named(err error) error {
-	if own, ok := err.(namedError); ok {
-		return own.error
+	if own, ok := err.(*Error); ok {
+		return own
 	}
 	if system, ok := err.(*os.PathError); ok && system.Path == r.name {
 		err = system.Err
 	}
-	return fmt.Errorf("%s: %w", r.name, err)
+	return &Error{fmt.Errorf("%s: %w", r.name, err)}
 }
 
 // Name returns the file's name, as in messages.
@@ -188,7 +194,7 @@ func (r *Reader) Close() (err error) {
 
 // Stream reads all the rows, once. It hands each run to deliver, which takes it over
 // and returns another to fill, or the same. There is at least one run, if only an empty one.
-// An error of deliver is returned as it is; any other names the file, the row and the cause.
+// An error of deliver is returned as it is; any other is an *Error that names the file, the row and the cause.
 func (r *Reader) Stream(limit Limit, deliver func(*Run) (*Run, error)) error {
 	r.filling.Lock()
 	r.run, r.deliver = new(Run), deliver
@@ -279,10 +285,7 @@ func (r *Reader) survey(last bool) error {
 		return err
 	}
 	again.surveyed = true
-	if err := again.Stream(Limit{Rows: smallRun, Bytes: 128 << 10}, observe); err != nil {
-		return namedError{err}
-	}
-	return nil
+	return again.Stream(Limit{Rows: smallRun, Bytes: 128 << 10}, observe)
 }
 
 func (r *Reader) newNumbers(c coordinates) numbers {
@@ -291,7 +294,8 @@ func (r *Reader) newNumbers(c coordinates) numbers {
 
 // noteUnreadable counts the row that comes next. line is 0 in a format that has none.
 func (r *Reader) noteUnreadable(line int64, c coordinates, x, y []byte) {
-	if r.unreadable.count++; r.unreadable.count > 1 {
+	r.unreadable.count++
+	if r.unreadable.count > 1 {
 		return
 	}
 	r.unreadable.first = fmt.Sprintf("row %d", r.rows())
@@ -307,14 +311,14 @@ func (r *Reader) noteUnreadable(line int64, c coordinates, x, y []byte) {
 
 func (r *Reader) warnOf(t tally, fault string) {
 	if t.count == 1 {
-		r.warn("1 row matches nothing because it has " + fault + ": " + t.first)
+		r.warn(fmt.Errorf("1 row matches nothing because it has %s: %s", fault, t.first))
 	} else if t.count > 1 {
-		r.warn(fmt.Sprintf("%d rows match nothing because they have %s; the first is %s", t.count, fault, t.first))
+		r.warn(fmt.Errorf("%d rows match nothing because they have %s; the first is %s", t.count, fault, t.first))
 	}
 }
 
-func (r *Reader) warn(message string) {
+func (r *Reader) warn(warning error) {
 	if r.opts.Warn != nil {
-		r.opts.Warn(r.name + ": " + message)
+		r.opts.Warn(fmt.Errorf("%s: %w", r.name, warning))
 	}
 }

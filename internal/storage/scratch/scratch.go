@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+
+	"github.com/plumb/plumb/internal/base/advice"
 )
 
 // A File is removed when it is closed, or before.
@@ -21,7 +23,7 @@ func New(dir string) (*File, error) { return create(dir, false) }
 func create(dir string, keepName bool) (*File, error) {
 	file, err := os.CreateTemp(dir, "plumb-*")
 	if err != nil {
-		return nil, fmt.Errorf("making a scratch file (--temp-dir says where): %w", err)
+		return nil, advice.Errorf(advice.ChooseTempDir, "making a scratch file: %w", err)
 	}
 	return &File{File: file, linked: keepName || os.Remove(file.Name()) != nil}, nil
 }

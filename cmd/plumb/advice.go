@@ -1,0 +1,32 @@
+package main
+
+import "github.com/plumb/plumb/internal/base/advice"
+
+// flagAdvice words each remedy as the flags that apply it.
+var flagAdvice = advice.Wording{
+	advice.NameMapEncoding:      "--encoding names its code page",
+	advice.ChooseMapLayer:       "--layer chooses among them",
+	advice.NameMapCRS:           "--crs names the map's system",
+	advice.CutAntimeridian:      "--cut-antimeridian reads it as crossing longitude 180",
+	advice.DoNotCutAntimeridian: "leave out --cut-antimeridian",
+	advice.MeasureInMapUnits:    "give --nearest a bare number of map units, or name the map's coordinate system with --crs",
+
+	advice.NamePointsEncoding: "--points-encoding names its code page",
+	advice.ChoosePointsLayer:  "--points-layer chooses among them",
+	advice.NamePointsCRS:      "name the points' coordinate system, as in --points-crs EPSG:3857",
+	advice.ReprojectDegrees:   "--points-crs EPSG:4326 reprojects them",
+	advice.ReprojectStated:    "--points-crs auto reprojects them",
+	advice.NameCoordinates:    "name the coordinates with --x and --y",
+	advice.SwapCoordinates:    "exchange the columns with --x and --y, or give --at as longitude,latitude",
+	advice.CheckCoordinates:   "check --x and --y, or name the points' coordinate system with --points-crs",
+	advice.StateDecimalMark:   "settle it with --decimal point or --decimal comma",
+	advice.StateNoHeader:      "pass --no-header if they are x and y, and add --x 2 --y 1 if latitude comes first",
+	advice.AllowLongerRows:    "a larger --memory raises the limit",
+
+	advice.WriteRaw:       "--raw turns that off",
+	advice.WriteJSONLines: "give the points as a file, or use --format jsonl",
+	advice.ChooseTempDir:  "--temp-dir says where scratch files go",
+}
+
+// advise prints a library's warning with the flags that would help.
+func (c *console) advise(warning error) { c.warn(flagAdvice.Add(warning).Error()) }
