@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/format/table"
 	"github.com/plumb/plumb/internal/join/points"
 )
 
@@ -31,7 +32,7 @@ type joiner struct {
 	opts Options
 	plan plan
 
-	fields   []points.Column
+	fields   []table.Column
 	nearest  func(plumb.Point) (plumb.Neighbor, error) // nil unless asked for
 	summary  Summary
 	spanRows int // how many points' matches are expected to fit

@@ -8,6 +8,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/format/source"
+	"github.com/plumb/plumb/internal/format/table"
 	"github.com/plumb/plumb/internal/join/answers"
 	"github.com/plumb/plumb/internal/join/points"
 )
@@ -74,7 +75,7 @@ func (o *Options) Keep() points.Keep {
 	return o.Format.Keep()
 }
 
-func (o *Options) chooseFields(info plumb.Info) ([]points.Column, error) {
+func (o *Options) chooseFields(info plumb.Info) ([]table.Column, error) {
 	if o.Pairs {
 		return nil, nil
 	}
@@ -83,9 +84,9 @@ func (o *Options) chooseFields(info plumb.Info) ([]points.Column, error) {
 		// The column of ids is that field already.
 		names = slices.DeleteFunc(slices.Clone(names), func(name string) bool { return strings.EqualFold(name, "id") })
 	}
-	fields := make([]points.Column, len(names))
+	fields := make([]table.Column, len(names))
 	for i, name := range names {
-		fields[i] = points.Column{Name: name, Kind: points.Text}
+		fields[i] = table.Column{Name: name, Kind: table.String}
 	}
 	return fields, err
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/format/table"
 	"github.com/plumb/plumb/internal/join/answers"
 	"github.com/plumb/plumb/internal/join/points"
 )
@@ -92,13 +93,13 @@ func (o *output) begin(ctx context.Context) (err error) {
 	}
 	switch {
 	case o.opts.Count:
-		layout.Value, layout.CRS = points.Column{Name: "count", Kind: points.Int}, o.info.Origin.CRS
+		layout.Value, layout.CRS = table.Column{Name: "count", Kind: table.Integer}, o.info.Origin.CRS
 	case o.opts.Shoot && o.opts.Pairs:
-		layout.Value = points.Column{Name: "y", Kind: points.Float}
+		layout.Value = table.Column{Name: "y", Kind: table.Real}
 	case o.opts.Shoot:
-		layout.Value = points.Column{Name: "hit_y", Kind: points.Float}
+		layout.Value = table.Column{Name: "hit_y", Kind: table.Real}
 	case o.nearest != nil:
-		layout.Value = points.Column{Name: "distance", Kind: points.Float}
+		layout.Value = table.Column{Name: "distance", Kind: table.Real}
 	}
 	if layout.Format == answers.Parquet {
 		if layout.ID, err = o.surveyKinds(ctx); err != nil {
@@ -113,12 +114,12 @@ func (o *output) begin(ctx context.Context) (err error) {
 
 // surveyKinds reads the whole catalogue, but no geometry, to give each field its type.
 // It returns the type of the ids.
-func (o *output) surveyKinds(ctx context.Context) (points.Kind, error) {
-	var schema points.Schema
-	idKind := points.Int
+func (o *output) surveyKinds(ctx context.Context) (table.Kind, error) {
+	var schema table.Schema
+	idKind := table.Integer
 	for id, err := range o.ix.IDs() {
 		if _, ok := id.Int(); !ok {
-			idKind = points.Text
+			idKind = table.String
 		}
 		if err == nil && len(o.fields) > 0 {
 			var properties []byte
@@ -129,7 +130,7 @@ func (o *output) surveyKinds(ctx context.Context) (points.Kind, error) {
 			return 0, err
 		}
 	}
-	kinds := map[string]points.Kind{}
+	kinds := map[string]table.Kind{}
 	for _, column := range schema.Columns {
 		kinds[column.Name] = column.Kind
 	}

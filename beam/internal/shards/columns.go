@@ -8,9 +8,9 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/beam/internal/store"
+	"github.com/plumb/plumb/internal/format/table"
 	"github.com/plumb/plumb/internal/join"
 	"github.com/plumb/plumb/internal/join/answers"
-	"github.com/plumb/plumb/internal/join/points"
 )
 
 // chooseColumns settles the features' columns once, so that all shards agree on them.
@@ -28,7 +28,7 @@ func (fn *writeFn) chooseColumns(ctx context.Context, job Job) error {
 		idIsField := slices.Contains([]string{"id column", "field id"}, strings.ToLower(info.Origin.IDs))
 		for _, name := range names {
 			if job.Fields != nil || !idIsField || !strings.EqualFold(name, "id") {
-				fn.Fields = append(fn.Fields, points.Column{Name: name, Kind: points.Text})
+				fn.Fields = append(fn.Fields, table.Column{Name: name, Kind: table.String})
 			}
 		}
 	}
@@ -42,14 +42,14 @@ func (fn *writeFn) chooseColumns(ctx context.Context, job Job) error {
 //
 // Cost: one reading of the whole catalogue.
 func (fn *writeFn) findKinds(ctx context.Context, ix *plumb.Index) error {
-	var schema points.Schema
-	fn.IDKind = points.Int
+	var schema table.Schema
+	fn.IDKind = table.Integer
 	for id, err := range ix.IDs() {
 		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}
 		if _, isInt := id.Int(); !isInt {
-			fn.IDKind = points.Text
+			fn.IDKind = table.String
 		}
 		if len(fn.Fields) > 0 {
 			properties, err := ix.Properties(id)
@@ -60,8 +60,8 @@ func (fn *writeFn) findKinds(ctx context.Context, ix *plumb.Index) error {
 		}
 	}
 	for i, field := range fn.Fields {
-		fn.Fields[i].Kind = points.Null
-		if at := slices.IndexFunc(schema.Columns, func(c points.Column) bool { return c.Name == field.Name }); at >= 0 {
+		fn.Fields[i].Kind = 0
+		if at := slices.IndexFunc(schema.Columns, func(c table.Column) bool { return c.Name == field.Name }); at >= 0 {
 			fn.Fields[i] = schema.Columns[at]
 		}
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/beam/internal/store"
+	"github.com/plumb/plumb/internal/format/table"
 	"github.com/plumb/plumb/internal/join/answers"
 	"github.com/plumb/plumb/internal/join/points"
 	"github.com/plumb/plumb/remote"
@@ -31,8 +32,8 @@ type writeFn struct {
 
 	Format     answers.Format
 	Pairs, Raw bool
-	IDKind     points.Kind
-	Fields     []points.Column
+	IDKind     table.Kind
+	Fields     []table.Column
 	CRS        string
 }
 
