@@ -19,7 +19,7 @@ const modulePath = "github.com/plumb/plumb"
 var layers = [][]string{
 	{"cmd", "tools", "examples"},
 	{"internal/server"},
-	{"internal/ingest"},
+	{"internal/ingest", "shard"},
 	{"internal/join"},
 	{"geofile", "remote"},
 	{"internal/format"},

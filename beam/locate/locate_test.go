@@ -18,7 +18,7 @@ import (
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/beam/internal/runner"
 	"github.com/plumb/plumb/beam/internal/s3test"
-	"github.com/plumb/plumb/internal/testkit/rangetest"
+	"github.com/plumb/plumb/beam/internal/testkit"
 	"github.com/plumb/plumb/remote"
 )
 
@@ -61,7 +61,7 @@ func tagLocally(ix *plumb.Index, p Point, opts Options) Tagged {
 
 func TestTag(t *testing.T) {
 	const side = 40
-	path, content := rangetest.Grid(t, side)
+	path, content := testkit.Grid(t, side)
 	local := must(plumb.Open(path, nil))
 	defer local.Close()
 	var opens atomic.Int64
@@ -75,7 +75,7 @@ func TestTag(t *testing.T) {
 	})
 	url := s3.Put("grid.plumb", content)
 	var good []Point
-	for row, p := range rangetest.Scatter(side, 500) {
+	for row, p := range testkit.Scatter(side, 500) {
 		good = append(good, Point{X: p[0], Y: p[1], Source: "trips", Row: int64(row), Data: []byte{'a' + byte(row%26)}})
 	}
 	points := append([]Point{{X: math.NaN(), Y: 1, Source: "blank"}, {X: 1, Y: math.Inf(-1), Source: "infinite"}}, good...)
@@ -104,8 +104,8 @@ func TestTag(t *testing.T) {
 
 func TestASlabReadsOnlyItsPart(t *testing.T) {
 	const side, slabs = 120, 8
-	_, content := rangetest.Grid(t, side)
-	var meter rangetest.Meter
+	_, content := testkit.Grid(t, side)
+	var meter testkit.Meter
 	s3 := s3test.Start(t, func(store http.Handler) http.Handler { meter.Next = store; return &meter })
 	for slab := range slabs {
 		transform := must(New(t.Context(), s3.Put(fmt.Sprint("cold", slab), content), Options{Slabs: slabs}))
@@ -114,7 +114,7 @@ func TestASlabReadsOnlyItsPart(t *testing.T) {
 		var errs error
 		answered := 0
 		count := func(Tagged) { answered++ }
-		for _, p := range rangetest.Scatter(side, 20_000) {
+		for _, p := range testkit.Scatter(side, 20_000) {
 			if transform.Slab(p[0]) == slab {
 				errs = errors.Join(errs, b.add(t.Context(), &transform.lookup, Point{X: p[0], Y: p[1]}, count))
 			}
@@ -127,10 +127,10 @@ func TestASlabReadsOnlyItsPart(t *testing.T) {
 }
 
 func TestAWorkerRefusesAnotherVersion(t *testing.T) {
-	_, content := rangetest.Grid(t, 3)
+	_, content := testkit.Grid(t, 3)
 	s3 := s3test.Start(t, nil)
 	transform := must(New(t.Context(), s3.Put("grid.plumb", content), Options{}))
-	_, content = rangetest.Grid(t, 4)
+	_, content = testkit.Grid(t, 4)
 	s3.Put("grid.plumb", content)
 	p, s := beam.NewPipelineWithRoot()
 	transform.Tag(s, beam.Create(s, Point{X: 1, Y: 1}))

@@ -54,7 +54,7 @@ func Join(ctx context.Context, ix *plumb.Index, in *points.Reader, out io.Writer
 	if opts.Warn == nil {
 		j.opts.Warn = func(error) {}
 	}
-	if j.fields, err = j.opts.chooseFields(j.info); err != nil {
+	if j.fields, err = j.opts.Columns(j.info); err != nil {
 		return Summary{}, err
 	}
 	if opts.Nearest != nil {

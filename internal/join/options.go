@@ -75,7 +75,8 @@ func (o *Options) Keep() points.Keep {
 	return o.Format.Keep()
 }
 
-func (o *Options) chooseFields(info plumb.Info) ([]table.Column, error) {
+// Columns returns the properties to write for each feature, all of them as text.
+func (o *Options) Columns(info plumb.Info) ([]table.Column, error) {
 	if o.Pairs {
 		return nil, nil
 	}

@@ -102,7 +102,7 @@ func (o *output) begin(ctx context.Context) (err error) {
 		layout.Value = table.Column{Name: "distance", Kind: table.Real}
 	}
 	if layout.Format == answers.Parquet {
-		if layout.ID, err = o.surveyKinds(ctx); err != nil {
+		if layout.ID, err = SurveyKinds(ctx, o.ix, o.fields); err != nil {
 			return err
 		}
 	}
@@ -112,18 +112,18 @@ func (o *output) begin(ctx context.Context) (err error) {
 	return nil
 }
 
-// surveyKinds reads the whole catalogue, but no geometry, to give each field its type.
+// SurveyKinds reads the whole catalogue, but no geometry, to give each field its type.
 // It returns the type of the ids.
-func (o *output) surveyKinds(ctx context.Context) (table.Kind, error) {
+func SurveyKinds(ctx context.Context, ix *plumb.Index, fields []table.Column) (table.Kind, error) {
 	var schema table.Schema
 	idKind := table.Integer
-	for id, err := range o.ix.IDs() {
+	for id, err := range ix.IDs() {
 		if _, ok := id.Int(); !ok {
 			idKind = table.String
 		}
-		if err == nil && len(o.fields) > 0 {
+		if err == nil && len(fields) > 0 {
 			var properties []byte
-			properties, err = o.ix.Properties(id)
+			properties, err = ix.Properties(id)
 			schema.Observe(properties)
 		}
 		if err := cmp.Or(err, ctx.Err()); err != nil {
@@ -134,8 +134,8 @@ func (o *output) surveyKinds(ctx context.Context) (table.Kind, error) {
 	for _, column := range schema.Columns {
 		kinds[column.Name] = column.Kind
 	}
-	for i, field := range o.fields {
-		o.fields[i].Kind = kinds[field.Name]
+	for i, field := range fields {
+		fields[i].Kind = kinds[field.Name]
 	}
 	return idKind, nil
 }

@@ -4,11 +4,9 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"strings"
 
 	"github.com/plumb/plumb/beam/internal/shards"
-	"github.com/plumb/plumb/internal/base/decimal"
-	"github.com/plumb/plumb/internal/join/answers"
+	"github.com/plumb/plumb/shard"
 )
 
 const usage = `Usage: plumb-beam --index INDEX --input SHARDS --output FOLDER [flags]
@@ -25,29 +23,16 @@ func addFlags(all *flag.FlagSet) *shards.Job {
 	own.StringVar(&job.Index, "index", "", "the `INDEX`; may also be an http or https URL")
 	own.StringVar(&job.Input, "input", "", "the `SHARDS` of points, CSV or Parquet: one name, or a pattern with *")
 	own.StringVar(&job.Output, "output", "", "the `FOLDER` for the joined shards")
-	own.StringVar(&job.X, "x", "", "`COLUMN` of x or longitude: its name, or its number from 1")
-	own.StringVar(&job.Y, "y", "", "`COLUMN` of y or latitude")
-	own.Func("format", "write this `FORMAT`: csv (the default), tsv, jsonl, json, geojson, geojsonl or parquet", func(name string) (err error) {
-		if job.Format, err = answers.ParseFormat(name); job.Format == answers.Table {
-			return errors.New("a table is for a terminal")
-		}
-		return err
-	})
-	own.BoolVar(&job.Pairs, "pairs", false, "write only row numbers and ids, one line a match")
-	own.Func("fields", "write only the properties in this `LIST`, such as name,code", func(list string) error {
-		job.Fields = append([]string{}, strings.FieldsFunc(list, func(r rune) bool { return r == ',' })...)
-		return nil
-	})
-	own.BoolVar(&job.Raw, "raw", false, "leave cells that a spreadsheet would run as formulas as they are")
+	job.Shard.AddFlags(own)
 	own.BoolVar(&job.Locate.One, "one", false, "keep only the smallest feature that contains a point")
 	own.IntVar(&job.Locate.Slabs, "slabs", 0, "shuffle the points into `N` slabs by x, so that a worker reads only its part of the index")
 	own.IntVar(&job.Locate.Spread, "spread", 1, "deal each slab's points into `N` groups")
 	own.Func("memory", "each worker's `SIZE` of memory for the index, 8MiB and up (default 256MiB)", func(text string) error {
-		var size decimal.Size
-		if err := size.Set(text); err != nil || size < 8<<20 {
+		size, err := shard.ParseSize(text)
+		if err != nil || size < 8<<20 {
 			return errors.New("give a size of 8MiB or more, such as 2GiB")
 		}
-		job.Locate.Memory = int64(size)
+		job.Locate.Memory = size
 		return nil
 	})
 
@@ -69,10 +54,8 @@ func checkCall(job *shards.Job, rest []string) error {
 		return errors.New("there are no arguments, only flags; put quotes around a pattern, so that the shell leaves it alone")
 	case job.Index == "" || job.Input == "" || job.Output == "":
 		return errors.New("--index, --input and --output are all needed")
-	case job.Pairs && job.Fields != nil:
-		return errors.New("--pairs writes no properties, so it takes no --fields")
 	case job.Locate.Slabs < 0 || job.Locate.Spread < 1:
 		return errors.New("--slabs cannot be negative, and --spread must be 1 or more")
 	}
-	return nil
+	return job.Shard.Check()
 }

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/plumb/plumb/internal/testkit/rangetest"
+	"github.com/plumb/plumb/beam/internal/testkit"
 )
 
 // asCommand, in the environment, makes the test binary the command.
@@ -25,7 +25,7 @@ func TestCommand(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	index, _ := rangetest.Grid(t, 3)
+	index, _ := testkit.Grid(t, 3)
 	t.Chdir(t.TempDir())
 	if err := os.WriteFile("day.csv", []byte("east,north\n0.5,1.5\n,\n9,9\n1,0.5\n"), 0o600); err != nil {
 		t.Fatal(err)
@@ -39,6 +39,7 @@ func TestCommand(t *testing.T) {
 		{"--help", 0, "-endpoint"},
 		{"--input day.csv", exitWrongCall, "all needed"},
 		{"--output out --input day.csv night.csv", exitWrongCall, "put quotes around a pattern"},
+		{"--input day.csv --output out --pairs --fields name", exitWrongCall, "pairs does not go with fields"},
 		{"--memory 1MiB", exitWrongCall, "8MiB or more"},
 		{"--input night.csv --output out", exitFailed, "night.csv: file does not exist"},
 		{"--input day.csv --output out --x west --y north", exitFailed, "west"},

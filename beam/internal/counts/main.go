@@ -1,5 +1,5 @@
-// Counts prints the figures of docs/scale.md: the requests and bytes that lookups, batches and
-// slabs cost on a remote index, and whether their pairs equal those from the local file.
+// Counts prints the figures of docs/scale.md for Beam: the requests and bytes that slabs cost on a
+// remote index, and whether the pipeline's pairs equal those from the local file.
 //
 //	go run ./internal/counts INDEX POINTS
 //
@@ -7,7 +7,6 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"flag"
 	"fmt"
@@ -18,9 +17,8 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/join"
-	"github.com/plumb/plumb/internal/join/points"
-	"github.com/plumb/plumb/internal/testkit/rangetest"
+	"github.com/plumb/plumb/beam/internal/testkit"
+	"github.com/plumb/plumb/shard"
 )
 
 // A trial is an index on a server, and points with their known answers.
@@ -30,8 +28,7 @@ type trial struct {
 	scratch               string
 
 	size   int64
-	files  http.Handler
-	meter  *rangetest.Meter
+	meter  *testkit.Meter
 	url    string
 	points []plumb.Point
 	pairs  []byte // as plumb locate --pairs writes them
@@ -55,12 +52,12 @@ func run(t *trial) (err error) {
 		return err
 	}
 	defer os.RemoveAll(t.scratch)
-	t.files = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { http.ServeFile(w, r, t.indexPath) })
-	t.meter = &rangetest.Meter{Next: t.files}
+	files := http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { http.ServeFile(w, r, t.indexPath) })
+	t.meter = &testkit.Meter{Next: files}
 	server := httptest.NewServer(t.meter)
 	defer server.Close()
 	t.url = server.URL + "/index"
-	for _, step := range []func() error{t.answerLocally, t.coldLookups, t.batches, t.faults, t.slabs, t.pipeline} {
+	for _, step := range []func() error{t.answerLocally, t.slabs, t.pipeline} {
 		if err := step(); err != nil {
 			return err
 		}
@@ -69,51 +66,20 @@ func run(t *trial) (err error) {
 }
 
 func (t *trial) answerLocally() error {
-	ix, err := plumb.Open(t.indexPath, nil)
+	index, err := os.Stat(t.indexPath)
 	if err != nil {
 		return err
 	}
-	defer ix.Close()
-	if t.pairs, err = t.joinPairs(ix); err != nil {
-		return err
-	}
-	in, err := points.Open(t.ctx, t.pointsPath, points.Options{Keep: points.KeepPoints})
+	t.size = index.Size()
+	text, err := os.ReadFile(t.pointsPath)
 	if err != nil {
 		return err
 	}
-	defer in.Close()
-	err = in.Stream(points.Limit{Rows: 1 << 16, Bytes: 1 << 22}, func(run *points.Run) (*points.Run, error) {
-		t.points = append(t.points, run.Points...)
-		return run, nil
-	})
-	info := ix.Info()
-	t.size = info.FileBytes
-	fmt.Printf("index: %d features, %d bytes, height %d, fan-out %d; %d points, %d pairs\n",
-		info.Features, t.size, info.Height, info.FanOut, len(t.points), bytes.Count(t.pairs, []byte("\n"))-1)
+	t.pairs, t.points, err = testkit.JoinLocally(t.ctx, t.indexPath, text, shard.Options{Pairs: true}, false)
 	return err
 }
 
-// joinPairs is plumb locate --pairs.
-func (t *trial) joinPairs(ix *plumb.Index) ([]byte, error) {
-	in, err := points.Open(t.ctx, t.pointsPath, points.Options{Keep: points.KeepPoints})
-	if err != nil {
-		return nil, err
-	}
-	defer in.Close()
-	var out bytes.Buffer
-	_, err = join.Join(t.ctx, ix, in, &out, join.Options{Pairs: true})
-	return out.Bytes(), err
-}
-
-func (t *trial) compare(what string, pairs []byte) error {
-	if !bytes.Equal(pairs, t.pairs) {
-		return fmt.Errorf("%s: the pairs differ from those of the local file", what)
-	}
-	fmt.Printf("%s: the same pairs\n", what)
-	return nil
-}
-
-func (t *trial) report(what string, traffic rangetest.Traffic) {
+func (t *trial) report(what string, traffic testkit.Traffic) {
 	fmt.Printf("%s: %d requests, %d bytes (%.2f%% of the file), %d twice\n",
 		what, traffic.Requests, traffic.Bytes, 100*float64(traffic.Bytes)/float64(t.size), traffic.Repeated)
 }

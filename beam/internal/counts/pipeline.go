@@ -1,26 +1,29 @@
 package main
 
 import (
+	"bytes"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 
 	"github.com/plumb/plumb/beam/internal/runner"
 	"github.com/plumb/plumb/beam/internal/shards"
+	"github.com/plumb/plumb/beam/internal/testkit"
 	"github.com/plumb/plumb/beam/locate"
-	"github.com/plumb/plumb/internal/testkit/rangetest"
+	"github.com/plumb/plumb/shard"
 )
 
 const slabCount = 8
 
 // runPipeline returns the pairs of one shard, and the traffic of the worker. That starts
 // cold if it has not met the index under this URL.
-func (t *trial) runPipeline(url, shard string) (pairs []byte, traffic rangetest.Traffic, err error) {
+func (t *trial) runPipeline(url, input string) (pairs []byte, traffic testkit.Traffic, err error) {
 	output, err := os.MkdirTemp(t.scratch, "joined")
 	if err != nil {
 		return nil, traffic, err
 	}
-	job := shards.Job{Index: url, Input: shard, Output: output, Pairs: true, Locate: locate.Options{Slabs: slabCount}}
+	job := shards.Job{Index: url, Input: input, Output: output, Shard: shard.Options{Pairs: true}, Locate: locate.Options{Slabs: slabCount}}
 	pipeline, err := job.Pipeline(t.ctx)
 	if err != nil {
 		return nil, traffic, err
@@ -31,7 +34,7 @@ func (t *trial) runPipeline(url, shard string) (pairs []byte, traffic rangetest.
 	}
 	joined, err := filepath.Glob(filepath.Join(output, "*.csv"))
 	if err != nil || len(joined) != 1 {
-		return nil, traffic, fmt.Errorf("%s gave %d joined shards, not one", shard, len(joined))
+		return nil, traffic, fmt.Errorf("%s gave %d joined shards, not one", input, len(joined))
 	}
 	pairs, err = os.ReadFile(joined[0])
 	return pairs, t.meter.Take(), err
@@ -52,11 +55,11 @@ func (t *trial) slabs() error {
 		counts[slab]++
 	}
 	for slab := range slabCount {
-		shard := filepath.Join(t.scratch, "slab.csv")
-		if err := os.WriteFile(shard, append([]byte("x,y\n"), rows[slab]...), 0o600); err != nil {
+		input := filepath.Join(t.scratch, "slab.csv")
+		if err := os.WriteFile(input, append([]byte("x,y\n"), rows[slab]...), 0o600); err != nil {
 			return err
 		}
-		_, traffic, err := t.runPipeline(fmt.Sprint(t.url, slab), shard)
+		_, traffic, err := t.runPipeline(fmt.Sprint(t.url, slab), input)
 		if err != nil {
 			return err
 		}
@@ -71,5 +74,9 @@ func (t *trial) pipeline() error {
 		return err
 	}
 	t.report("pipeline, all slabs on one worker", traffic)
-	return t.compare("pipeline on Prism", pairs)
+	if !bytes.Equal(pairs, t.pairs) {
+		return errors.New("the pairs of the pipeline differ from those of the local file")
+	}
+	fmt.Println("pipeline on Prism: the same pairs")
+	return nil
 }

@@ -7,6 +7,7 @@ package shards
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"reflect"
 
@@ -15,8 +16,7 @@ import (
 
 	"github.com/plumb/plumb/beam/internal/store"
 	"github.com/plumb/plumb/beam/locate"
-	"github.com/plumb/plumb/internal/crs"
-	"github.com/plumb/plumb/internal/join/answers"
+	"github.com/plumb/plumb/shard"
 )
 
 // A Job says what to join, and how to write it.
@@ -24,14 +24,9 @@ type Job struct {
 	Index  string
 	Input  string // one shard, or a pattern with *
 	Output string // a folder
-	X, Y   string // as in points.Options
 
-	Format answers.Format
-	Pairs  bool     // write row numbers and ids alone
-	Fields []string // the properties to write; nil for all
-	Raw    bool     // turn off the guard against formulas
-
-	Locate locate.Options // its Properties follows from the above
+	Shard  shard.Options
+	Locate locate.Options // its Properties follows from Shard
 }
 
 func init() {
@@ -51,29 +46,42 @@ func (job Job) Pipeline(ctx context.Context) (*beam.Pipeline, error) {
 	if err != nil {
 		return nil, err
 	}
-	write := &writeFn{Format: job.Format, Pairs: job.Pairs, Raw: job.Raw}
-	if write.Folder, err = store.ParseFolder(job.Output); err != nil {
+	out, err := store.ParseFolder(job.Output)
+	if err != nil {
 		return nil, err
 	}
-	if err := write.checkNames(ctx, in, keys); err != nil {
+	plan, err := job.plan(ctx)
+	if err != nil {
 		return nil, err
 	}
-	if err := write.chooseColumns(ctx, job); err != nil {
+	write := &writeFn{Input: input{Folder: in}, Folder: out, Extension: plan.Extension()}
+	write.Input.Plan, err = json.Marshal(plan)
+	if err != nil {
 		return nil, err
 	}
-	job.Locate.Properties = len(write.Fields) > 0
+	if err := write.checkNames(ctx, keys); err != nil {
+		return nil, err
+	}
+	job.Locate.Properties = plan.NeedsProperties()
 	transform, err := locate.New(ctx, job.Index, job.Locate)
 	if err != nil {
 		return nil, fmt.Errorf("planning: %w", err)
 	}
-	write.CRS = transform.Info().Origin.CRS
-	write.Input = input{Folder: in, X: job.X, Y: job.Y, Degrees: crs.Degrees(write.CRS)}
 
 	p, s := beam.NewPipelineWithRoot()
 	points, identities := beam.ParDo2(s, &readFn{write.Input}, beam.Reshuffle(s, beam.CreateList(s, keys)))
 	tagged, _ := transform.Tag(s, points) // writeFn meets the bad rows again, with their text
 	beam.ParDo0(s, write, beam.CoGroupByKey(s, identities, beam.ParDo(s, keyByShard, tagged)))
 	return p, nil
+}
+
+func (job Job) plan(ctx context.Context) (*shard.Plan, error) {
+	ix, err := store.OpenIndex(ctx, job.Index, job.Locate.Memory)
+	if err != nil {
+		return nil, err
+	}
+	defer ix.Close()
+	return shard.NewPlan(ctx, ix.Index, job.Shard)
 }
 
 // A match is a row that some feature contains.

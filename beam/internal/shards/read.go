@@ -3,17 +3,17 @@ package shards
 import (
 	"bufio"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"strings"
 
-	"github.com/apache/beam/sdks/v2/go/pkg/beam/log"
-
+	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/beam/internal/store"
 	"github.com/plumb/plumb/beam/locate"
-	"github.com/plumb/plumb/internal/join/points"
 	"github.com/plumb/plumb/remote"
+	"github.com/plumb/plumb/shard"
 )
 
 // findShards returns the keys of the shards that a name or a pattern stands for.
@@ -41,62 +41,46 @@ func findShards(ctx context.Context, pattern string) (store.Folder, []string, er
 
 // An input is where the shards are, and how to read them.
 type input struct {
-	Folder  store.Folder
-	X, Y    string
-	Degrees bool
+	Folder store.Folder
+	Plan   []byte // a shard.Plan as JSON, since Beam can describe only types whose fields it sees
 }
 
-// A shard is one that is being read.
-type shard struct {
-	object *store.Object
-	rows   *points.Reader
+// An openShard is one that is being read.
+type openShard struct {
+	plan    shard.Plan
+	object  *store.Object
+	content io.Reader
 }
 
 // shardBuffer is the size of each read of a shard, which is several requests at once.
 const shardBuffer = 8 << 20
 
-func (in *input) open(ctx context.Context, key string, keep points.Keep, warn func(error)) (*shard, error) {
+// open returns a shard whose object the caller must close.
+func (in *input) open(ctx context.Context, key string) (*openShard, error) {
+	s := new(openShard)
+	if err := json.Unmarshal(in.Plan, &s.plan); err != nil {
+		return nil, err
+	}
 	object, err := store.Open(ctx, in.Folder.Name(key), nil)
 	if err != nil {
 		return nil, err
 	}
-	content := bufio.NewReaderSize(io.NewSectionReader(object, 0, object.Size()), int(min(object.Size(), shardBuffer)))
-	rows, err := points.NewReader(ctx, content, object.Name(), points.Options{X: in.X, Y: in.Y, Degrees: in.Degrees, Keep: keep, Warn: warn})
-	if err != nil {
-		object.Close()
-		return nil, flagAdvice.Add(err)
-	}
-	return &shard{object, rows}, nil
-}
-
-func (s *shard) eachRun(visit func(*points.Run) error) error {
-	err := s.rows.Stream(points.Limit{Rows: 1 << 16, Bytes: 4 << 20}, func(run *points.Run) (*points.Run, error) { return run, visit(run) })
-	return flagAdvice.Add(err)
-}
-
-func (s *shard) close() {
-	s.rows.Close()
-	s.object.Close()
+	s.object = object
+	s.content = bufio.NewReaderSize(io.NewSectionReader(object, 0, object.Size()), int(min(object.Size(), shardBuffer)))
+	return s, nil
 }
 
 // readFn gives a shard's points, and the identity of the object that they came from.
 type readFn struct{ Input input }
 
 func (fn *readFn) ProcessElement(ctx context.Context, key string, emit func(locate.Point), identify func(key, identity string)) error {
-	s, err := fn.Input.open(ctx, key, points.KeepPoints, nil) // the second reading warns
+	s, err := fn.Input.open(ctx, key)
 	if err != nil {
 		return err
 	}
-	defer s.close()
+	defer s.object.Close()
 	identify(key, s.object.Identity())
-	return s.eachRun(func(run *points.Run) error {
-		for i, p := range run.Points {
-			emit(locate.Point{X: p[0], Y: p[1], Source: key, Row: run.First + int64(i)})
-		}
-		return nil
+	return s.plan.Points(ctx, s.content, s.object.Name(), func(row int64, p plumb.Point) {
+		emit(locate.Point{X: p[0], Y: p[1], Source: key, Row: row})
 	})
-}
-
-func warner(ctx context.Context) func(error) {
-	return func(warning error) { log.Warn(ctx, flagAdvice.Add(warning)) }
 }

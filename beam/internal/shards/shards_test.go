@@ -2,6 +2,7 @@ package shards
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"io/fs"
 	"os"
@@ -11,14 +12,11 @@ import (
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
-	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/beam/internal/runner"
 	"github.com/plumb/plumb/beam/internal/s3test"
+	"github.com/plumb/plumb/beam/internal/testkit"
 	"github.com/plumb/plumb/beam/locate"
-	"github.com/plumb/plumb/internal/join"
-	"github.com/plumb/plumb/internal/join/answers"
-	"github.com/plumb/plumb/internal/join/points"
-	"github.com/plumb/plumb/internal/testkit/rangetest"
+	"github.com/plumb/plumb/shard"
 )
 
 const side = 40
@@ -45,45 +43,38 @@ func run(t *testing.T, job Job) {
 
 func trips(from, to int) []byte {
 	text := []byte("trip,lon,lat\n")
-	for i, p := range rangetest.Scatter(side, to)[from:] {
+	for i, p := range testkit.Scatter(side, to)[from:] {
 		text = fmt.Appendf(text, "\"no. %d, late\",%v,%v\n", from+i, p[0], p[1])
 	}
 	return text
 }
 
-// joinLocally is plumb locate.
-func joinLocally(t *testing.T, index string, shard []byte, opts join.Options) []byte {
+func joinLocally(t *testing.T, index string, text []byte, opts shard.Options, one bool) []byte {
 	t.Helper()
-	ix, err := plumb.Open(index, nil)
+	joined, _, err := testkit.JoinLocally(t.Context(), index, text, opts, one)
 	check(t, err)
-	defer ix.Close()
-	in, err := points.NewReader(t.Context(), bytes.NewReader(shard), "shard", points.Options{Keep: opts.Keep()})
-	check(t, err)
-	defer in.Close()
-	var out bytes.Buffer
-	_, err = join.Join(t.Context(), ix, in, &out, opts)
-	check(t, err)
-	return out.Bytes()
+	return joined
 }
 
-func TestShardsInABucketAreJoinedAsLocateDoes(t *testing.T) {
-	index, content := rangetest.Grid(t, side)
+func TestShardsInABucketAreJoinedAsLocalOnesAre(t *testing.T) {
+	index, content := testkit.Grid(t, side)
 	s3 := s3test.Start(t, nil)
 	shards := map[string][]byte{
 		"a.csv":     trips(0, 700),
-		"b.parquet": joinLocally(t, index, trips(700, 1000), join.Options{Format: answers.Parquet, Fields: []string{}}),
+		"b.parquet": joinLocally(t, index, trips(700, 1000), shard.Options{Format: "parquet", Fields: []string{}}, false),
 		"empty.csv": trips(0, 0),
 	}
-	for key, shard := range shards {
-		s3.Put("in/"+key, shard)
+	for key, text := range shards {
+		s3.Put("in/"+key, text)
 	}
 	s3.Put("in/deeper/other.csv", []byte("not points"))
-	for _, opts := range []join.Options{{}, {Pairs: true}, {Format: answers.JSONLines, One: true, Fields: []string{"row"}}, {Format: answers.Parquet}} {
+	for _, opts := range []shard.Options{{}, {Pairs: true}, {Format: "jsonl", Fields: []string{"row"}}, {Format: "parquet"}} {
+		one := opts.Format == "jsonl"
 		run(t, Job{Index: s3.Put("grid.plumb", content), Input: s3.URL("in/*"), Output: s3.URL("out"),
-			Format: opts.Format, Pairs: opts.Pairs, Fields: opts.Fields, Locate: locate.Options{Slabs: 4, One: opts.One}})
-		for key, shard := range shards {
+			Shard: opts, Locate: locate.Options{Slabs: 4, One: one}})
+		for key, text := range shards {
 			name, _, _ := strings.Cut(key, ".")
-			got, want := s3.Get("out/"+name+"."+answers.FormatNames[opts.Format]), joinLocally(t, index, shard, opts)
+			got, want := s3.Get("out/"+name+"."+cmp.Or(opts.Format, "csv")), joinLocally(t, index, text, opts, one)
 			if got == nil || !bytes.Equal(got, want) {
 				t.Errorf("%s with %+v: got\n%.300q\nnot\n%.300q", key, opts, got, want)
 			}
@@ -92,11 +83,11 @@ func TestShardsInABucketAreJoinedAsLocateDoes(t *testing.T) {
 }
 
 func TestBadRowsHaveAnOutputOfTheirOwn(t *testing.T) {
-	index, _ := rangetest.Grid(t, 3)
+	index, _ := testkit.Grid(t, 3)
 	t.Chdir(t.TempDir())
 	expect := func(want map[string]string) {
 		t.Helper()
-		run(t, Job{Index: index, Input: "day.csv", Output: "out", Fields: []string{"name"}})
+		run(t, Job{Index: index, Input: "day.csv", Output: "out", Shard: shard.Options{Fields: []string{"name"}}})
 		var got []string
 		check(t, filepath.WalkDir("out", func(path string, entry fs.DirEntry, err error) error {
 			if err == nil && !entry.IsDir() {
@@ -128,10 +119,10 @@ func TestAShardThatChangesBetweenItsReadingsIsAnError(t *testing.T) {
 	folder, _, err := findShards(t.Context(), s3.URL("a.csv"))
 	check(t, err)
 	var identities []string
-	read := readFn{input{Folder: folder}}
+	read := readFn{input{Folder: folder, Plan: []byte("{}")}}
 	check(t, read.ProcessElement(t.Context(), "a.csv", func(locate.Point) {}, func(_, identity string) { identities = append(identities, identity) }))
 	s3.Put("a.csv", trips(1, 4))
-	write := writeFn{Input: read.Input, Folder: folder, Format: answers.TSV}
+	write := writeFn{Input: read.Input, Folder: folder, Extension: ".tsv"}
 	err = write.ProcessElement(t.Context(), "a.csv", each(identities), each[match](nil))
 	if err == nil || !strings.Contains(err.Error(), "changed") || s3.Get("a.tsv") != nil {
 		t.Errorf("got %v", err)
@@ -150,7 +141,7 @@ func each[T any](values []T) func(*T) bool {
 }
 
 func TestMistakesAreFoundBeforeTheJobStarts(t *testing.T) {
-	index, _ := rangetest.Grid(t, 3)
+	index, _ := testkit.Grid(t, 3)
 	t.Chdir(t.TempDir())
 	for _, name := range []string{"a.csv", "a.tsv"} {
 		check(t, os.WriteFile(name, trips(0, 3), 0o600))
@@ -159,7 +150,7 @@ func TestMistakesAreFoundBeforeTheJobStarts(t *testing.T) {
 		"no shard matches":     {Index: index, Input: "*.parquet", Output: "out"},
 		"b.csv: file does not": {Index: index, Input: "b.csv", Output: "out"},
 		"not a plumb index":    {Index: "a.csv", Input: "a.csv", Output: "out"},
-		`no field "owner"`:     {Index: index, Input: "a.csv", Output: "out", Fields: []string{"owner"}},
+		`no field "owner"`:     {Index: index, Input: "a.csv", Output: "out", Shard: shard.Options{Fields: []string{"owner"}}},
 		"which is an input":    {Index: index, Input: "*.csv", Output: "."},
 		"has those for a.csv":  {Index: index, Input: "a.*", Output: "out"},
 		"be listed or written": {Index: index, Input: "a.csv", Output: "http://127.0.0.1/out"},

@@ -2,64 +2,46 @@ package shards
 
 import (
 	"context"
-	"fmt"
-	"math"
 
-	"github.com/apache/beam/sdks/v2/go/pkg/beam/log"
 	"gocloud.dev/blob"
-
-	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/join/answers"
-	"github.com/plumb/plumb/internal/join/points"
 )
 
-// A sink is one object of answers. It begins with its first line, when the input's columns
-// are known, and appears only if it is committed.
+// A sink is one object of answers. It begins with its first byte, and appears only if it is committed.
 type sink struct {
+	ctx    context.Context
 	bucket *blob.Bucket
 	key    string
-	layout answers.Layout
 
 	object *blob.Writer
 	cancel context.CancelFunc
-	lines  answers.Writer
-	render answers.Renderer
-	line   answers.Line
 }
 
 func (s *sink) begun() bool { return s.object != nil }
 
-func (s *sink) begin(ctx context.Context) (err error) {
+func (s *sink) begin() (err error) {
 	if s.begun() {
 		return nil
 	}
-	ctx, s.cancel = context.WithCancel(ctx)
-	if s.object, err = s.bucket.NewWriter(ctx, s.key, nil); err != nil {
-		s.cancel()
+	ctx, cancel := context.WithCancel(s.ctx)
+	s.object, err = s.bucket.NewWriter(ctx, s.key, nil)
+	if err != nil {
+		cancel()
 		return err
 	}
-	s.lines = answers.NewWriter(s.object, s.layout)
-	s.render = s.lines.NewRenderer()
+	s.cancel = cancel
 	return nil
 }
 
-func (s *sink) write(ctx context.Context, run *points.Run, row int, id plumb.ID, properties []byte) error {
-	if err := s.begin(ctx); err != nil {
-		return err
+func (s *sink) Write(p []byte) (int, error) {
+	if err := s.begin(); err != nil {
+		return 0, err
 	}
-	s.line = answers.Line{Run: run, Row: row, Feature: s.render(s.line.Feature[:0], id, properties), Value: math.NaN()}
-	return s.lines.Write(&s.line)
+	return s.object.Write(p)
 }
 
-func (s *sink) commit(ctx context.Context) error {
-	if err := s.begin(ctx); err != nil {
+func (s *sink) commit() error {
+	if err := s.begin(); err != nil {
 		return err
-	}
-	if err := s.lines.Close(); err != nil {
-		return fmt.Errorf("%s: %w", s.key, err)
-	}
-	for _, warning := range s.lines.Warnings() {
-		log.Warnf(ctx, "%s: %s", s.key, flagAdvice.Add(warning))
 	}
 	object := s.object
 	s.object = nil

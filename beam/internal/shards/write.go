@@ -4,19 +4,17 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"path"
 	"slices"
 	"strings"
 
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/log"
 	"gocloud.dev/gcerrors"
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/beam/internal/store"
-	"github.com/plumb/plumb/internal/format/table"
-	"github.com/plumb/plumb/internal/join/answers"
-	"github.com/plumb/plumb/internal/join/points"
 	"github.com/plumb/plumb/remote"
+	"github.com/plumb/plumb/shard"
 )
 
 // badFolder has the rows with a blank or unreadable coordinate, for each shard that has any.
@@ -27,58 +25,47 @@ const badFolder = "bad/"
 //
 // Memory: the shard's matches, with their properties.
 type writeFn struct {
-	Input  input
-	Folder store.Folder
-
-	Format     answers.Format
-	Pairs, Raw bool
-	IDKind     table.Kind
-	Fields     []table.Column
-	CRS        string
+	Input     input
+	Folder    store.Folder
+	Extension string
 }
 
 // keyOf returns the key of the joined shard.
-func (fn *writeFn) keyOf(shard string) string {
-	shard = strings.TrimSuffix(shard, ".gz")
-	extension := answers.FormatNames[fn.Format]
-	return strings.TrimSuffix(shard, path.Ext(shard)) + "." + extension
+func (fn *writeFn) keyOf(input string) string {
+	input = strings.TrimSuffix(input, ".gz")
+	return strings.TrimSuffix(input, path.Ext(input)) + fn.Extension
 }
 
 // checkNames refuses a job that would write two shards to one name, or over its input.
-func (fn *writeFn) checkNames(ctx context.Context, in store.Folder, shards []string) error {
+func (fn *writeFn) checkNames(ctx context.Context, inputs []string) error {
 	bucket, err := fn.Folder.Open(ctx, true)
 	if err != nil {
 		return err
 	}
 	defer bucket.Close()
 	taken := map[string]string{}
-	for _, shard := range shards {
-		taken[remote.Redact(in.Name(shard))] = "is an input"
+	for _, input := range inputs {
+		taken[remote.Redact(fn.Input.Folder.Name(input))] = "is an input"
 	}
-	for _, shard := range shards {
-		for _, key := range []string{fn.keyOf(shard), badFolder + fn.keyOf(shard)} {
+	for _, input := range inputs {
+		for _, key := range []string{fn.keyOf(input), badFolder + fn.keyOf(input)} {
 			name := remote.Redact(fn.Folder.Name(key))
 			if use, ok := taken[name]; ok {
-				return fmt.Errorf("the answers for %s would go to %s, which %s", shard, name, use)
+				return fmt.Errorf("the answers for %s would go to %s, which %s", input, name, use)
 			}
-			taken[name] = "has those for " + shard
+			taken[name] = "has those for " + input
 		}
 	}
 	return nil
 }
 
 func (fn *writeFn) ProcessElement(ctx context.Context, key string, identities func(*string) bool, next func(*match) bool) error {
-	var matches []match
-	for m := (match{}); next(&m); {
-		matches = append(matches, m)
-	}
-	slices.SortFunc(matches, func(a, b match) int { return cmp.Compare(a.Row, b.Row) })
-
-	s, err := fn.Input.open(ctx, key, fn.Format.Keep(), warner(ctx))
+	matches := gatherMatches(next)
+	s, err := fn.Input.open(ctx, key)
 	if err != nil {
 		return err
 	}
-	defer s.close()
+	defer s.object.Close()
 	for identity := ""; identities(&identity); {
 		if err := s.object.Expect(identity); err != nil {
 			return err
@@ -90,51 +77,41 @@ func (fn *writeFn) ProcessElement(ctx context.Context, key string, identities fu
 	}
 	defer bucket.Close()
 
-	layout := answers.Layout{Format: fn.Format, Input: s.rows, ID: fn.IDKind, CRS: fn.CRS, Raw: fn.Raw, Memory: 32 << 20}
-	bad := &sink{bucket: bucket, key: badFolder + fn.keyOf(key), layout: layout}
-	defer bad.abort()
-	if layout.Fields = fn.Fields; fn.Pairs {
-		layout.Input, layout.RowNumbers = nil, true
-	}
-	joined := &sink{bucket: bucket, key: fn.keyOf(key), layout: layout}
+	joined := &sink{ctx: ctx, bucket: bucket, key: fn.keyOf(key)}
 	defer joined.abort()
-
-	err = s.eachRun(func(run *points.Run) (err error) {
-		matches, err = fn.writeRun(ctx, run, matches, joined, bad)
-		return err
-	})
-	if err != nil {
+	bad := &sink{ctx: ctx, bucket: bucket, key: badFolder + joined.key}
+	defer bad.abort()
+	out := shard.Output{Joined: joined, Bad: bad, Warn: func(message string) { log.Warn(ctx, message) }}
+	if err := s.plan.Write(ctx, s.content, s.object.Name(), matches, out); err != nil {
 		return err
 	}
 	// The joined shard comes last: where it is, its bad rows are too.
-	if bad.begun() {
-		err = bad.commit(ctx)
-	} else if err = bucket.Delete(ctx, bad.key); gcerrors.Code(err) == gcerrors.NotFound { // of an earlier job
-		err = nil
-	}
-	if err != nil {
+	if err := commitOrRemove(bad); err != nil {
 		return err
 	}
-	return joined.commit(ctx)
+	return joined.commit()
 }
 
-// writeRun returns the matches that are left for later runs.
-func (fn *writeFn) writeRun(ctx context.Context, run *points.Run, matches []match, joined, bad *sink) (_ []match, err error) {
-	for row, p := range run.Points {
-		switch {
-		case len(matches) > 0 && matches[0].Row == run.First+int64(row):
-			for _, f := range matches[0].Features {
-				err = cmp.Or(err, joined.write(ctx, run, row, plumb.ParseID(f.ID), f.Properties))
-			}
-			matches = matches[1:]
-		case math.IsNaN(p[0]):
-			err = bad.write(ctx, run, row, plumb.ID{}, nil)
-		case !fn.Pairs:
-			err = joined.write(ctx, run, row, plumb.ID{}, nil)
-		}
-		if err != nil {
-			return nil, err
+// gatherMatches returns them by row, and then by id.
+func gatherMatches(next func(*match) bool) (matches []shard.Match) {
+	for m := (match{}); next(&m); {
+		for _, f := range m.Features {
+			matches = append(matches, shard.Match{Row: m.Row, ID: plumb.ParseID(f.ID), Properties: f.Properties})
 		}
 	}
-	return matches, nil
+	slices.SortFunc(matches, func(a, b shard.Match) int { return cmp.Or(cmp.Compare(a.Row, b.Row), a.ID.Compare(b.ID)) })
+	return matches
+}
+
+// commitOrRemove commits a sink that has content. For one that has none, it removes the object
+// that an earlier job may have left.
+func commitOrRemove(s *sink) error {
+	if s.begun() {
+		return s.commit()
+	}
+	err := s.bucket.Delete(s.ctx, s.key)
+	if gcerrors.Code(err) == gcerrors.NotFound {
+		return nil
+	}
+	return err
 }

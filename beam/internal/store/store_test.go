@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/plumb/plumb/beam/internal/s3test"
-	"github.com/plumb/plumb/internal/testkit/rangetest"
+	"github.com/plumb/plumb/beam/internal/testkit"
 	"github.com/plumb/plumb/remote"
 )
 
@@ -46,7 +46,7 @@ func TestParse(t *testing.T) {
 }
 
 func TestFaultsOfS3Pass(t *testing.T) {
-	s3 := s3test.Start(t, func(store http.Handler) http.Handler { return rangetest.Spoil(store, 2, rangetest.Faults...) })
+	s3 := s3test.Start(t, func(store http.Handler) http.Handler { return testkit.Spoil(store, 2, testkit.PassingFaults...) })
 	o := open(t, s3.Put("a", content), &remote.Options{Attempts: 100, Backoff: time.Microsecond, Stall: 200 * time.Millisecond, Memory: 1})
 	var got bytes.Buffer
 	_, err := io.CopyBuffer(struct{ io.Writer }{&got}, io.NewSectionReader(o, 0, o.Size()), make([]byte, 32<<10))
@@ -61,18 +61,18 @@ func TestFailuresOfS3End(t *testing.T) {
 		next.ServeHTTP(w, r)
 	}
 	for name, c := range map[string]struct {
-		fault    rangetest.Fault
+		fault    testkit.Fault
 		is       error
 		requests int
 	}{
-		"missing":   {rangetest.Status(404), fs.ErrNotExist, 1},
-		"forbidden": {rangetest.Status(403), nil, 1},
-		"busy":      {rangetest.Status(503), nil, 2},
+		"missing":   {testkit.Status(404), fs.ErrNotExist, 1},
+		"forbidden": {testkit.Status(403), nil, 1},
+		"busy":      {testkit.Status(503), nil, 2},
 		"no ranges": {ignoreRange, remote.ErrNoRanges, 1},
 	} {
-		var meter rangetest.Meter
+		var meter testkit.Meter
 		s3 := s3test.Start(t, func(store http.Handler) http.Handler {
-			meter.Next = rangetest.Spoil(store, 1, c.fault)
+			meter.Next = testkit.Spoil(store, 1, c.fault)
 			return &meter
 		})
 		_, err := Open(t.Context(), s3.Put("a", content), &remote.Options{Attempts: 2, Backoff: time.Microsecond})

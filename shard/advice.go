@@ -1,9 +1,9 @@
-package shards
+package shard
 
 import "github.com/plumb/plumb/internal/base/advice"
 
-// flagAdvice words the remedies that a user of plumb-beam can apply. It has fewer flags than
-// plumb, so for the rest the shards themselves must change.
+// flagAdvice words remedies as the flags of [Options.AddFlags]. They are fewer than those of
+// plumb locate, so for the rest the shards themselves must change.
 var flagAdvice = advice.Wording{
 	advice.NamePointsEncoding: "save the shard as UTF-8",
 	advice.ChoosePointsLayer:  "give each shard one layer",
