@@ -105,7 +105,7 @@ func (a *app) isMap(path string) bool {
 func (a *app) build(path string, files []ingest.File, flags *mapFlags, opts plumb.BuildOptions) (int64, error) {
 	maps := a.newMaps(files, flags)
 	defer maps.Close()
-	count, err := maps.Build(a.ctx, func(features iter.Seq2[plumb.Feature, error], origin *plumb.Origin) error {
+	return maps.Build(a.ctx, func(features iter.Seq2[plumb.Feature, error], origin *plumb.Origin) error {
 		phases := buildPhases{app: a, end: a.timed("reading")}
 		var counts plumb.Stats
 		opts.Options, opts.Origin, opts.Progress, opts.Stats = a.options(), origin, phases.report, &counts
@@ -115,7 +115,6 @@ func (a *app) build(path string, files []ingest.File, flags *mapFlags, opts plum
 		a.addCounts(counts)
 		return err
 	})
-	return count, wordMapError(err)
 }
 
 // buildPhases turns the library's reports into progress bars and times.

@@ -2,8 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"io"
 	"os"
 
@@ -64,29 +62,7 @@ func (a *app) newMaps(files []ingest.File, flags *mapFlags) *ingest.Maps {
 	return ingest.NewMaps(files, ingest.Options{
 		Reading: reading,
 		CRS:     flags.crs,
-		Warn:    func(w ingest.Warning) { a.console.warn(wordMapWarning(w)) },
+		Warn:    a.console.advise,
 		Opened:  func(progress func() (done, total int64)) { a.console.showProgress("reading the map", progress) },
 	})
-}
-
-// wordMapWarning adds the flag that would help, if there is one.
-func wordMapWarning(w ingest.Warning) string {
-	switch w := w.(type) {
-	case ingest.ReaderWarning:
-		return flagAdvice.Add(w.Err).Error()
-	case ingest.PositionsUsed:
-		return w.String() + "; --id names a field to use instead"
-	}
-	return w.String()
-}
-
-// wordMapError is wordMapWarning for an error, which may be nil.
-func wordMapError(err error) error {
-	switch {
-	case errors.As(err, new(*ingest.DuplicateIDError)):
-		return fmt.Errorf("%w; --id must name a field that is unique", err)
-	case errors.As(err, new(*ingest.MixedSystemsError)):
-		return fmt.Errorf("%w; if that is mistaken, --crs names the true system", err)
-	}
-	return err
 }

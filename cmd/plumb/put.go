@@ -59,9 +59,8 @@ func (a *app) put(ix *plumb.Index, name string, maps *ingest.Maps, batch int64) 
 		}
 	}
 	did, err := maps.Put(a.ctx, ix, opts)
-	err = wordMapError(err)
 	if err != nil && did.Features > 0 {
-		return fmt.Errorf("%w (committed before that: %s)", err, plural(did.Features, "feature"))
+		return fmt.Errorf("%w (committed before that: %s)", flagAdvice.Add(err), plural(did.Features, "feature"))
 	} else if err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile"
+	"github.com/plumb/plumb/internal/base/advice"
 	"github.com/plumb/plumb/internal/format/source"
 )
 
@@ -26,9 +27,9 @@ func (m *Maps) Build(ctx context.Context, build Builder) (features int64, err er
 	if found, ok := errors.AsType[*plumb.DuplicateIDError](err); ok {
 		duplicate := &DuplicateIDError{ID: found.ID, First: m.place(found.First), Second: m.place(found.Second)}
 		if !idsChosen {
-			return 0, duplicate
+			return 0, &advice.Fault{Remedy: advice.ChooseUniqueIDField, Err: duplicate}
 		}
-		m.warn(PositionsUsed{duplicate})
+		m.warn(&advice.Fault{Remedy: advice.ChooseIDField, Err: PositionsUsed{duplicate}})
 		m.ids, m.rereading = geofile.Positions, true
 		err = m.buildOnce(ctx, build)
 	}

@@ -2,7 +2,6 @@ package ingest
 
 import (
 	"errors"
-	"fmt"
 	"strings"
 	"testing"
 
@@ -17,12 +16,12 @@ func TestBuildTurnsToPositionsWhenItsOwnChoiceOfIDsFails(t *testing.T) {
 	if got := listing(t, ix); got != "0=p 1=q 2=r 3=s" || ix.Info().Origin.IDs != string(geofile.Positions) {
 		t.Errorf("got %s, from %+v", got, ix.Info().Origin)
 	}
-	want := []Warning{
-		ReaderWarning{errors.New("a: 1 of 2 features have no id (GeoJSON id) and are given one; the first is feature 1")},
-		PositionsUsed{&DuplicateIDError{plumb.IntID(7), Place{"a", 0}, Place{"b", 1}}},
+	if len(*warnings) != 2 || !strings.HasPrefix((*warnings)[0].Error(), "a: 1 of 2 features have no id") {
+		t.Fatalf("the warnings are %q", *warnings)
 	}
-	if fmt.Sprint(*warnings) != fmt.Sprint(want) {
-		t.Errorf("the warnings are %q", *warnings)
+	used, ok := errors.AsType[PositionsUsed]((*warnings)[1])
+	if !ok || *used.Cause != (DuplicateIDError{plumb.IntID(7), Place{"a", 0}, Place{"b", 1}}) {
+		t.Errorf("the second warning is %v", (*warnings)[1])
 	}
 }
 
@@ -61,7 +60,7 @@ func TestCoordinateSystemsMeetAlikeInBuildAndPut(t *testing.T) {
 		"a map with no feature": {first: mercator, second: `{"type":"FeatureCollection","features":[]}`},
 	} {
 		first := inSystem(c.first, named("1", "p"))
-		judge := func(way string, err error, warnings []Warning) {
+		judge := func(way string, err error, warnings []error) {
 			mixed, refused := errors.AsType[*MixedSystemsError](err)
 			if refused != c.refused || !refused && err != nil || refused && mixed.HolderSystem != c.first {
 				t.Errorf("%s, %s: got %v", name, way, err)

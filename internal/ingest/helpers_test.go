@@ -30,7 +30,7 @@ func inSystem(system, feature string) string {
 }
 
 // streams makes maps called a, b and so on, and fails the test if one is opened twice.
-func streams(t *testing.T, opts Options, texts ...string) (*Maps, *[]Warning) {
+func streams(t *testing.T, opts Options, texts ...string) (*Maps, *[]error) {
 	var files []File
 	for i, text := range texts {
 		opened := false
@@ -42,8 +42,8 @@ func streams(t *testing.T, opts Options, texts ...string) (*Maps, *[]Warning) {
 			return strings.NewReader(text)
 		}})
 	}
-	warnings := new([]Warning)
-	opts.Warn = func(w Warning) { *warnings = append(*warnings, w) }
+	warnings := new([]error)
+	opts.Warn = func(w error) { *warnings = append(*warnings, w) }
 	maps := NewMaps(files, opts)
 	t.Cleanup(maps.Close)
 	return maps, warnings

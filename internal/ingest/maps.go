@@ -2,7 +2,7 @@
 // come from, which id a feature with none gets, and which coordinate systems may be mixed.
 //
 // [Maps] reads files into a new index or an existing one, and [Apply] takes edits that are in
-// memory. Warnings and errors are typed and give no advice, so that each front end can add its own.
+// memory. Warnings and errors are typed, and carry any remedy for package advice to word.
 package ingest
 
 import (
@@ -32,8 +32,9 @@ type Options struct {
 	Reading geofile.MapOptions
 	// CRS, if not empty, is the coordinate system of every map, whatever it says itself.
 	CRS string
-	// Warn, if not nil, is told of all that is taken in a way the user may not expect.
-	Warn func(Warning)
+	// Warn, if not nil, is told of all that is taken in a way the user may not expect: an
+	// [AssumedSystem], a [PositionsUsed], or the warning of a format's reader.
+	Warn func(error)
 	// Opened, if not nil, is called as each file is opened, with a way to ask how many of its bytes are done.
 	Opened func(progress func() (done, total int64))
 }
@@ -81,9 +82,9 @@ func (m *Maps) Close() {
 	}
 }
 
-func (m *Maps) warn(w Warning) {
+func (m *Maps) warn(warning error) {
 	if m.options.Warn != nil && !m.rereading {
-		m.options.Warn(w)
+		m.options.Warn(warning)
 	}
 }
 
@@ -138,7 +139,7 @@ func (m *Maps) read(ctx context.Context, in *input, yield func(plumb.Feature, er
 func (m *Maps) open(ctx context.Context, in *input) (reader *geofile.Map, err error) {
 	opts := m.options.Reading
 	opts.IDs = m.ids
-	opts.Warn, opts.WarnError = nil, func(warning error) { m.warn(ReaderWarning{warning}) }
+	opts.Warn, opts.WarnError = nil, m.warn
 	switch {
 	case in.copy != nil:
 		_, err = in.copy.Seek(0, io.SeekStart)

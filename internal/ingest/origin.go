@@ -5,6 +5,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile"
+	"github.com/plumb/plumb/internal/base/advice"
 	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/format/source"
 )
@@ -38,7 +39,8 @@ func (m *Maps) originSoFar() (plumb.Origin, error) {
 	case origin.CRS == "":
 		origin.CRS, m.crsHolder = system, m.current.Name
 	case !agree(system, origin.CRS):
-		return origin, &MixedSystemsError{File: m.current.Name, System: system, Holder: m.crsHolder, HolderSystem: origin.CRS}
+		mixed := &MixedSystemsError{File: m.current.Name, System: system, Holder: m.crsHolder, HolderSystem: origin.CRS}
+		return origin, &advice.Fault{Remedy: advice.CorrectMapCRS, Err: mixed}
 	case system == "" && crs.Degrees(origin.CRS) && !m.assumed:
 		m.warn(AssumedSystem{File: m.current.Name, Holder: m.crsHolder, System: origin.CRS})
 		m.assumed = true

@@ -8,36 +8,20 @@ import (
 	"github.com/plumb/plumb/internal/crs"
 )
 
-// A Warning is a [ReaderWarning], an [AssumedSystem] or a [PositionsUsed]. Its String gives the
-// facts, and a front end that knows the type may add what its user can do.
-type Warning interface {
-	fmt.Stringer
-	isWarning()
-}
-
-// A ReaderWarning comes from the reader of a format, and starts with the file's name.
-type ReaderWarning struct{ Err error }
-
-func (w ReaderWarning) String() string { return w.Err.Error() }
-
-// An AssumedSystem says that File has no coordinate system, and is taken to be in that of
+// An AssumedSystem warns that File has no coordinate system, and is taken to be in that of
 // Holder, which is an earlier file or the index.
 type AssumedSystem struct{ File, Holder, System string }
 
-func (w AssumedSystem) String() string {
+func (w AssumedSystem) Error() string {
 	return fmt.Sprintf("%s: no coordinate system is stated, so that of %s is assumed: %s", w.File, w.Holder, crs.Name(w.System))
 }
 
-// PositionsUsed says that the ids which plumb chose are not unique, so a build uses positions.
+// A PositionsUsed warns that the ids which plumb chose are not unique, so a build uses positions.
 type PositionsUsed struct{ Cause *DuplicateIDError }
 
-func (w PositionsUsed) String() string {
+func (w PositionsUsed) Error() string {
 	return w.Cause.Error() + ", so each feature's position from 0 is its id"
 }
-
-func (ReaderWarning) isWarning() {}
-func (AssumedSystem) isWarning() {}
-func (PositionsUsed) isWarning() {}
 
 // A Place is where a feature stands in its file, counted from 0.
 type Place struct {

@@ -20,6 +20,9 @@ const (
 	NameMapEncoding
 	ChooseMapLayer // among those that the fault lists
 	NameMapCRS
+	CorrectMapCRS // if the one that the map states is false
+	ChooseIDField
+	ChooseUniqueIDField
 	CutAntimeridian
 	DoNotCutAntimeridian
 	MeasureInMapUnits // or say what they are
