@@ -2,11 +2,9 @@ package geoparquet
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
 	"strings"
-
-	"github.com/parquet-go/parquet-go"
-	"github.com/parquet-go/parquet-go/deprecated"
-	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/crs"
@@ -19,94 +17,99 @@ import (
 // says how many of the optional and repeated nodes above it are present, and its
 // repetition level at which repeated node it starts a new item.
 type column struct {
-	*parquet.Column
-	physical parquet.Kind // of a leaf; the library's follows the logical type
-	width    uint64       // of a value in bytes, if that is fixed
-	logical  format.LogicalTypeValue
-	interval bool   // INTERVAL, which has no logical type
-	key      []byte // the name as it starts a JSON member
-	children []*column
-	leaves   []*column
-	values   []parquet.Value // of a leaf
+	element
+	parent                       *column
+	maxRepetition, maxDefinition uint8
+	index                        int    // of a leaf, among the leaves
+	key                          []byte // the name as it starts a JSON member
+	children                     []*column
+	leaves                       []*column
+	widened                      bool // a narrow float is written with all the digits of its float64
+	values                       Row  // of a leaf
 }
 
-var widths = map[parquet.Kind]uint64{parquet.Boolean: 1, parquet.Int32: 4, parquet.Int64: 8, parquet.Int96: 12, parquet.Float: 4, parquet.Double: 8}
+// maxDepth is the deepest that a level of one byte can count.
+const maxDepth = 255
 
-// newColumn pairs the library's tree with the file's own list, which has all annotations.
-func newColumn(node *parquet.Column, elements []format.SchemaElement) (*column, []format.SchemaElement) {
-	c := &column{Column: node, logical: logicalType(elements[0])}
-	c.interval = elements[0].ConvertedType.Valid && elements[0].ConvertedType.V == deprecated.Interval
-	if node.Leaf() {
-		c.leaves, c.physical = []*column{c}, parquet.Kind(elements[0].Type.V)
-		c.width = cmp.Or(widths[c.physical], uint64(uint32(elements[0].TypeLength.V)))
+// newTree returns the root of a schema.
+func newTree(schema []element) (*column, error) {
+	if len(schema) == 0 {
+		return nil, errors.New("it has no schema")
 	}
-	elements = elements[1:]
-	for _, below := range node.Columns() {
-		var child *column
-		child, elements = newColumn(below, elements)
+	root := &column{element: schema[0]}
+	root.repetition, root.isLeaf = required, false
+	rest, err := root.takeChildren(schema[1:], 0)
+	if err == nil && len(rest) > 0 {
+		err = errors.New("its schema has nodes with no parent")
+	}
+	for i, leaf := range root.leaves {
+		leaf.index = i
+	}
+	return root, err
+}
+
+// takeChildren makes the tree below a node from the first of the elements, and returns the rest.
+func (c *column) takeChildren(elements []element, depth int) (_ []element, err error) {
+	if c.isLeaf {
+		c.leaves = []*column{c}
+	}
+	for range c.childCount {
+		if len(elements) == 0 {
+			return nil, errors.New("its schema counts more nodes than it has")
+		} else if depth == maxDepth {
+			return nil, fmt.Errorf("its schema is nested deeper than %d levels", maxDepth)
+		}
+		child := &column{element: elements[0], parent: c, maxRepetition: c.maxRepetition, maxDefinition: c.maxDefinition}
+		if child.repetition != required {
+			child.maxDefinition++
+		}
+		if child.isRepeated() {
+			child.maxRepetition++
+		}
+		elements, err = child.takeChildren(elements[1:], depth+1)
+		if err != nil {
+			return nil, err
+		}
 		c.children, c.leaves = append(c.children, child), append(c.leaves, child.leaves...)
 	}
 	for i, key := range source.Keys(namesOf(c.children)) {
 		c.children[i].key = key
 	}
-	return c, elements
+	return elements, nil
 }
 
-// logicalType also translates the annotations of older files.
-func logicalType(e format.SchemaElement) format.LogicalTypeValue {
-	if e.LogicalType.Value != nil || !e.ConvertedType.Valid {
-		return e.LogicalType.Value
+func (c *column) isRepeated() bool { return c.repetition == repeated }
+
+// path returns the names from the outermost column down to the node.
+func (c *column) path() []string {
+	if c.parent == nil {
+		return nil
 	}
-	millis, micros := format.TimeUnit{Value: &format.MilliSeconds{}}, format.TimeUnit{Value: &format.MicroSeconds{}}
-	switch e.ConvertedType.V {
-	case deprecated.UTF8, deprecated.Enum:
-		return &format.StringType{}
-	case deprecated.Json:
-		return &format.JsonType{}
-	case deprecated.Bson:
-		return &format.BsonType{}
-	case deprecated.List:
-		return &format.ListType{}
-	case deprecated.Map, deprecated.MapKeyValue:
-		return &format.MapType{}
-	case deprecated.Decimal:
-		return &format.DecimalType{Scale: e.Scale.V}
-	case deprecated.Date:
-		return &format.DateType{}
-	case deprecated.TimeMillis:
-		return &format.TimeType{IsAdjustedToUTC: true, Unit: millis}
-	case deprecated.TimeMicros:
-		return &format.TimeType{IsAdjustedToUTC: true, Unit: micros}
-	case deprecated.TimestampMillis:
-		return &format.TimestampType{IsAdjustedToUTC: true, Unit: millis}
-	case deprecated.TimestampMicros:
-		return &format.TimestampType{IsAdjustedToUTC: true, Unit: micros}
-	case deprecated.Uint8, deprecated.Uint16, deprecated.Uint32, deprecated.Uint64:
-		return &format.IntType{}
-	}
-	return nil
+	return append(c.parent.path(), c.name)
 }
 
-func (c *column) path() string { return strings.Join(c.Path(), ".") }
+func (c *column) pathText() string { return strings.Join(c.path(), ".") }
 
 // holds reports whether the node has one value of a physical type, or null, in each row.
-func (c *column) holds(kind parquet.Kind) bool {
-	return c.Leaf() && !c.Repeated() && c.Type().Kind() == kind
+func (c *column) holds(kind physical) bool { return c.isLeaf && !c.isRepeated() && c.physical == kind }
+
+// holdsReals is holds for floats of any width.
+func (c *column) holdsReals() bool {
+	return c.holds(typeDouble) || c.holds(typeFloat) || c.holds(typeFixedByteArray) && c.isFloat16()
 }
+
+func (c *column) isFloat16() bool { return c.logical.meaning == meansFloat16 && c.width == 2 }
 
 // typedCRS returns the coordinate system of a column of Parquet's own geospatial types, as it is stated.
 func (c *column) typedCRS() (stated string, ok bool) {
-	switch t := c.logical.(type) {
-	case *format.GeometryType:
-		return cmp.Or(t.CRS, crs.WGS84), true
-	case *format.GeographyType:
-		return cmp.Or(t.CRS, crs.WGS84), true
+	if c.logical.meaning != meansGeometry && c.logical.meaning != meansGeography {
+		return "", false
 	}
-	return "", false
+	return cmp.Or(c.logical.crs, crs.WGS84), true
 }
 
 // take consumes a leaf's next value.
-func (c *column) take() parquet.Value {
+func (c *column) take() Value {
 	value := c.values[0]
 	c.values = c.values[1:]
 	return value
@@ -114,7 +117,7 @@ func (c *column) take() parquet.Value {
 
 // absent reports whether the node is null or an empty list here, and if so moves past it.
 func (c *column) absent() bool {
-	if len(c.leaves) > 0 && c.leaves[0].values[0].DefinitionLevel() >= c.MaxDefinitionLevel() {
+	if len(c.leaves) > 0 && c.leaves[0].values[0].definition >= c.maxDefinition {
 		return false
 	}
 	for _, leaf := range c.leaves {
@@ -129,14 +132,14 @@ func (c *column) repeat(item func()) {
 		return
 	}
 	first := c.leaves[0]
-	for item(); len(first.values) > 0 && first.values[0].RepetitionLevel() == c.MaxRepetitionLevel(); {
+	for item(); len(first.values) > 0 && first.values[0].repetition == c.maxRepetition; {
 		item()
 	}
 }
 
 // repeatedChild returns the node that holds the items of a list or a map, or nil.
 func (c *column) repeatedChild() *column {
-	if len(c.children) == 1 && c.children[0].Repeated() {
+	if len(c.children) == 1 && c.children[0].isRepeated() {
 		return c.children[0]
 	}
 	return nil
@@ -145,7 +148,7 @@ func (c *column) repeatedChild() *column {
 // appendJSON consumes the node's next value.
 func (c *column) appendJSON(dst []byte) []byte {
 	switch {
-	case c.Repeated():
+	case c.isRepeated():
 		return c.appendItems(dst, '[', ']', c.appendPresent)
 	case c.absent():
 		return append(dst, "null"...)
@@ -166,18 +169,18 @@ func (c *column) appendItems(dst []byte, opener, closer byte, appendItem func([]
 }
 
 func (c *column) appendPresent(dst []byte) []byte {
-	if c.Leaf() {
+	if c.isLeaf {
 		return c.appendScalar(dst, c.take())
 	}
 	items := c.repeatedChild()
-	switch c.logical.(type) {
-	case *format.ListType:
-		if items != nil && len(items.children) == 1 && !items.children[0].Repeated() && items.Name() != "array" && items.Name() != c.Name()+"_tuple" {
+	switch c.logical.meaning {
+	case meansList:
+		if items != nil && len(items.children) == 1 && !items.children[0].isRepeated() && items.name != "array" && items.name != c.name+"_tuple" {
 			return items.appendItems(dst, '[', ']', items.children[0].appendJSON)
 		} else if items != nil { // an older list, with no node for the element
 			return items.appendJSON(dst)
 		}
-	case *format.MapType:
+	case meansMap:
 		if items != nil && (len(items.children) == 1 || len(items.children) == 2) {
 			return items.appendItems(dst, '{', '}', func(dst []byte) []byte {
 				dst = source.AppendString(dst, fields.Text(items.children[0].appendJSON(nil)))

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"io"
 
-	"github.com/parquet-go/parquet-go"
-
 	"github.com/plumb/plumb/internal/index/engine"
 )
 
@@ -30,7 +28,7 @@ type Cursor struct {
 	unpacker unpacker
 	group    int   // the first not begun
 	left     int64 // rows in the one before
-	row      parquet.Row
+	row      Row
 
 	forDictionaries uint64 // bytes still free in the row group
 }
@@ -43,8 +41,8 @@ func (t *Table) cursorOn(leaves ...*column) *Cursor {
 	c.unpacker.scratch.Dir = t.resources.TempDir
 	for i, leaf := range leaves {
 		c.leaves[i] = leafReader{
-			leaf: leaf, index: leaf.Index(), unpacker: &c.unpacker,
-			maxRepetition: uint64(leaf.MaxRepetitionLevel()), maxDefinition: uint64(leaf.MaxDefinitionLevel()),
+			leaf: leaf, unpacker: &c.unpacker,
+			maxRepetition: uint64(leaf.maxRepetition), maxDefinition: uint64(leaf.maxDefinition),
 			pageRoom: room{memory: min(t.resources.share()/4, mostForPages) / uint64(len(leaves))}, forDictionaries: &c.forDictionaries,
 		}
 	}
@@ -52,7 +50,7 @@ func (t *Table) cursorOn(leaves ...*column) *Cursor {
 }
 
 // Next returns the next row, valid until the next call, or io.EOF.
-func (c *Cursor) Next() (_ parquet.Row, err error) {
+func (c *Cursor) Next() (_ Row, err error) {
 	for c.left <= 0 {
 		if err := c.nextGroup(); err != nil {
 			return nil, err
@@ -67,18 +65,17 @@ func (c *Cursor) Next() (_ parquet.Row, err error) {
 	return c.row, nil
 }
 
-func (c *Cursor) nextGroup() (err error) {
-	defer guard(&err)
-	groups := c.table.file.Metadata().RowGroups
+func (c *Cursor) nextGroup() error {
+	groups := c.table.groups
 	if c.group == len(groups) {
 		return io.EOF
 	}
 	for i := range c.leaves {
-		if err := c.leaves[i].start(c.table.file, c.group); err != nil {
+		if err := c.leaves[i].start(c.table, c.group); err != nil {
 			return err
 		}
 	}
-	c.left, c.forDictionaries = groups[c.group].NumRows, c.table.resources.share()
+	c.left, c.forDictionaries = groups[c.group].rows, c.table.resources.share()
 	c.group++
 	return nil
 }
@@ -91,11 +88,7 @@ func (c *Cursor) load() error {
 		return err
 	}
 	for _, leaf := range c.table.root.leaves {
-		n := 1
-		for n < len(row) && row[n].RepetitionLevel() > 0 {
-			n++
-		}
-		leaf.values, row = row[:n], row[n:]
+		leaf.values, row = row.cutLeaf()
 	}
 	return nil
 }
@@ -113,7 +106,7 @@ func (c *Cursor) AppendNext(dst []byte) (object []byte, err error) {
 // Close removes the cursor's scratch file.
 func (c *Cursor) Close() { c.unpacker.scratch.Close() }
 
-// EachPair calls use with each row's values in two columns that hold doubles, NaN for null. It reads no other column.
+// EachPair calls use with each row's values in two columns that hold floats, NaN for null. It reads no other column.
 func (t *Table) EachPair(first, second int, use func(a, b float64) error) error {
 	c := t.cursorOn(t.root.children[first], t.root.children[second])
 	defer c.Close()
@@ -124,7 +117,7 @@ func (t *Table) EachPair(first, second int, use func(a, b float64) error) error 
 			return err
 		}
 		for range c.left {
-			a, b := left.double(), right.double()
+			a, b := left.real(), right.real()
 			if left.err != nil || right.err != nil {
 				return cmp.Or(left.failure(), right.failure())
 			}

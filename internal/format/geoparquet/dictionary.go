@@ -3,9 +3,6 @@ package geoparquet
 import (
 	"fmt"
 	"sort"
-
-	"github.com/parquet-go/parquet-go"
-	"github.com/parquet-go/parquet-go/format"
 )
 
 // markStride is how many bytes of a dictionary in a file are read to find a short value.
@@ -23,12 +20,12 @@ type dictionary struct {
 
 type mark struct{ place, at uint32 }
 
-func newDictionary(leaf *column, header *format.DictionaryPageHeader, page span) *dictionary {
-	d := &dictionary{leaf: leaf, page: page, count: uint64(max(header.NumValues, 0))}
-	if header.Encoding != format.Plain && header.Encoding != plainDictionary {
-		page.fail(fmt.Errorf("a dictionary cannot have the encoding %s", header.Encoding))
+func newDictionary(leaf *column, header *pageHeader, page span) *dictionary {
+	d := &dictionary{leaf: leaf, page: page, count: uint64(max(header.values, 0))}
+	if header.encoding != encodingPlain && header.encoding != encodingPlainDictionary {
+		page.fail(fmt.Errorf("a dictionary cannot have the encoding %s", header.encoding))
 	}
-	if leaf.physical != parquet.ByteArray {
+	if leaf.physical != typeByteArray {
 		return d
 	}
 	var next mark
@@ -52,10 +49,10 @@ func (d *dictionary) value(place uint64) []byte {
 		return nil
 	}
 	switch d.leaf.physical {
-	case parquet.Boolean:
+	case typeBoolean:
 		eight := span{held: d.bytes(place/8, 1), err: d.page.err}
 		return []byte{eight.byte() >> (place % 8) & 1}
-	case parquet.ByteArray:
+	case typeByteArray:
 		return d.varying(uint32(place))
 	}
 	return d.bytes(place*d.leaf.width, d.leaf.width)

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/parquet-go/parquet-go"
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb/internal/format/source"
@@ -27,18 +26,18 @@ type nativeReader struct {
 func newNativeReader(root *column, encoding string) (*nativeReader, error) {
 	depth, ok := nativeDepths[encoding]
 	if !ok {
-		return nil, fmt.Errorf("column %s has the unknown geometry encoding %q", root.Name(), encoding)
+		return nil, fmt.Errorf("column %s has the unknown geometry encoding %q", root.name, encoding)
 	}
 	r := &nativeReader{encoding: encoding, root: root}
 	node := root
 	for len(node.children) == 1 {
-		if node = node.children[0]; node.Repeated() {
+		if node = node.children[0]; node.isRepeated() {
 			r.lists = append(r.lists, node)
 		}
 	}
 	for _, leaf := range node.children {
-		if leaf.holds(parquet.Double) {
-			switch leaf.Name() {
+		if leaf.holdsReals() {
+			switch leaf.name {
 			case "x":
 				r.x = leaf
 			case "y":
@@ -46,8 +45,8 @@ func newNativeReader(root *column, encoding string) (*nativeReader, error) {
 			}
 		}
 	}
-	if root.Repeated() || len(r.lists) != depth || r.x == nil || r.y == nil {
-		return nil, fmt.Errorf("column %s is not laid out as the %s encoding asks: %d lists round a group of doubles x and y", root.Name(), encoding, depth)
+	if root.isRepeated() || len(r.lists) != depth || r.x == nil || r.y == nil {
+		return nil, fmt.Errorf("column %s is not laid out as the %s encoding asks: %d lists round a group of doubles x and y", root.name, encoding, depth)
 	}
 	// Z and M are then never looked at.
 	for _, c := range append([]*column{root}, r.lists...) {
@@ -111,10 +110,7 @@ func (r *nativeReader) path() []orb.Point {
 // point reports false for an empty point, whose x and y are both NaN.
 func (r *nativeReader) point() (p orb.Point, ok bool) {
 	for i, leaf := range [2]*column{r.x, r.y} {
-		value := leaf.take()
-		if p[i] = value.Double(); value.IsNull() {
-			p[i] = math.NaN()
-		}
+		p[i] = leaf.real(leaf.take())
 	}
 	if math.IsNaN(p[0]) && math.IsNaN(p[1]) {
 		return p, false

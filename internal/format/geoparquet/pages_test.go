@@ -101,7 +101,7 @@ func TestLargePagesStayOutOfMemory(t *testing.T) {
 		before := live()
 		cursor := must(OpenTable(bytes.NewReader(file), int64(len(file)), Resources{8 << 20, t.TempDir()})).Cursor()
 		for i, want := range rows {
-			if got := must(cursor.Next()); !bytes.Equal(got[0].ByteArray(), want.Plain) || !bytes.Equal(got[1].ByteArray(), want.Dict) {
+			if got := must(cursor.Next()); !bytes.Equal(got[0].bytes, want.Plain) || !bytes.Equal(got[1].bytes, want.Dict) {
 				t.Fatalf("%s: row %d differs", codec, i)
 			}
 			if i == len(rows)/2 && live()-before > 1<<20 {
@@ -139,7 +139,7 @@ func TestRepeatsFromNearAndFar(t *testing.T) {
 	u.scratch.Dir = t.TempDir()
 	defer u.scratch.Close()
 	var err error
-	page := u.unpack(format.Snappy, span{held: block, err: &err}, int64(size), new(room))
+	page := u.unpack(codecSnappy, span{held: block, err: &err}, int64(size), new(room))
 	if got := page.take(page.size()); !bytes.Equal(got, must(snappy.Decode(nil, block))) {
 		t.Errorf("got %d bytes that are not the library's, and %v", len(got), err)
 	}

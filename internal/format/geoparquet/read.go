@@ -12,8 +12,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/parquet-go/parquet-go"
-	"github.com/parquet-go/parquet-go/format"
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb"
@@ -94,21 +92,21 @@ func Open(in io.ReaderAt, size int64, resources Resources, sink *source.Sink) (*
 	f := &File{table: t, geometry: candidates[chosen], sink: sink, asText: map[*column]bool{}}
 	var boxes []string
 	for _, c := range candidates {
-		if path := t.geo.Columns[c.Name()].Covering.BBox.XMin; len(path) > 1 {
+		if path := t.geo.Columns[c.name].Covering.BBox.XMin; len(path) > 1 {
 			boxes = append(boxes, path[0])
 		}
-		f.asText[c] = c.holds(parquet.ByteArray)
+		f.asText[c] = c.holds(typeByteArray)
 	}
 	for _, c := range t.root.children {
-		if c != f.geometry && !slices.Contains(boxes, c.Name()) {
+		if c != f.geometry && !slices.Contains(boxes, c.name) {
 			f.properties = append(f.properties, c)
 		}
 	}
-	described, isDescribed := t.geo.Columns[f.geometry.Name()]
+	described, isDescribed := t.geo.Columns[f.geometry.name]
 	if encoding := strings.ToLower(described.Encoding); encoding != "" && encoding != "wkb" && encoding != "wkt" {
 		f.native, err = newNativeReader(f.geometry, encoding)
-	} else if !f.geometry.holds(parquet.ByteArray) {
-		err = fmt.Errorf("column %s should hold WKB, and is of another type", f.geometry.Name())
+	} else if !f.geometry.holds(typeByteArray) {
+		err = fmt.Errorf("column %s should hold WKB, and is of another type", f.geometry.name)
 	}
 	if err != nil {
 		return nil, err
@@ -123,7 +121,7 @@ func (t *Table) geometryColumns() []*column {
 	for _, c := range t.root.children {
 		if t.declares(c) {
 			declared = append(declared, c)
-		} else if c.holds(parquet.ByteArray) && source.IsGeometryName(c.Name()) {
+		} else if c.holds(typeByteArray) && source.IsGeometryName(c.name) {
 			named = append(named, c)
 		}
 	}
@@ -137,8 +135,7 @@ func (t *Table) geometryColumns() []*column {
 func (f *File) noteSystem(described columnMetadata, isDescribed bool) {
 	stated, _ := f.geometry.typedCRS()
 	if key, ok := strings.CutPrefix(stated, crsInMetadata); ok {
-		text, _ := f.table.file.Lookup(key)
-		stated = cmp.Or(text, "the missing metadata key "+key)
+		stated = cmp.Or(f.table.metadata[key], "the missing metadata key "+key)
 	}
 	if described.CRS != nil {
 		stated = cmp.Or(string(fields.Text(described.CRS)), described.CRSText)
@@ -148,13 +145,12 @@ func (f *File) noteSystem(described columnMetadata, isDescribed bool) {
 	if f.sink.CRS = crs.Normalize(stated); f.sink.CRS == "" && stated != "" && stated != "srid:0" {
 		f.sink.WarnOnce("the coordinate system is not understood, and is ignored: %.100s", stated)
 	}
-	_, isGeography := f.geometry.logical.(*format.GeographyType)
-	f.curved = isGeography || described.Edges != "" && described.Edges != "planar"
+	f.curved = f.geometry.logical.meaning == meansGeography || described.Edges != "" && described.Edges != "planar"
 }
 
 // Read delivers the rows.
 func (f *File) Read() error {
-	cursor, size := f.table.Cursor(), f.table.file.Size()
+	cursor, size := f.table.Cursor(), f.table.size
 	defer cursor.Close()
 	for position := int64(0); ; position++ {
 		feature, err := f.next(cursor)
@@ -210,12 +206,12 @@ func (f *File) appendProperty(dst []byte, c *column) []byte {
 	return c.appendJSON(dst)
 }
 
-func (f *File) decode(value parquet.Value) (geometry orb.Geometry, srid int, err error) {
-	if value.IsNull() || len(value.ByteArray()) == 0 {
+func (f *File) decode(value Value) (geometry orb.Geometry, srid int, err error) {
+	if len(value.bytes) == 0 {
 		return nil, 0, nil
 	}
-	if data := value.ByteArray(); data[0] >= 'A' {
-		return f.wkt.Decode(data)
+	if value.bytes[0] >= 'A' {
+		return f.wkt.Decode(value.bytes)
 	}
-	return f.wkb.Decode(value.ByteArray())
+	return f.wkb.Decode(value.bytes)
 }

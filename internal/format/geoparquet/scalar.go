@@ -12,9 +12,6 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/parquet-go/parquet-go"
-	"github.com/parquet-go/parquet-go/format"
-
 	"github.com/plumb/plumb/internal/format/source"
 )
 
@@ -25,41 +22,68 @@ const (
 )
 
 // appendScalar appends a leaf's value as JSON.
-func (c *column) appendScalar(dst []byte, v parquet.Value) []byte {
-	switch v.Kind() {
-	case parquet.Boolean:
-		return strconv.AppendBool(dst, v.Boolean())
-	case parquet.Float:
-		return source.AppendReal(dst, float64(v.Float()), 32)
-	case parquet.Double:
-		return source.AppendReal(dst, v.Double(), 64)
-	case parquet.Int32:
-		return c.appendInteger(dst, int64(v.Int32()), uint64(v.Uint32()))
-	case parquet.Int64:
-		return c.appendInteger(dst, v.Int64(), v.Uint64())
-	case parquet.Int96: // nanoseconds, then a Julian day
+func (c *column) appendScalar(dst []byte, v Value) []byte {
+	switch c.physical {
+	case typeBoolean:
+		return strconv.AppendBool(dst, v.bits != 0)
+	case typeFloat, typeDouble:
+		return c.appendReal(dst, v)
+	case typeInt32, typeInt64:
+		return c.appendInteger(dst, v)
+	case typeInt96: // nanoseconds, then a Julian day
 		const julianEpoch = 2440588
-		n := v.Int96()
-		when := time.Unix((int64(n[2])-julianEpoch)*86400, int64(n[1])<<32|int64(n[0]))
-		return appendTime(dst, when, timestampLayout, false)
+		nanoseconds, day := binary.LittleEndian.Uint64(v.bytes), binary.LittleEndian.Uint32(v.bytes[8:])
+		return appendTime(dst, time.Unix((int64(day)-julianEpoch)*86400, int64(nanoseconds)), timestampLayout, false)
 	}
-	return c.appendBytes(dst, v.ByteArray())
+	if c.isFloat16() {
+		return c.appendReal(dst, v)
+	}
+	return c.appendBytes(dst, v.bytes)
 }
 
-func (c *column) appendInteger(dst []byte, n int64, unsigned uint64) []byte {
-	switch t := c.logical.(type) {
-	case *format.IntType:
-		if !t.IsSigned {
-			return strconv.AppendUint(dst, unsigned, 10)
+// real returns the exact value of a float of any width, or NaN for null.
+func (c *column) real(v Value) float64 {
+	switch {
+	case !v.present:
+		return math.NaN()
+	case c.physical == typeDouble:
+		return math.Float64frombits(v.bits)
+	case c.physical == typeFloat:
+		return float64(math.Float32frombits(uint32(v.bits)))
+	}
+	return half(binary.LittleEndian.Uint16(v.bytes))
+}
+
+func (c *column) appendReal(dst []byte, v Value) []byte {
+	if c.physical == typeDouble || c.widened {
+		return source.AppendReal(dst, c.real(v), 64)
+	}
+	return source.AppendReal(dst, c.real(v), 32)
+}
+
+// signed returns an integer of either width.
+func (c *column) signed(v Value) int64 {
+	if c.physical == typeInt32 {
+		return int64(int32(v.bits))
+	}
+	return int64(v.bits)
+}
+
+func (c *column) appendInteger(dst []byte, v Value) []byte {
+	n, t := c.signed(v), &c.logical
+	switch t.meaning {
+	case meansInteger:
+		if !t.isSigned {
+			return strconv.AppendUint(dst, v.bits, 10)
 		}
-	case *format.DecimalType:
-		return appendDecimal(dst, big.NewInt(n), t.Scale)
-	case *format.DateType:
+	case meansDecimal:
+		return appendDecimal(dst, big.NewInt(n), t.scale)
+	case meansDate:
 		return appendTime(dst, time.Unix(n*86400, 0), dateLayout, false)
-	case *format.TimeType:
-		return appendTime(dst, sinceEpoch(n, t.Unit), timeLayout, t.IsAdjustedToUTC)
-	case *format.TimestampType:
-		return appendTime(dst, sinceEpoch(n, t.Unit), timestampLayout, t.IsAdjustedToUTC)
+	case meansTime:
+		return appendTime(dst, sinceEpoch(n, t.unit), timeLayout, t.isUTC)
+	case meansTimestamp:
+		return appendTime(dst, sinceEpoch(n, t.unit), timestampLayout, t.isUTC)
 	}
 	return strconv.AppendInt(dst, n, 10)
 }
@@ -71,46 +95,42 @@ func appendTime(dst []byte, when time.Time, layout string, isUTC bool) []byte {
 	return append(dst, '"')
 }
 
-func sinceEpoch(n int64, unit format.TimeUnit) time.Time {
-	switch unit.Value.(type) {
-	case *format.MilliSeconds:
+func sinceEpoch(n int64, unit timeUnit) time.Time {
+	switch unit {
+	case milliseconds:
 		return time.UnixMilli(n)
-	case *format.MicroSeconds:
+	case microseconds:
 		return time.UnixMicro(n)
 	}
 	return time.Unix(0, n)
 }
 
 func (c *column) appendBytes(dst, b []byte) []byte {
-	switch t := c.logical.(type) {
-	case *format.JsonType:
+	switch c.logical.meaning {
+	case meansJSON:
 		var compact bytes.Buffer
 		if utf8.Valid(b) && json.Compact(&compact, b) == nil {
 			return append(dst, compact.Bytes()...)
 		}
 		return source.AppendString(dst, b)
-	case *format.StringType, *format.EnumType:
+	case meansString, meansEnum:
 		return source.AppendString(dst, b)
-	case *format.DecimalType: // big-endian two's complement
+	case meansDecimal: // big-endian two's complement
 		n := new(big.Int).SetBytes(b)
 		if len(b) > 0 && b[0] >= 0x80 {
 			n.Sub(n, new(big.Int).Lsh(big.NewInt(1), uint(8*len(b))))
 		}
-		return appendDecimal(dst, n, t.Scale)
-	case *format.UUIDType:
+		return appendDecimal(dst, n, c.logical.scale)
+	case meansUUID:
 		if len(b) == 16 {
 			return fmt.Appendf(dst, `"%x-%x-%x-%x-%x"`, b[:4], b[4:6], b[6:8], b[8:10], b[10:])
 		}
-	case *format.Float16Type:
-		if len(b) == 2 {
-			return source.AppendReal(dst, half(binary.LittleEndian.Uint16(b)), 32)
-		}
-	case nil:
-		if c.interval && len(b) == 12 {
+	case meansInterval:
+		if len(b) == 12 {
 			months, days, millis := binary.LittleEndian.Uint32(b), binary.LittleEndian.Uint32(b[4:]), binary.LittleEndian.Uint32(b[8:])
 			return fmt.Appendf(dst, `"P%dM%dDT%sS"`, months, days, strconv.FormatFloat(float64(millis)/1000, 'f', -1, 64))
 		}
-		// Hive and Impala write text with no annotation.
+	case meansNothing: // Hive and Impala write text with no annotation
 		if utf8.Valid(b) && !bytes.ContainsFunc(b, func(r rune) bool { return r < '\t' }) {
 			return source.AppendString(dst, b)
 		}

@@ -1,20 +1,19 @@
 package geoparquet
 
 import (
-	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"slices"
-
-	"github.com/parquet-go/parquet-go"
 )
 
 // A Table is a Parquet file read as plain rows, with no column singled out as its geometry.
 type Table struct {
-	file   *parquet.File
+	*footer
+	file   io.ReaderAt
+	size   int64
 	root   *column
 	geo    metadata
 	geoErr error // why the geo key cannot be read
@@ -22,7 +21,7 @@ type Table struct {
 	resources Resources
 }
 
-// guard turns a panic into an error: the library trusts a file's schema, and column its levels.
+// guard turns a panic into an error: a column trusts that the levels of its leaves agree.
 func guard(err *error) {
 	if cause := recover(); cause != nil {
 		*err = damaged(fmt.Errorf("%v", cause))
@@ -40,47 +39,29 @@ func damaged(cause error) error {
 }
 
 // OpenTable reads a file's footer.
-func OpenTable(in io.ReaderAt, size int64, resources Resources) (t *Table, err error) {
-	defer guard(&err)
-	if err := checkFooter(in, size); err != nil {
+func OpenTable(in io.ReaderAt, size int64, resources Resources) (*Table, error) {
+	footer, err := readFooter(in, size)
+	if err != nil {
 		return nil, err
 	}
-	t = &Table{resources: resources}
-	if t.file, err = parquet.OpenFile(in, size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true)); err != nil {
+	root, err := newTree(footer.schema)
+	if err != nil {
 		return nil, damaged(err)
 	}
-	t.root, _ = newColumn(t.file.Root(), t.file.Metadata().Schema)
-	if text, ok := t.file.Lookup(geoKey); ok {
+	for i, group := range footer.groups {
+		if len(group.chunks) != len(root.leaves) {
+			return nil, damaged(fmt.Errorf("row group %d has %d columns, and the schema has %d", i, len(group.chunks), len(root.leaves)))
+		}
+	}
+	t := &Table{footer: footer, file: in, size: size, root: root, resources: resources}
+	if text := t.metadata[geoKey]; text != "" {
 		t.geoErr = json.Unmarshal([]byte(text), &t.geo)
 	}
 	return t, nil
 }
 
-// checkFooter sees that the footer holds all that its lengths and counts say.
-func checkFooter(in io.ReaderAt, size int64) error {
-	const signatureLength = 28 // follows a plain footer when columns are encrypted
-	var tail [8]byte
-	if n, err := in.ReadAt(tail[:], max(size-8, 0)); n < len(tail) && err != io.EOF {
-		return err
-	} else if string(tail[4:]) != Magic {
-		return errors.New("the Parquet file is cut off: it has no footer")
-	}
-	length := int64(binary.LittleEndian.Uint32(tail[:]))
-	if length > size-12 {
-		return damaged(errors.New("its footer is longer than itself"))
-	}
-	var err error
-	footer := span{file: in, at: size - 8 - length, beyond: uint64(length), err: &err}
-	if used := thriftLength(footer); err != nil {
-		return damaged(fmt.Errorf("footer: %w", err))
-	} else if footer.size()-used == signatureLength {
-		return errors.New("the Parquet file is encrypted, which is not supported")
-	}
-	return nil
-}
-
 // NumRows returns the number of rows that the footer states.
-func (t *Table) NumRows() int64 { return t.file.NumRows() }
+func (t *Table) NumRows() int64 { return t.rows }
 
 // Names returns the names of the outermost columns.
 func (t *Table) Names() []string { return namesOf(t.root.children) }
@@ -88,7 +69,7 @@ func (t *Table) Names() []string { return namesOf(t.root.children) }
 func namesOf(columns []*column) []string {
 	names := make([]string, len(columns))
 	for i, c := range columns {
-		names[i] = c.Name()
+		names[i] = c.name
 	}
 	return names
 }
@@ -99,10 +80,36 @@ func (t *Table) DeclaresGeometry() bool {
 }
 
 func (t *Table) declares(c *column) bool {
-	_, described := t.geo.Columns[c.Name()]
+	_, described := t.geo.Columns[c.name]
 	_, typed := c.typedCRS()
 	return described || typed
 }
 
-// HoldsDoubles reports whether the column at a place in Names has one float64, or null, in each row.
-func (t *Table) HoldsDoubles(place int) bool { return t.root.children[place].holds(parquet.Double) }
+// HoldsReals reports whether the column at a place in Names has one float of any width, or null, in each row.
+func (t *Table) HoldsReals(place int) bool { return t.root.children[place].holdsReals() }
+
+// Paths returns the dotted names of the columns and of the members of their structs, each before its own members.
+func (t *Table) Paths() (paths []string) {
+	for _, c := range t.root.members() {
+		paths = append(paths, c.pathText())
+	}
+	return paths
+}
+
+func (c *column) members() (all []*column) {
+	for _, child := range c.children {
+		all = append(all, child)
+		if !child.isRepeated() && child.repeatedChild() == nil {
+			all = append(all, child.members()...)
+		}
+	}
+	return all
+}
+
+// Widen makes cursors write the floats under a place in Paths as the float64 values that they
+// are. The shortest text of a narrower float, such as 0.1, stands for another float64.
+func (t *Table) Widen(place int) {
+	for _, leaf := range t.root.members()[place].leaves {
+		leaf.widened = true
+	}
+}

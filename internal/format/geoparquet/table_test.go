@@ -139,7 +139,7 @@ func TestCopiedTableKeepsItsCoordinateSystem(t *testing.T) {
 	must(0, NewTableWriter(&out, &columns, 1<<20, "").Close())
 	copied := must(OpenTable(bytes.NewReader(out.Bytes()), int64(out.Len()), Resources{}))
 	stated, _ := copied.root.children[0].typedCRS()
-	if kept, _ := copied.file.Lookup("mine"); stated != "projjson:mine" || kept != system {
+	if kept := copied.metadata["mine"]; stated != "projjson:mine" || kept != system {
 		t.Errorf("got %q and %q", stated, kept)
 	}
 }
@@ -154,10 +154,10 @@ func TestRowGroupsOutgrowMemory(t *testing.T) {
 	w.limit = 1 << 20
 	for i := range 50_000 {
 		n, s := fmt.Append(nil, i*i), fmt.Appendf(nil, `"%040x"`, i*7919)
-		must(0, w.Write(AppendJSON(AppendJSON(nil, 0, n, table.Integer), 1, s, table.String)))
+		must(0, w.Write(Row{FromJSON(n, table.Integer), FromJSON(s, table.String)}))
 		fmt.Fprintf(&want, `{"n":%s,"s":%s}`+"\n", n, s)
-		if w.spool.held > 4<<10 {
-			t.Fatalf("%d bytes of pages are in memory", w.spool.held)
+		if w.packer.spool.held > 4<<10 {
+			t.Fatalf("%d bytes of pages are in memory", w.packer.spool.held)
 		}
 	}
 	must(0, w.Close())
@@ -165,7 +165,7 @@ func TestRowGroupsOutgrowMemory(t *testing.T) {
 		t.Errorf("got %.200s, %v", got, err)
 	}
 	groups := must(parquet.OpenFile(bytes.NewReader(out.Bytes()), int64(out.Len()))).RowGroups()
-	if spooled := must(w.spool.scratch.Stat()).Size(); len(groups) != 3 || spooled > w.limit {
+	if spooled := must(w.packer.spool.scratch.Stat()).Size(); len(groups) != 3 || spooled > w.limit {
 		t.Errorf("got %d row groups, through a scratch file of %d bytes", len(groups), spooled)
 	}
 }

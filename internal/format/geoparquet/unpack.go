@@ -10,7 +10,6 @@ import (
 	"github.com/andybalholm/brotli"
 	"github.com/klauspost/compress/snappy"
 	"github.com/klauspost/compress/zstd"
-	"github.com/parquet-go/parquet-go/format"
 	"github.com/pierrec/lz4/v4"
 
 	"github.com/plumb/plumb/internal/storage/scratch"
@@ -38,8 +37,8 @@ type room struct {
 }
 
 // unpack returns the size bytes that packed holds. They can be read until the room is used again.
-func (u *unpacker) unpack(codec format.CompressionCodec, packed span, size int64, into *room) span {
-	if codec == format.Uncompressed || size == 0 && packed.size() == 0 {
+func (u *unpacker) unpack(codec codec, packed span, size int64, into *room) span {
+	if codec == codecNone || size == 0 && packed.size() == 0 {
 		if packed.size() <= into.memory {
 			packed.hold(packed.size())
 		}
@@ -60,15 +59,15 @@ func (u *unpacker) unpack(codec format.CompressionCodec, packed span, size int64
 	return page
 }
 
-func (u *unpacker) inMemory(codec format.CompressionCodec, packed span, size int64) (data []byte, err error) {
+func (u *unpacker) inMemory(codec codec, packed span, size int64) (data []byte, err error) {
 	switch codec {
-	case format.Snappy:
+	case codecSnappy:
 		block := packed.take(packed.size())
 		if n, _ := snappy.DecodedLen(block); int64(n) != size {
 			return nil, errSize
 		}
 		return snappy.Decode(nil, block)
-	case format.Lz4Raw:
+	case codecLZ4:
 		data = make([]byte, size)
 		n, err := lz4.UncompressBlock(packed.take(packed.size()), data)
 		if err == nil && n != len(data) {
@@ -81,7 +80,7 @@ func (u *unpacker) inMemory(codec format.CompressionCodec, packed span, size int
 	return out.Bytes(), err
 }
 
-func (u *unpacker) toFile(codec format.CompressionCodec, packed span, size int64, into *room) (err error) {
+func (u *unpacker) toFile(codec codec, packed span, size int64, into *room) (err error) {
 	if err := u.scratch.Make(); err != nil {
 		return err
 	}
@@ -90,12 +89,12 @@ func (u *unpacker) toFile(codec format.CompressionCodec, packed span, size int64
 		u.end += into.size
 	}
 	out := io.NewOffsetWriter(u.scratch.File, into.at)
-	if codec != format.Snappy && codec != format.Lz4Raw {
+	if codec != codecSnappy && codec != codecLZ4 {
 		return u.stream(codec, packed, size, out)
 	}
 	packed.err = &err
 	e := expander{in: packed, out: out, written: io.NewSectionReader(u.scratch.File, into.at, size), size: uint64(size)}
-	if codec == format.Snappy {
+	if codec == codecSnappy {
 		e.snappy()
 	} else {
 		e.lz4()
@@ -104,20 +103,20 @@ func (u *unpacker) toFile(codec format.CompressionCodec, packed span, size int64
 }
 
 // stream serves the codecs whose libraries can unpack a little at a time.
-func (u *unpacker) stream(codec format.CompressionCodec, packed span, size int64, out io.Writer) (err error) {
+func (u *unpacker) stream(codec codec, packed span, size int64, out io.Writer) (err error) {
 	var in io.Reader
 	switch codec {
-	case format.Gzip:
+	case codecGzip:
 		in, err = &u.gzip, u.gzip.Reset(&packed)
-	case format.Brotli:
+	case codecBrotli:
 		if u.brotli == nil {
 			u.brotli = brotli.NewReader(nil)
 		}
 		in, err = u.brotli, u.brotli.Reset(&packed)
-	case format.Zstd:
+	case codecZstd:
 		in, err = u.openZstd(&packed, size)
 	default:
-		err = fmt.Errorf("there is no compression of number %d", codec)
+		err = errors.New("there is no such compression")
 	}
 	if err != nil {
 		return err

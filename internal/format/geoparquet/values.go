@@ -5,13 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-
-	"github.com/parquet-go/parquet-go"
-	"github.com/parquet-go/parquet-go/format"
 )
-
-//lint:ignore SA1019 files still have it
-const plainDictionary = format.PlainDictionary
 
 // maxSplitWidth is far above the width of any number that BYTE_STREAM_SPLIT is meant for.
 const maxSplitWidth = 1 << 10
@@ -21,18 +15,18 @@ const maxSplitWidth = 1 << 10
 type values func() []byte
 
 // newValues decodes at most count values of a leaf, from any of Parquet's encodings.
-func newValues(leaf *column, encoding format.Encoding, in span, count int32, dictionary *dictionary) values {
+func newValues(leaf *column, encoding encoding, in span, count int32, dictionary *dictionary) values {
 	switch kind := leaf.physical; {
 	case in.size() == 0: // a page of nulls need not have the start of its encoding
 		return func() []byte { return in.take(1) }
-	case encoding == format.Plain && kind == parquet.Boolean:
+	case encoding == encodingPlain && kind == typeBoolean:
 		s := &bitSpan{span: in}
 		return plainNumbers(leaf, func() uint64 { return s.bits(1) })
-	case encoding == format.Plain && kind == parquet.ByteArray:
+	case encoding == encodingPlain && kind == typeByteArray:
 		return func() []byte { return in.take(in.number(4)) }
-	case encoding == format.Plain:
+	case encoding == encodingPlain:
 		return func() []byte { return in.take(leaf.width) }
-	case encoding == plainDictionary || encoding == format.RLEDictionary:
+	case encoding == encodingPlainDictionary || encoding == encodingRLEDictionary:
 		if dictionary == nil {
 			in.fail(errors.New("it refers to a dictionary, and there is none"))
 			return nil
@@ -40,18 +34,18 @@ func newValues(leaf *column, encoding format.Encoding, in span, count int32, dic
 		width := in.number(1)
 		place := runs(in, width, count)
 		return func() []byte { return dictionary.value(place()) }
-	case encoding == format.RLE && kind == parquet.Boolean:
+	case encoding == encodingRLE && kind == typeBoolean:
 		return plainNumbers(leaf, runs(in.prefixed(), 1, count))
-	case encoding == format.DeltaBinaryPacked && (kind == parquet.Int32 || kind == parquet.Int64):
+	case encoding == encodingDeltas && (kind == typeInt32 || kind == typeInt64):
 		return plainNumbers(leaf, newDeltas(in).next)
-	case encoding == format.DeltaLengthByteArray && kind == parquet.ByteArray:
+	case encoding == encodingDeltaLengths && kind == typeByteArray:
 		return afterLengths(in)
-	case encoding == format.DeltaByteArray && (kind == parquet.ByteArray || kind == parquet.FixedLenByteArray):
+	case encoding == encodingDeltaPrefixes && (kind == typeByteArray || kind == typeFixedByteArray):
 		return sharingPrefixes(in)
-	case encoding == format.ByteStreamSplit && kind != parquet.Boolean && kind != parquet.ByteArray && 0 < leaf.width && leaf.width <= maxSplitWidth:
+	case encoding == encodingByteStreamSplit && kind != typeBoolean && kind != typeByteArray && 0 < leaf.width && leaf.width <= maxSplitWidth:
 		return splitByByte(leaf, in)
 	}
-	in.fail(fmt.Errorf("values of type %s cannot be read from encoding %d, %s", leaf.physical, encoding, encoding))
+	in.fail(fmt.Errorf("values of type %s cannot be read from the encoding %s", leaf.physical, encoding))
 	return nil
 }
 
@@ -93,7 +87,7 @@ func splitByByte(leaf *column, in span) values {
 	}
 	plain := make([]byte, leaf.width)
 	return func() []byte {
-		if leaf.physical == parquet.FixedLenByteArray {
+		if !leaf.physical.isNumber() {
 			plain = make([]byte, leaf.width)
 		}
 		for i := range streams {

@@ -6,9 +6,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/parquet-go/parquet-go"
-
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/format/geoparquet/arrowschema"
 	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/format/table"
 	"github.com/plumb/plumb/internal/format/wkb"
@@ -26,7 +25,7 @@ type Writer struct {
 	kinds  []table.Kind // of each column but the geometry
 	system System
 	types  map[string]bool
-	row    parquet.Row
+	row    Row
 	binary []byte
 }
 
@@ -44,8 +43,8 @@ func NewWriter(out io.Writer, layout *table.Features, system System, tempDir str
 		columns.Add(column.Name, column.Kind)
 		w.kinds = append(w.kinds, column.Kind)
 	}
-	columns.add(geometryColumn, parquet.Optional(parquet.Leaf(parquet.ByteArrayType)), 1)
-	w.table = NewTableWriter(out, &columns, writerMemory, tempDir, parquet.SkipPageBounds(geometryColumn), parquet.SkipPageStatistics(geometryColumn))
+	columns.add(newLeaf(geometryColumn, typeByteArray, meansNothing), arrowschema.Binary)
+	w.table = NewTableWriter(out, &columns, writerMemory, tempDir)
 	return w
 }
 
@@ -53,15 +52,15 @@ func NewWriter(out io.Writer, layout *table.Features, system System, tempDir str
 func (w *Writer) Write(f plumb.Feature) error {
 	w.row = w.row[:0]
 	for i, value := range w.layout.Values(f) {
-		w.row = AppendJSON(w.row, i, value, w.kinds[i])
+		w.row = append(w.row, FromJSON(value, w.kinds[i]))
 	}
-	var geometry parquet.Value
+	var geometry Value
 	if f.Geometry != nil {
 		w.binary = wkb.Append(w.binary[:0], f.Geometry)
-		geometry = parquet.ByteArrayValue(w.binary)
+		geometry = Text(w.binary)
 		w.types[source.Standard(f.Geometry).GeoJSONType()] = true
 	}
-	w.row = AppendValue(w.row, len(w.row), geometry)
+	w.row = append(w.row, geometry)
 	return w.table.Write(w.row)
 }
 
@@ -74,7 +73,7 @@ func (w *Writer) Close() error {
 	if err != nil {
 		return err
 	}
-	w.table.file.SetKeyValueMetadata(geoKey, string(geo))
+	w.table.metadata[geoKey] = string(geo)
 	return w.table.Close()
 }
 

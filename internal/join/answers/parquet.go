@@ -7,8 +7,6 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/parquet-go/parquet-go"
-
 	"github.com/plumb/plumb/internal/format/geoparquet"
 	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/format/table"
@@ -27,11 +25,10 @@ type parquetWriter struct {
 	splitter *points.Splitter
 	members  table.Picker
 	original *geoparquet.Cursor // a second reading of Parquet input, which keeps every type as it is
-	current  parquet.Row        // the row before the cursor
+	current  geoparquet.Row     // the row before the cursor
 	passed   int64              // rows before the cursor
 
-	firstAdded int // the id's leaf
-	row        parquet.Row
+	row        geoparquet.Row
 	unreadable int64 // cells of coordinates that were written as null
 }
 
@@ -53,7 +50,6 @@ func newParquetWriter(out io.Writer, layout Layout) *parquetWriter {
 			columns.Add(input[i], column.Kind.Scalar())
 		}
 	}
-	w.firstAdded = columns.Leaves()
 	added := append(append([]table.Column{{Kind: layout.ID}}, layout.Fields...), layout.Value)
 	for i, name := range layout.addedNames(input) {
 		columns.Add(name, added[i].Kind.Scalar())
@@ -70,24 +66,24 @@ func (w *parquetWriter) Write(line *Line) error {
 		return err
 	}
 	value, rest := nextCell(line.Feature)
-	row = geoparquet.AppendJSON(row, w.firstAdded, value, w.layout.ID.Scalar())
-	for i, field := range w.layout.Fields {
+	row = append(row, geoparquet.FromJSON(value, w.layout.ID.Scalar()))
+	for _, field := range w.layout.Fields {
 		value, rest = nextCell(rest)
-		row = geoparquet.AppendJSON(row, w.firstAdded+1+i, value, field.Kind.Scalar())
+		row = append(row, geoparquet.FromJSON(value, field.Kind.Scalar()))
 	}
-	if last := w.firstAdded + 1 + len(w.layout.Fields); w.layout.Value.Kind == table.Integer {
-		row = geoparquet.AppendValue(row, last, parquet.Int64Value(int64(line.Value)))
+	if w.layout.Value.Kind == table.Integer {
+		row = append(row, geoparquet.Integer(int64(line.Value)))
 	} else if w.layout.Value.Name != "" {
-		row = geoparquet.AppendValue(row, last, doubleOrNull(line.Value))
+		row = append(row, doubleOrNull(line.Value))
 	}
 	w.row = row
 	return w.table.Write(row)
 }
 
-func (w *parquetWriter) appendInput(row parquet.Row, line *Line) (_ parquet.Row, err error) {
+func (w *parquetWriter) appendInput(row geoparquet.Row, line *Line) (_ geoparquet.Row, err error) {
 	switch {
 	case w.layout.RowNumbers:
-		return geoparquet.AppendValue(row, 0, parquet.Int64Value(line.Run.First+int64(line.Row))), nil
+		return append(row, geoparquet.Integer(line.Run.First+int64(line.Row))), nil
 	case w.layout.Input == nil:
 		return row, nil
 	case w.original != nil:
@@ -100,19 +96,19 @@ func (w *parquetWriter) appendInput(row parquet.Row, line *Line) (_ parquet.Row,
 	columns := w.layout.Input.Columns()
 	if w.splitter == nil {
 		for i, value := range w.members.Pick(text) {
-			row = geoparquet.AppendJSON(row, i, source.OneLine(value), columns[i].Kind.Scalar())
+			row = append(row, geoparquet.FromJSON(source.OneLine(value), columns[i].Kind.Scalar()))
 		}
 		return row, nil
 	}
 	for i, cell := range w.splitter.Split(text) {
-		value := parquet.ByteArrayValue(cell)
+		value := geoparquet.Text(cell)
 		if axis := w.layout.Input.Axis(i); axis >= 0 {
 			value = doubleOrNull(coordinateOf(cell, line.Run.Points[line.Row][axis]))
 			if value.IsNull() && len(bytes.TrimSpace(cell)) > 0 {
 				w.unreadable++
 			}
 		}
-		row = geoparquet.AppendValue(row, i, value)
+		row = append(row, value)
 	}
 	return row, nil
 }
@@ -127,11 +123,11 @@ func coordinateOf(cell []byte, read float64) float64 {
 	return read
 }
 
-func doubleOrNull(f float64) parquet.Value {
+func doubleOrNull(f float64) geoparquet.Value {
 	if math.IsNaN(f) {
-		return parquet.NullValue()
+		return geoparquet.Value{}
 	}
-	return parquet.DoubleValue(f)
+	return geoparquet.Real(f)
 }
 
 // Flush does nothing: a Parquet file is of no use until it has its footer.

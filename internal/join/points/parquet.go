@@ -36,12 +36,23 @@ func (r *Reader) openParquet(file *os.File) error {
 		r.schema.Columns = append(r.schema.Columns, table.Column{Name: name, Kind: table.String})
 	}
 	r.surveyed, r.read = true, r.readParquetRows
-	if err == nil && r.opts.Keep == KeepPoints && r.table.HoldsDoubles(found.x) && r.table.HoldsDoubles(found.y) {
+	if err == nil && r.opts.Keep == KeepPoints && r.table.HoldsReals(found.x) && r.table.HoldsReals(found.y) {
 		r.read = func() error { return r.readParquetColumns(found) }
 	}
+	r.widenCoordinates()
 	r.done.Store(0)
 	r.total.Store(r.table.NumRows())
 	return nil
+}
+
+// widenCoordinates keeps coordinates of 32 or 16 bits exact on their way through the text of a row.
+func (r *Reader) widenCoordinates() {
+	found, err := findCoordinates(r.table.Paths(), r.opts.X, r.opts.Y)
+	if err != nil { // the rows will tell
+		return
+	}
+	r.table.Widen(found.x)
+	r.table.Widen(found.y)
 }
 
 // Parquet returns the file if the rows are those of a Parquet file, whose own types
