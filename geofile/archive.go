@@ -1,9 +1,7 @@
 package geofile
 
 import (
-	"archive/zip"
 	"compress/gzip"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -13,40 +11,15 @@ import (
 	"strings"
 
 	"github.com/plumb/plumb/internal/format/source"
+	"github.com/plumb/plumb/internal/format/unpack"
 )
 
-// An archive's member may unpack to freeBytes, and past that to maxRatio times its packed
-// size. Real maps reach a ratio of about 10, blank tables 200, and deflate at most 1032.
-const (
-	freeBytes       = 256 << 20
-	maxRatio        = 500
-	maxArchiveDepth = 2
-)
-
-var (
-	errUnpacksTooFar = fmt.Errorf("it unpacks to more than the limit of %d MiB and %d times its size; unpack it first if it is sound", freeBytes>>20, maxRatio)
-	errArchiveDepth  = fmt.Errorf("archives are nested deeper than the limit of %d", maxArchiveDepth)
-)
-
-// limitUnpacking fails once r has given too much for the bytes of the outermost file,
-// so that archives within archives cannot multiply their ratios.
-func (in *input) limitUnpacking(r io.Reader) io.Reader {
-	var unpacked int64
-	return readerFunc(func(p []byte) (int, error) {
-		n, err := r.Read(p)
-		if unpacked += int64(n); unpacked > freeBytes && unpacked/maxRatio > in.packed.Load() {
-			return 0, errUnpacksTooFar
-		}
-		if err == io.ErrUnexpectedEOF {
-			err = errors.New("the archive is cut off")
-		}
-		return n, err
-	})
-}
+// limitUnpacking fails once r has given too much for the bytes of the outermost file.
+func (in *input) limitUnpacking(r io.Reader) io.Reader { return unpack.Limit(r, in.packed.Load) }
 
 func (m *Map) openGzip(c content) error {
-	if c.depth == maxArchiveDepth {
-		return errArchiveDepth
+	if c.depth == unpack.MaxDepth {
+		return unpack.ErrTooDeep
 	}
 	unpacked, err := m.input.gunzip(c.Reader)
 	if err != nil {
@@ -76,8 +49,8 @@ func (in *input) gunzip(r io.Reader) (io.Reader, error) {
 }
 
 func (m *Map) openZip(c content) error {
-	if c.depth == maxArchiveDepth {
-		return errArchiveDepth
+	if c.depth == unpack.MaxDepth {
+		return unpack.ErrTooDeep
 	}
 	if err := m.seekable(&c, false); err != nil {
 		return err
@@ -85,31 +58,15 @@ func (m *Map) openZip(c content) error {
 	if c.depth == 0 {
 		m.input.packed.Store(c.size)
 	}
-	archive, err := zip.NewReader(c.file, c.size)
-	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // no member's name is ever used as a path
-		return fmt.Errorf("the zip archive is damaged or cut off: %w", err)
+	archive, err := unpack.OpenZip(c.file, c.size)
+	if err != nil {
+		return err
 	}
-	names := make([]string, len(archive.File))
-	for i, member := range archive.File {
-		names[i] = strings.ReplaceAll(member.Name, `\`, "/")
-	}
+	names := archive.Names
 	openMember := func(i int) (io.Reader, error) {
-		const flagEncrypted = 1
-		member := archive.File[i]
-		var r io.ReadCloser
-		var err error
-		switch size := member.UncompressedSize64; {
-		case member.Flags&flagEncrypted != 0:
-			err = errors.New("it is encrypted; unpack it first")
-		case size > freeBytes && size/maxRatio > member.CompressedSize64:
-			err = errUnpacksTooFar
-		default:
-			if r, err = member.Open(); errors.Is(err, zip.ErrAlgorithm) {
-				err = fmt.Errorf("it is packed by method %d, not deflate; unpack it first", member.Method)
-			}
-		}
+		r, err := archive.Open(i)
 		if err != nil {
-			return nil, fmt.Errorf("%s: %w", names[i], err)
+			return nil, err
 		}
 		m.input.onClose(r.Close)
 		return m.input.limitUnpacking(r), nil
@@ -122,7 +79,7 @@ func (m *Map) openZip(c content) error {
 	if err != nil {
 		return err
 	}
-	m.input.setProgress(0, int64(archive.File[chosen].UncompressedSize64))
+	m.input.setProgress(0, archive.Size(chosen))
 	return m.open(content{Reader: m.input.track(member), depth: c.depth + 1, beside: func(extension string) (io.Reader, error) {
 		if i := indexInAnyCase(names, stem(names[chosen])+extension); i >= 0 {
 			return openMember(i)
@@ -141,6 +98,10 @@ func (m *Map) openFolder(folder string) error {
 		if info, err := os.Stat(filepath.Join(folder, entry.Name())); err == nil && info.Mode().IsRegular() {
 			names = append(names, entry.Name())
 		}
+	}
+	opened, err := m.openParts(folder)
+	if opened || err != nil {
+		return err
 	}
 	chosen, err := m.chooseMember(names, "folder")
 	if err != nil {
@@ -178,8 +139,7 @@ func (m *Map) chooseMember(names []string, container string) (int, error) {
 	var firstClass int
 	for class, extensions := range mapExtensions {
 		for i, name := range names {
-			hidden := strings.HasPrefix(path.Base(name), ".") || strings.Contains("/"+name, "/__MACOSX/")
-			if !hidden && slices.Contains(extensions, path.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz"))) {
+			if !unpack.IsHidden(name) && slices.Contains(extensions, unpack.Extension(name)) {
 				members = append(members, i)
 			}
 		}

@@ -16,6 +16,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/paulmach/orb"
+	"github.com/plumb/plumb/internal/format/unpack"
 )
 
 // polygonsOf gives a geometry's polygons in a form that ignores the order and direction of rings.
@@ -141,7 +142,7 @@ func TestArchiveLimits(t *testing.T) {
 	var in input
 	in.packed.Store(1000)
 	endless := readerFunc(func(p []byte) (int, error) { return len(p), nil })
-	if n, err := io.Copy(io.Discard, in.limitUnpacking(endless)); err != errUnpacksTooFar || n != freeBytes {
+	if n, err := io.Copy(io.Discard, in.limitUnpacking(endless)); err != unpack.ErrTooFar || n != 256<<20 {
 		t.Errorf("stopped after %d bytes with %v", n, err)
 	}
 }
