@@ -43,19 +43,36 @@ func start(path string, tryNameless bool) (f *File, err error) {
 	return f, nil
 }
 
-// followLinks returns what path leads to, even if nothing is there yet.
+// followLinks returns what path leads to, even if nothing is there yet. The result's folder has
+// no link and no "..", so filepath.Dir names the folder that really holds it.
 func followLinks(path string) string {
 	for range 40 { // as far as Linux follows
+		path = inRealFolder(path)
 		target, err := os.Readlink(path)
 		if err != nil {
 			break
 		}
-		if folder, err := filepath.EvalSymlinks(filepath.Dir(path)); err == nil && !filepath.IsAbs(target) {
-			target = filepath.Join(folder, target)
+		if !filepath.IsAbs(target) {
+			folder, _ := filepath.Split(path)
+			target = folder + target
 		}
 		path = target
 	}
 	return path
+}
+
+// inRealFolder resolves all of a path but its last name. It does not clean the path first, since
+// "link/.." is the parent of the link's target, and not the folder with the link.
+func inRealFolder(path string) string {
+	folder, name := filepath.Split(path)
+	if folder == "" {
+		return path
+	}
+	resolved, err := filepath.EvalSymlinks(folder)
+	if err != nil { // creating the file will say why
+		return path
+	}
+	return filepath.Join(resolved, name)
 }
 
 // SetMode sets the permissions, where the file system has any.

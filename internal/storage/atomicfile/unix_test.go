@@ -44,3 +44,36 @@ func TestTheOwnerStays(t *testing.T) {
 		t.Errorf("got %+v", info.Sys())
 	}
 }
+
+func TestTheFolderIsTheOneThatHoldsTheFile(t *testing.T) {
+	root, err := filepath.EvalSymlinks(t.TempDir())
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, err := range []error{
+		os.MkdirAll(root+"/real/inner", 0o777),
+		os.Symlink("real/inner", root+"/folder"),
+		os.Symlink("folder/../file", root+"/relative"),
+		os.Symlink(root+"/folder/../file", root+"/absolute"),
+		os.Symlink("../file", root+"/real/inner/upwards"),
+	} {
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	for _, path := range []string{"/folder/../file", "/relative", "/absolute", "/folder/upwards", "/folder/../../relative"} {
+		f, err := New(root + path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if folder := filepath.Dir(f.Path); folder != root+"/real" {
+			t.Errorf("for %s it would sync %s", path, folder)
+		}
+		if err := f.Publish(Mode{Durable: true}); err != nil {
+			t.Error(err)
+		}
+		if err := os.Remove(root + "/real/file"); err != nil {
+			t.Errorf("%s: %v", path, err)
+		}
+	}
+}
