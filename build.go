@@ -73,7 +73,7 @@ func Compact(ctx context.Context, path string, opts *Options) (Stats, error) {
 		return Stats{}, err
 	}
 	defer held.Close()
-	db, err := engine.OpenReader(held, size, nil, engine.Features, engine.Config{Memory: config.Memory / 16})
+	db, err := engine.OpenReader(pager.Source{ReaderAt: held, Size: size, Local: true}, nil, engine.Features, engine.Config{Memory: config.Memory / 16})
 	if err != nil {
 		return Stats{}, fmt.Errorf("%s: %w", path, err)
 	}
@@ -83,6 +83,9 @@ func Compact(ctx context.Context, path string, opts *Options) (Stats, error) {
 	}
 	defer coming.Discard()
 	coming.Held = held
+	if format := db.Latest().Format; format < pager.Version && config.Upgrading != nil {
+		config.Upgrading(format, pager.Version)
+	}
 	old := &Index{db: db, name: path, threads: threads}
 	stats, err := old.rewrite(ctx, coming.Disk(), *cmp.Or(opts, new(Options)))
 	if err != nil {

@@ -59,10 +59,10 @@ func (ix *Index) Explain(p Point) (Explanation, error) {
 		for _, ref := range s.Blocks {
 			step.Bytes += int64(ref.Len)
 		}
-		for _, c := range s.Tested {
+		for _, test := range s.Tested {
 			var shape cell.Shape
-			c.Decode(&shape)
-			step.Cells = append(step.Cells, TestedCell{cellOf(c, &shape), slices.ContainsFunc(q.Found, func(found cell.Cell) bool { return &found[0] == &c[0] })})
+			test.Cell.Decode(&shape)
+			step.Cells = append(step.Cells, TestedCell{cellOf(test.Cell, &shape), test.Match})
 		}
 		e.Steps = append(e.Steps, step)
 	}

@@ -32,6 +32,9 @@ type Options struct {
 	Threads int
 	// TempDir is where scratch files go. The default is the system's.
 	TempDir string
+	// Upgrading, if set, is called when an index of an earlier release is about to be brought to
+	// the present format: by its first change, or by Compact. Earlier releases then refuse it.
+	Upgrading func(fromFormat, toFormat int)
 
 	_ [0]func() // not comparable, so that a later release may add any field
 }
@@ -44,7 +47,7 @@ const (
 // resolve checks the options, and fills in the defaults.
 func (o *Options) resolve() (config engine.Config, threads int, err error) {
 	o = cmp.Or(o, new(Options))
-	config = engine.Config{Memory: cmp.Or(o.Memory, engine.DefaultMemory), TempDir: o.TempDir}
+	config = engine.Config{Memory: cmp.Or(o.Memory, engine.DefaultMemory), TempDir: o.TempDir, Upgrading: o.Upgrading}
 	if config.Memory < minMemory {
 		return config, 0, fmt.Errorf("a memory budget of %d bytes is under the least, 8 MiB", o.Memory)
 	}
@@ -117,7 +120,7 @@ func OpenReader(r io.ReaderAt, size int64, opts *Options) (*Index, error) {
 	if opts != nil && opts.Write {
 		return nil, ErrReadOnly
 	}
-	db, err := engine.OpenReader(r, size, nil, engine.Features, config)
+	db, err := engine.OpenReader(pager.Source{ReaderAt: r, Size: size}, nil, engine.Features, config)
 	if err != nil {
 		return nil, err
 	}

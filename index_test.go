@@ -383,7 +383,7 @@ func TestCheckFindsABrokenPromise(t *testing.T) {
 }
 
 func TestExplainAccountsForTheAnswer(t *testing.T) {
-	ix := must(openBytes(image(t, modelOf(squares(60)...), false)))
+	ix := must(openDisk(simdisk.New(image(t, modelOf(squares(60)...), false)), tiny(t)))
 	before := ix.Stats().BytesRead
 	e := must(ix.Explain(Point{20.5, 30}))
 	var matched []ID

@@ -7,7 +7,6 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb/internal/index/engine"
-	"github.com/plumb/plumb/internal/storage/pager"
 )
 
 // An Origin says where a map came from. The index stores it for those who use the index later.
@@ -51,7 +50,7 @@ func (ix *Index) Info() Info {
 	info := Info{
 		Features: s.Features, Vertices: s.Vertices, Cells: s.Cells,
 		Fields: slices.Clone(s.Fields), Origin: Origin{s.CRS, s.IDs},
-		FormatVersion: pager.Version, BlockSize: int(ix.db.Block), Epsilon: ix.db.Epsilon, Disjoint: ix.db.Disjoint,
+		FormatVersion: s.Format, BlockSize: int(ix.db.Block), Epsilon: ix.db.Epsilon, Disjoint: ix.db.Disjoint,
 		Height: s.Tree.Height(), FanOut: ix.db.FanOut, FileBytes: ix.db.Store.Size(),
 	}
 	if s.Vertices > 0 {

@@ -169,7 +169,7 @@ func TestBuildAgreesWithBruteForce(t *testing.T) {
 		t.Run(grid.Name, func(t *testing.T) {
 			t.Parallel()
 			rng, m := rand.New(rand.NewPCG(10, uint64(i))), model{}
-			features, queries, height := 2500, 150, 4
+			features, queries, height := 2500, 150, 3
 			if i >= len(oracle.Grids)-2 { // these take math/big throughout
 				features, queries, height = 80, 15, 2
 			}
@@ -265,9 +265,10 @@ func TestUpdatesAgreeWithBruteForce(t *testing.T) {
 					ix = must(openDisk(disk, config))
 				}
 			}
-			for e, n := range events {
-				if n == 0 && disjoint {
-					t.Errorf("no %v ran", cellblock.Event(e))
+			// The tests of each tree see to the other kinds.
+			for _, e := range []cellblock.Event{cellblock.IntervalFlush, cellblock.LeafSplit, cellblock.RootSplit, cellblock.GlobalRebuild, cellblock.SideFlush, cellblock.UnitPieces} {
+				if events[e] == 0 && disjoint {
+					t.Errorf("no %v ran", e)
 				}
 			}
 			t.Log(events)

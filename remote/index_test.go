@@ -53,7 +53,7 @@ func TestRemoteIndex(t *testing.T) {
 		if err != nil || !slices.Equal(ids, []plumb.ID{plumb.IntID(70*side + 3)}) {
 			t.Errorf("got %v and %v", ids, err)
 		}
-		if traffic := meter.Take(); traffic.Requests > 40 || traffic.Bytes > int64(len(data))/20 {
+		if traffic := meter.Take(); traffic.Requests > 4 || traffic.Bytes > int64(len(data))/20 {
 			t.Errorf("%+v, of %d bytes", traffic, len(data))
 		}
 	})

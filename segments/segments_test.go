@@ -113,7 +113,8 @@ func TestUpdatesAgreeWithBruteForce(t *testing.T) {
 				ok(t, ix.Check(t.Context()))
 			}
 			for e := range cellblock.NumEvents {
-				if ix.db.Events[e].Load() == 0 && name == "disjoint" {
+				isOfBands := e == cellblock.BandFlush || e == cellblock.BandSplit
+				if ix.db.Events[e].Load() == 0 && name == "disjoint" && !isOfBands {
 					t.Errorf("no %v ran", e)
 				}
 			}

@@ -73,7 +73,11 @@ func (a *app) action(work func(args []string) error) func(*cobra.Command, []stri
 }
 
 func (a *app) options() plumb.Options {
-	return plumb.Options{Memory: int64(a.memory), Threads: a.threads, TempDir: a.tempDir}
+	return plumb.Options{Memory: int64(a.memory), Threads: a.threads, TempDir: a.tempDir, Upgrading: a.noteUpgrade}
+}
+
+func (a *app) noteUpgrade(from, to int) {
+	a.console.note("upgrading the index from format %d to format %d, which earlier releases of plumb cannot open", from, to)
 }
 
 // spareMemory is what the library leaves of --memory for rows and batches, and a little

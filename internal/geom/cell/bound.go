@@ -113,6 +113,56 @@ func (s *Shape) Bound() Bound {
 	return b
 }
 
+// Box returns a rectangle around the shape.
+func (s *Shape) Box() Bound {
+	lo, hi := s.chainYs(s.Floor, math.Inf(1), math.Inf(-1))
+	if len(s.Ceiling) > 0 {
+		lo, hi = s.chainYs(s.Ceiling, lo, hi)
+	}
+	return Box(s.X0, lo, s.X1, hi)
+}
+
+// chainYs widens a range to the ys that a chain has between the walls.
+func (s *Shape) chainYs(chain []Point, lo, hi float64) (float64, float64) {
+	n, inner := len(chain), chain
+	if chain[0][0] < s.X0 {
+		lo, hi = extendToWall(lo, hi, chain[0], chain[1], s.X0)
+		inner = inner[1:]
+	}
+	if chain[n-1][0] > s.X1 {
+		lo, hi = extendToWall(lo, hi, chain[n-2], chain[n-1], s.X1)
+		inner = inner[:len(inner)-1]
+	}
+	return extendYs(lo, hi, inner)
+}
+
+// extendToWall widens a range to the y of the edge from a to b at x.
+func extendToWall(lo, hi float64, a, b Point, x float64) (float64, float64) {
+	y, slack := exact.Edge{A: a, B: b}.Estimate(x)
+	if slack > math.MaxFloat64 {
+		return extendYs(lo, hi, []Point{a, b})
+	}
+	return extendYs(lo, hi, []Point{{x, y - slack}, {x, y + slack}})
+}
+
+// slenderFill is the share of its box under which a shape is slender.
+const slenderFill = 1.0 / 4
+
+// IsSlender reports whether the shape fills little of its box, as a diagonal strip or a line
+// does. The boxes of such shapes may overlap many deep where the shapes do not.
+func (s *Shape) IsSlender(box *Bound) bool {
+	return len(s.Ceiling) == 0 || s.Area() < slenderFill*(box.X1-box.X0)*(box.Hi-box.Lo)
+}
+
+// SnugBound returns the shape's box, or a trapezoid if the shape is slender.
+func (s *Shape) SnugBound() Bound {
+	box := s.Box()
+	if s.IsSlender(&box) {
+		return s.Bound()
+	}
+	return box
+}
+
 // lineUnder fits a line under the chain with its ys times sign, and under the steps of
 // the other chain, which alone can reach past it.
 func (s *Shape) lineUnder(chain, other []Point, sign float64) (y, slope float64) {

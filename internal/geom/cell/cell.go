@@ -7,9 +7,6 @@ package cell
 
 import (
 	"encoding/binary"
-	"math"
-	"math/bits"
-	"slices"
 	"strconv"
 
 	"github.com/plumb/plumb/internal/geom/exact"
@@ -21,24 +18,42 @@ type Point = exact.Point
 // A Cell is the stored form of a Shape and an Owner. Two cells are the same entry when
 // their bytes are equal, so the encoding is part of the file format (docs/format.md):
 //
-//	flags, floor length, ceiling length, scale
-//	xs: X0 and X1 (not for a line), floor, ceiling
-//	ys: floor, ceiling
-//	base x, base y (not if unscaled)
+//	four bytes: flags, the floor's length, the ceiling's length, the scale
+//	xs: X0 and X1 unless the chains imply them, the floor's, the ceiling's
+//	ys: the floor's, the ceiling's
+//	base x, base y
 //	owner
+//
+// Each x and y is an offset from the base, in as few bytes as the cell needs. An end of the
+// ceiling that is also an end of the floor is stored once.
 type Cell []byte
 
+const headerSize = 4
+
+// The first byte. Its low four bits are the low two of an x's and a y's width, less one.
 const (
-	flagUnscaled = 1 << (4 + iota) // the low bits hold the widths of an x and a y, less one
+	flagRaw = 1 << (4 + iota) // plain float64 and no base, as only format 1 wrote them
 	flagWideBase
 	flagTextOwner
 	flagSteps
-
-	headerSize = 4
 )
 
 // MaxChain is the most vertices that a chain of a cell may have.
 const MaxChain = 63
+
+// Above its length, the floor's byte says which walls are left out, and the ceiling's byte
+// which of its ends are.
+const (
+	omitsLeft  = 1 << 6
+	omitsRight = 1 << 7
+)
+
+// The scale's byte also has the high bit of each width.
+const (
+	scaleMask = 1<<5 - 1
+	longX     = 1 << 5
+	longY     = 1 << 6
+)
 
 // An Owner is a feature's id: Text, unless that is empty.
 type Owner struct {
@@ -51,99 +66,6 @@ func (o Owner) String() string {
 		return "id " + strconv.Quote(string(o.Text))
 	}
 	return "id " + strconv.FormatInt(o.Int, 10)
-}
-
-// Append encodes a shape, whose vertices the scale must hold, onto dst.
-func Append(dst []byte, s *Shape, scale Scale, owner Owner) []byte {
-	start := len(dst)
-	dst = append(dst, 0, byte(len(s.Floor)), byte(len(s.Ceiling)), 0)
-	flags, packed := byte(0), false
-	if scale.Holds(s.X0) && scale.Holds(s.X1) {
-		dst, flags, packed = appendScaled(dst, s, scale)
-	}
-	if packed {
-		dst[start+3] = byte(scale)
-	} else {
-		dst, flags = appendUnscaled(dst, s), flagUnscaled
-	}
-	if hasStep(s.Floor) || hasStep(s.Ceiling) {
-		flags |= flagSteps
-	}
-	if len(owner.Text) > 0 {
-		dst[start] = flags | flagTextOwner
-		return append(dst, owner.Text...)
-	}
-	dst[start] = flags
-	for zigzag := uint64(owner.Int<<1 ^ owner.Int>>63); zigzag != 0; zigzag >>= 8 {
-		dst = append(dst, byte(zigzag))
-	}
-	return dst
-}
-
-func hasStep(chain []Point) bool {
-	for i := 1; i < len(chain); i++ {
-		if chain[i][0] == chain[i-1][0] {
-			return true
-		}
-	}
-	return false
-}
-
-func appendUnscaled(dst []byte, s *Shape) []byte {
-	put := func(v float64) { dst = binary.LittleEndian.AppendUint64(dst, math.Float64bits(v+0)) }
-	if len(s.Ceiling) > 0 {
-		put(s.X0)
-		put(s.X1)
-	}
-	for axis := range 2 {
-		for _, p := range s.Floor {
-			put(p[axis])
-		}
-		for _, p := range s.Ceiling {
-			put(p[axis])
-		}
-	}
-	return dst
-}
-
-// appendScaled writes offsets from the lowest x and y, unless one needs over four bytes.
-func appendScaled(dst []byte, s *Shape, scale Scale) (out []byte, flags byte, ok bool) {
-	power, top := scale.power(), s.Top()
-	lo, hi := s.Floor[0][1], s.Floor[0][1]
-	for _, chain := range [2][]Point{s.Floor, s.Ceiling} {
-		for i := range chain {
-			lo, hi = min(lo, chain[i][1]), max(hi, chain[i][1])
-		}
-	}
-	loX, hiX := round(min(s.Floor[0][0], top[0][0]), power), round(max(s.Floor[len(s.Floor)-1][0], top[len(top)-1][0]), power)
-	loY, hiY := round(lo, power), round(hi, power)
-	xWidth, yWidth := (bits.Len64(uint64(hiX-loX)|1)+7)/8, (bits.Len64(uint64(hiY-loY)|1)+7)/8
-	if xWidth > 4 || yWidth > 4 {
-		return dst, 0, false
-	}
-	// Each offset is stored as four bytes, of which the next overwrites those not needed.
-	at, n := len(dst), len(s.Floor)+len(s.Ceiling)
-	dst = slices.Grow(dst, 8*n+8)[:at+8*n+8]
-	put := func(chain []Point, axis int, base int64, width int) {
-		for i := range chain {
-			binary.LittleEndian.PutUint32(dst[at:at+4], uint32(round(chain[i][axis&1], power)-base))
-			at += width
-		}
-	}
-	if len(s.Ceiling) > 0 {
-		put([]Point{{s.X0}, {s.X1}}, 0, loX, xWidth)
-	}
-	put(s.Floor, 0, loX, xWidth)
-	put(s.Ceiling, 0, loX, xWidth)
-	put(s.Floor, 1, loY, yWidth)
-	put(s.Ceiling, 1, loY, yWidth)
-	dst = dst[:at]
-	flags = byte(xWidth-1) | byte(yWidth-1)<<2
-	if loX == int64(int32(loX)) && loY == int64(int32(loY)) {
-		return binary.LittleEndian.AppendUint64(dst, uint64(uint32(loX))|uint64(loY)<<32), flags, true
-	}
-	dst = binary.LittleEndian.AppendUint64(dst, uint64(loX))
-	return binary.LittleEndian.AppendUint64(dst, uint64(loY)), flags | flagWideBase, true
 }
 
 // IsLine reports whether the cell is part of a line, and so contains no point.
@@ -159,24 +81,27 @@ func (c Cell) HasSteps() bool {
 	return x0 != x1
 }
 
-// rangeSlots is how many xs come before the floor's.
-func (c Cell) rangeSlots() int { return 2 * min(int(c[2]), 1) }
+// omitted counts the two flags above a chain's length.
+func omitted(b byte) int { return int(b>>6&1 + b>>7) }
 
-// fieldSizes gives, for the low six flags, the bytes of an x, of a vertex and of the base.
-var fieldSizes = func() (sizes [64]struct{ x, vertex, base, _ uint8 }) {
-	for flags := range uint8(len(sizes)) {
-		s := &sizes[flags]
-		if s.x, s.vertex = 8, 16; flags&flagUnscaled == 0 {
-			s.x, s.vertex, s.base = flags&3+1, flags&3+flags>>2&3+2, 8+flags&flagWideBase/flagWideBase*8
-		}
+// storedWalls is how many xs come before the floor's.
+func (c Cell) storedWalls() int { return 2*min(int(c[2]), 1) - omitted(c[1]) }
+
+func (c Cell) storedVertices() int { return int(c[1]&MaxChain) + int(c[2]&MaxChain) - omitted(c[2]) }
+
+// widths returns the bytes of an x, of a y and of the base.
+func (c Cell) widths() (x, y, base int) {
+	flags, scale := int(c[0]), int(c[3])
+	if flags&flagRaw != 0 {
+		return 8, 8, 0
 	}
-	return sizes
-}()
+	return 1 + flags&3 + scale&longX/longX*4, 1 + flags>>2&3 + scale&longY/longY*4, 8 + flags&flagWideBase/flagWideBase*8
+}
 
 // ownerAt is where the owner starts.
 func (c Cell) ownerAt() int {
-	s := &fieldSizes[c[0]%64]
-	return headerSize + c.rangeSlots()*int(s.x) + (int(c[1])+int(c[2]))*int(s.vertex) + int(s.base)
+	x, y, base := c.widths()
+	return headerSize + c.storedWalls()*x + c.storedVertices()*(x+y) + base
 }
 
 // Owner returns the id of the cell's feature. Its text is part of the cell.
@@ -192,5 +117,8 @@ func (c Cell) Owner() Owner {
 
 // WellFormed reports whether the cell's parts lie within its bytes.
 func (c Cell) WellFormed() bool {
-	return len(c) > headerSize && c[1] > 0 && c[1]|c[2] <= MaxChain && c.ownerAt() <= len(c)
+	if len(c) <= headerSize || c[0]&flagRaw != 0 && c[1]|c[2] > MaxChain {
+		return false
+	}
+	return c[1]&MaxChain > 0 && c.storedWalls() >= 0 && int(c[2]&MaxChain) >= omitted(c[2]) && c.ownerAt() <= len(c)
 }

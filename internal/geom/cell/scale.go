@@ -7,7 +7,7 @@ import "math"
 // power of ten are both exact, and division rounds correctly.
 type Scale uint8
 
-// Unscaled stores coordinates as they are.
+// Unscaled is for coordinates that are no short decimals.
 const Unscaled Scale = 16
 
 // maxScaled keeps v×10^k within a quarter of the integer that it stands for.

@@ -8,136 +8,186 @@ import (
 	"github.com/plumb/plumb/internal/geom/exact"
 )
 
-// A view reads single coordinates of a cell where they lie. Vertices count from the
-// floor's first, on through the ceiling's.
+// A view reads single coordinates of a cell where they lie. A slot is the place of a stored
+// vertex: the floor's come first, from 0.
 type view struct {
-	c              Cell
-	xs, ys         int // where vertex 0's x and y are
-	xWidth, yWidth int // 8 if unscaled
-	xMask, yMask   uint32
-	baseX, baseY   int64
-	power          float64
+	c                    Cell
+	floorLen, ceilingLen int
+	xs, ys               int // where slot 0's x and y are
+	xWidth, yWidth       int
+	xMask, yMask         uint64
+	baseX, baseY         uint64
+	power                float64 // of ten; 0 if the cell is not scaled
 }
 
 func (v *view) open(c Cell) {
-	flags, n := int(c[0]), int(c[1])+int(c[2])
-	v.c = c
-	if flags&flagUnscaled != 0 {
-		v.xWidth, v.yWidth = 8, 8
-		v.xs = headerSize + 8*c.rangeSlots()
-		v.ys = v.xs + 8*n
+	v.c, v.floorLen, v.ceilingLen = c, int(c[1]&MaxChain), int(c[2]&MaxChain)
+	v.xWidth, v.yWidth, _ = c.widths()
+	v.xMask, v.yMask = math.MaxUint64>>((64-8*v.xWidth)&63), math.MaxUint64>>((64-8*v.yWidth)&63)
+	stored := c.storedVertices()
+	v.xs = headerSize + c.storedWalls()*v.xWidth
+	v.ys = v.xs + stored*v.xWidth
+	if c[0]&flagRaw != 0 {
 		return
 	}
-	v.xWidth, v.yWidth = flags&3+1, flags>>2&3+1
-	v.xMask, v.yMask = math.MaxUint32>>(24-8*(flags&3)), math.MaxUint32>>(24-8*(flags>>2&3))
-	v.xs = headerSize + c.rangeSlots()*v.xWidth
-	v.ys = v.xs + n*v.xWidth
-	v.power = Scale(c[3]).power()
-	base := c[v.ys+n*v.yWidth:]
-	first := int64(binary.LittleEndian.Uint64(base))
-	if flags&flagWideBase != 0 {
-		v.baseX, v.baseY = first, int64(binary.LittleEndian.Uint64(base[8:]))
+	base, scale := c[v.ys+stored*v.yWidth:], Scale(c[3]&scaleMask)
+	first := binary.LittleEndian.Uint64(base)
+	switch {
+	case scale >= Unscaled:
+		v.baseX, v.baseY = first<<32, first>>32<<32
+	case c[0]&flagWideBase != 0:
+		v.baseX, v.baseY, v.power = first, binary.LittleEndian.Uint64(base[8:]), scale.power()
+	default:
+		v.baseX, v.baseY, v.power = uint64(int32(first)), uint64(int64(first)>>32), scale.power()
+	}
+}
+
+// The base follows the offsets, so an eight-byte load of a narrower one stays in the cell.
+func (c Cell) word(at int) uint64 { return binary.LittleEndian.Uint64(c[at : at+8]) }
+
+func (v *view) xOffset(slot int) uint64 { return v.c.word(v.xs+slot*v.xWidth) & v.xMask }
+func (v *view) yOffset(slot int) uint64 { return v.c.word(v.ys+slot*v.yWidth) & v.yMask }
+
+// coordinate returns the float64 that a base plus an offset stands for.
+func (v *view) coordinate(n uint64) float64 {
+	if v.power != 0 {
+		return float64(int64(n)) / v.power
+	}
+	if v.c[0]&flagRaw != 0 {
+		return math.Float64frombits(n)
+	}
+	return exact.FromOrdered(n)
+}
+
+func (v *view) x(slot int) float64 { return v.coordinate(v.baseX + v.xOffset(slot)) }
+func (v *view) y(slot int) float64 { return v.coordinate(v.baseY + v.yOffset(slot)) }
+
+// ceilingSlot returns the slot of the ceiling's ith vertex.
+func (v *view) ceilingSlot(i int) int {
+	flags := int(v.c[2])
+	slot := v.floorLen + i - flags&omitsLeft/omitsLeft
+	if flags&omitsRight != 0 && i == v.ceilingLen-1 {
+		slot = v.floorLen - 1
+	}
+	if flags&omitsLeft != 0 && i == 0 {
+		slot = 0
+	}
+	return slot
+}
+
+// walls returns the offsets of X0 and X1.
+func (v *view) walls() (x0, x1 uint64) {
+	if v.ceilingLen == 0 {
+		return v.xOffset(0), v.xOffset(v.floorLen - 1)
+	}
+	if v.c[1]&omitsLeft != 0 {
+		x0 = max(v.xOffset(0), v.xOffset(v.ceilingSlot(0)))
 	} else {
-		v.baseX, v.baseY = int64(int32(first)), first>>32
+		x0 = v.c.word(headerSize) & v.xMask
 	}
-}
-
-// The base follows the offsets, so a four-byte load of a narrower one stays in the cell.
-func (c Cell) offset(at int, mask uint32) int64 {
-	return int64(binary.LittleEndian.Uint32(c[at:at+4]) & mask)
-}
-
-func (c Cell) float(at int) float64 {
-	return math.Float64frombits(binary.LittleEndian.Uint64(c[at : at+8]))
-}
-
-func (v *view) x(i int) float64 {
-	if v.xWidth == 8 {
-		return v.c.float(v.xs + 8*i)
+	if v.c[1]&omitsRight != 0 {
+		return x0, min(v.xOffset(v.floorLen-1), v.xOffset(v.ceilingSlot(v.ceilingLen-1)))
 	}
-	return float64(v.baseX+v.c.offset(v.xs+i*v.xWidth, v.xMask)) / v.power
-}
-
-func (v *view) point(i int) (x, y float64) {
-	if v.xWidth == 8 {
-		return v.c.float(v.xs + 8*i), v.c.float(v.ys + 8*i)
-	}
-	return float64(v.baseX+v.c.offset(v.xs+i*v.xWidth, v.xMask)) / v.power,
-		float64(v.baseY+v.c.offset(v.ys+i*v.yWidth, v.yMask)) / v.power
+	return x0, v.xOffset(-1)
 }
 
 func (v *view) xRange() (x0, x1 float64) {
-	if v.c.IsLine() {
-		return v.x(0), v.x(int(v.c[1]) - 1)
-	}
-	return v.x(-2), v.x(-1)
+	left, right := v.walls()
+	return v.coordinate(v.baseX + left), v.coordinate(v.baseX + right)
 }
 
-// edge returns the edge of the n vertices from first that lies just right of x, or just
-// left of it; failing that, the chain's end.
-func (v *view) edge(first, n int, x float64, left bool) (e exact.Edge) {
-	i, last := first, first+n-1
-	for i < last {
-		if next := v.x(i + 1); next > x || left && next == x {
+// edge returns the edge of the floor or of the ceiling that lies just right of x, or just left
+// of it; failing that, the chain's end.
+func (v *view) edge(ceiling bool, x float64, left bool) (e exact.Edge) {
+	last := v.floorLen - 1
+	if ceiling {
+		last = v.ceilingLen - 1
+	}
+	slot := func(i int) int {
+		if ceiling {
+			return v.ceilingSlot(i)
+		}
+		return i
+	}
+	i := 0
+	for ; i < last; i++ {
+		if next := v.x(slot(i + 1)); next > x || left && next == x {
 			break
 		}
-		i++
 	}
-	e.A[0], e.A[1] = v.point(i)
+	e.A[0], e.A[1] = v.x(slot(i)), v.y(slot(i))
 	if i == last || left && e.A[0] >= x {
 		return exact.Level(e.A)
 	}
-	e.B[0], e.B[1] = v.point(i + 1)
+	e.B[0], e.B[1] = v.x(slot(i+1)), v.y(slot(i+1))
 	return e
 }
 
 // Range returns the cell's closed range of x.
 func (c Cell) Range() (x0, x1 float64) {
-	if c[0]&flagUnscaled != 0 {
-		if c.IsLine() {
-			return c.float(headerSize), c.float(headerSize + 8*int(c[1]-1))
-		}
-		return c.float(headerSize), c.float(headerSize + 8)
-	}
 	var v view
 	v.open(c)
 	return v.xRange()
+}
+
+// Level returns a y about which the cell lies: halfway between the first vertex of its floor
+// and the last of its ceiling. It is the same on every processor.
+func (c Cell) Level() float64 {
+	var v view
+	v.open(c)
+	last := v.floorLen - 1
+	if v.ceilingLen > 0 {
+		last = v.ceilingSlot(v.ceilingLen - 1)
+	}
+	return float64(v.y(0)/2) + float64(v.y(last)/2)
 }
 
 // FloorEdge returns the floor's edge just right of x, or just left of it.
 func (c Cell) FloorEdge(x float64, left bool) exact.Edge {
 	var v view
 	v.open(c)
-	return v.edge(0, int(c[1]), x, left)
+	return v.edge(false, x, left)
 }
 
 // CeilingEdge is FloorEdge for the ceiling. A line is its own ceiling.
 func (c Cell) CeilingEdge(x float64, left bool) exact.Edge {
-	if c.IsLine() {
-		return c.FloorEdge(x, left)
-	}
 	var v view
 	v.open(c)
-	return v.edge(int(c[1]), int(c[2]), x, left)
+	return v.edge(!c.IsLine(), x, left)
 }
 
 // Decode fills s, reusing its memory.
 func (c Cell) Decode(s *Shape) {
 	var v view
 	v.open(c)
-	s.X0, s.X1 = v.xRange()
-	n := int(c[1]) + int(c[2])
+	n := v.floorLen + v.ceilingLen
 	s.vertices = slices.Grow(s.vertices[:0], n)[:n]
-	points := s.vertices
-	if v.xWidth == 8 {
-		for i := range points {
-			points[i][0], points[i][1] = c.float(v.xs+8*i), c.float(v.ys+8*i)
-		}
-	} else {
-		for i := range points {
-			points[i][0] = float64(v.baseX+c.offset(v.xs+i*v.xWidth, v.xMask)) / v.power
-			points[i][1] = float64(v.baseY+c.offset(v.ys+i*v.yWidth, v.yMask)) / v.power
-		}
+	floor, ceiling := s.vertices[:v.floorLen], s.vertices[v.floorLen:]
+	v.decode(floor, 0)
+	own := ceiling
+	if c[2]&omitsLeft != 0 {
+		own[0], own = floor[0], own[1:]
 	}
-	s.Floor, s.Ceiling = points[:c[1]], points[c[1]:]
+	if c[2]&omitsRight != 0 {
+		own[len(own)-1], own = floor[len(floor)-1], own[:len(own)-1]
+	}
+	v.decode(own, v.floorLen)
+	s.Floor, s.Ceiling = floor, ceiling
+	s.X0, s.X1 = v.xRange()
+}
+
+// decode fills points from a slot on.
+func (v *view) decode(points []Point, slot int) {
+	if v.power == 0 {
+		for i := range points {
+			points[i][0], points[i][1] = v.x(slot+i), v.y(slot+i)
+		}
+		return
+	}
+	c, xAt, yAt := v.c, v.xs+slot*v.xWidth, v.ys+slot*v.yWidth
+	for i := range points {
+		points[i][0] = float64(int64(v.baseX+c.word(xAt)&v.xMask)) / v.power
+		points[i][1] = float64(int64(v.baseY+c.word(yAt)&v.yMask)) / v.power
+		xAt, yAt = xAt+v.xWidth, yAt+v.yWidth
+	}
 }

@@ -62,7 +62,7 @@ func (c *Cutter) Cut(dst []byte, g orb.Geometry, owner cell.Owner, emit func(cel
 		return dst, Summary{}, err
 	}
 	dst = withRoom(dst, recordBytes*int(c.summary.Vertices))
-	w := geometryWriter{Writer: append(dst, byte(c.scale)), scale: c.scale}
+	w := newGeometryWriter(dst, c.scale)
 	w.geometry(g)
 	c.owner, c.emit, c.record, c.sweep.crosses = owner, emit, w.Writer, false
 	err := eachPart(g, 0, c.cutPart)
@@ -172,7 +172,8 @@ func (c *Cutter) emitPiece(p piece) {
 
 func openRecord(record []byte) (*geometryReader, orb.Geometry) {
 	r := &geometryReader{Reader: wire.NewReader(record)}
-	if r.scale = cell.Scale(r.Byte()); r.scale > cell.Unscaled {
+	r.scale = cell.Scale(r.Byte())
+	if r.scale > bitSteps {
 		r.Fail()
 	}
 	return r, r.geometry(0)
@@ -194,7 +195,7 @@ func (c *Cutter) Replay(record []byte, owner cell.Owner, emit func(cell.Cell)) (
 	if r.Failed() || c.survey(g) != nil {
 		return Summary{}, ErrMalformed
 	}
-	c.scale, c.owner, c.emit = r.scale, owner, emit
+	c.scale, c.owner, c.emit = min(r.scale, cell.Unscaled), owner, emit
 	err := eachPart(g, 0, func(kind partKind, path []orb.Point, rings orb.Polygon) error {
 		if kind != points {
 			c.trace(path, rings)

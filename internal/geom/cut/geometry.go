@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/paulmach/orb"
@@ -27,20 +28,33 @@ const (
 	tagBound
 )
 
-// A geometryWriter stores vertices as steps from the one before, at a scale.
+// bitSteps stands in a record in place of the scale, if the geometry has none. Each vertex is
+// then the step from the bits of the one before, since neighbours share their high bytes. A
+// record with cell.Unscaled there, which only format 1 wrote, has plain float64.
+const bitSteps = cell.Unscaled + 1
+
+// A geometryWriter stores vertices as steps from the one before, at a scale or as bitSteps.
 type geometryWriter struct {
 	wire.Writer
 	scale cell.Scale
 	x, y  int64
 }
 
+func newGeometryWriter(dst []byte, scale cell.Scale) geometryWriter {
+	if scale == cell.Unscaled {
+		scale = bitSteps
+	}
+	return geometryWriter{Writer: append(dst, byte(scale)), scale: scale}
+}
+
 func (w *geometryWriter) vertices(points ...orb.Point) {
 	w.Count(len(points))
 	out, x, y := slices.Grow(w.Writer, 4*len(points)), w.x, w.y
 	for _, p := range points {
-		if w.scale == cell.Unscaled {
-			out = binary.LittleEndian.AppendUint64(out, math.Float64bits(p[0]))
-			out = binary.LittleEndian.AppendUint64(out, math.Float64bits(p[1]))
+		if w.scale == bitSteps {
+			nextX, nextY := int64(math.Float64bits(p[0])), int64(math.Float64bits(p[1]))
+			out = appendBitSteps(out, nextX-x, nextY-y)
+			x, y = nextX, nextY
 			continue
 		}
 		nextX, nextY := w.scale.Round(p[0]), w.scale.Round(p[1])
@@ -48,6 +62,19 @@ func (w *geometryWriter) vertices(points ...orb.Point) {
 		x, y = nextX, nextY
 	}
 	w.Writer, w.x, w.y = out, x, y
+}
+
+// appendBitSteps appends a byte with the lengths of two zigzag-coded steps, and then the steps.
+func appendBitSteps(dst []byte, dx, dy int64) []byte {
+	lengths := len(dst)
+	dst = append(dst, 0)
+	for i, step := range [2]int64{dx, dy} {
+		zigzag := uint64(step<<1 ^ step>>63)
+		n := (bits.Len64(zigzag) + 7) / 8
+		dst = binary.LittleEndian.AppendUint64(dst, zigzag)[:len(dst)+n]
+		dst[lengths] |= byte(n) << (4 * i)
+	}
+	return dst
 }
 
 func writePaths[Path ~[]orb.Point](w *geometryWriter, paths []Path) {
@@ -106,15 +133,28 @@ type geometryReader struct {
 func (r *geometryReader) vertices() []orb.Point {
 	points := make([]orb.Point, r.Count())
 	for i := range points {
-		if r.scale == cell.Unscaled {
+		switch r.scale {
+		case cell.Unscaled:
 			points[i] = orb.Point{r.Float(), r.Float()}
-			continue
+		case bitSteps:
+			lengths := r.Byte()
+			r.x += r.bitStep(lengths & 15)
+			r.y += r.bitStep(lengths >> 4)
+			points[i] = orb.Point{math.Float64frombits(uint64(r.x)), math.Float64frombits(uint64(r.y))}
+		default:
+			r.x += r.Int()
+			r.y += r.Int()
+			points[i] = orb.Point{r.scale.Float(r.x), r.scale.Float(r.y)}
 		}
-		r.x += r.Int()
-		r.y += r.Int()
-		points[i] = orb.Point{r.scale.Float(r.x), r.scale.Float(r.y)}
 	}
 	return points
+}
+
+func (r *geometryReader) bitStep(length byte) int64 {
+	var word [8]byte
+	copy(word[:], r.Take(int(length)))
+	zigzag := binary.LittleEndian.Uint64(word[:])
+	return int64(zigzag>>1) ^ -int64(zigzag&1)
 }
 
 func readPaths[Path ~[]orb.Point](r *geometryReader) []Path {

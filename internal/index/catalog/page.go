@@ -2,174 +2,111 @@ package catalog
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/binary"
+	"math"
+	"math/bits"
 
-	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/storage/wire"
 )
 
-// A Shelf is one of the two values kept for each id. All of one shelf come before all of
-// the next, so that an answer's properties are not read together with geometry.
-type Shelf uint8
-
-const (
-	Properties Shelf = 0
-	Geometry   Shelf = 2
-)
-
-// A Key is a shelf and an id. Integers come before texts.
-type Key struct {
-	text  []byte
-	head  uint64 // the integer, or the text's first bytes, in an order-keeping form
-	space uint8  // the shelf, and textual
-}
-
-const (
-	textual   = 1
-	spaceMask = 3
-	// A record's tag is its key's space and these.
-	tagDead     = 4
-	tagExternal = 8
-)
-
-func NewKey(shelf Shelf, id cell.Owner) (k Key) {
-	k.Set(shelf, id)
-	return k
-}
-
-func (k *Key) Set(shelf Shelf, id cell.Owner) {
-	k.text, k.head, k.space = nil, uint64(id.Int)^1<<63, uint8(shelf)
-	if len(id.Text) > 0 {
-		var head [8]byte
-		copy(head[:], id.Text)
-		k.text, k.head, k.space = id.Text, binary.BigEndian.Uint64(head[:]), uint8(shelf)|textual
-	}
-}
-
-func (k Key) Shelf() Shelf { return Shelf(k.space &^ textual) }
-
-func (k *Key) ID() cell.Owner {
-	if k.space&textual != 0 {
-		return cell.Owner{Text: k.text}
-	}
-	return cell.Owner{Int: int64(k.head ^ 1<<63)}
-}
-
-func (k *Key) Compare(o *Key) int {
-	switch {
-	case k.space != o.space:
-		return int(k.space) - int(o.space)
-	case k.head != o.head:
-		return cmp.Compare(k.head, o.head)
-	}
-	return bytes.Compare(k.text, o.text)
-}
-
-// Rank never falls as the ids of one shelf rise, and differs for ordinary integers.
-func (k *Key) Rank() uint64 {
-	if k.space&textual != 0 {
-		return 1<<63 | k.head>>1
-	}
-	return min(max(k.head, 1<<62)-1<<62, 1<<63-1)
-}
-
-func (k *Key) encode(w *wire.Writer) {
-	if w.Byte(k.space); k.space&textual != 0 {
-		w.Bytes(k.text)
-	} else {
-		w.Int(k.ID().Int)
-	}
-}
-
-func (k *Key) decode(r *wire.Reader) {
-	if space := r.Byte() & spaceMask; space&textual != 0 {
-		*k = NewKey(Shelf(space&^textual), cell.Owner{Text: r.Bytes()})
-	} else {
-		k.text, k.head, k.space = nil, uint64(r.Int())^1<<63, space
-	}
-}
-
-func decodeKey(r *wire.Reader) (k Key) {
-	k.decode(r)
-	return k
-}
-
-// A Record is a key with its value, or a tombstone for the key.
-type Record struct {
-	Key   Key
-	Value []byte
-	Dead  bool
-	// External says that Value lists the blocks that hold the value.
-	External bool
-}
-
-// recordOverhead is what a page spends on a record besides its text and value.
-const recordOverhead = 8 + 1 + 4
-
-func (r *Record) Size() int { return recordOverhead + len(r.Key.text) + len(r.Value) }
-
-func sizeOf(records []Record) (size int) {
-	for i := range records {
-		size += records[i].Size()
-	}
-	return size
-}
-
-// Encode and Decode carry a record outside a page.
-func (r *Record) Encode(w *wire.Writer) {
-	r.Key.encode(w)
-	w.Byte(r.tag())
-	w.Bytes(r.Value)
-}
-
-func (r *Record) Decode(from *wire.Reader) {
-	r.Key.decode(from)
-	tag := from.Byte()
-	r.Value, r.Dead, r.External = from.Bytes(), tag&tagDead != 0, tag&tagExternal != 0
-}
-
-func (r *Record) tag() byte {
-	tag := r.Key.space
-	if r.Dead {
-		tag |= tagDead
-	}
-	if r.External {
-		tag |= tagExternal
-	}
-	return tag
-}
-
 // A Page is a block of records in key order, searched where it lies.
 //
-//	count; heads; tags; offsets of the bodies, and of their end
+//	count; the width of a head, the common tag, the width of an offset
+//	heads, less the base; tags; offsets of the bodies, and of their end; the base
 //	bodies: the text of a textual key after its length, then the value
+//
+// Heads take no bytes if they are consecutive, and tags none if they are all the same. So a record
+// with a dense integer id costs two bytes. A page of format 1 has only the count before its
+// heads, all its columns at full width, and no base.
 type Page struct {
-	data []byte
-	n    int
+	data                 []byte
+	n                    int
+	heads, tags, offsets int // where those start
+	headWidth            int
+	base, headMask       uint64
+	commonTag            byte
+	shortOffsets         bool
 }
 
-func appendPage(dst []byte, records []Record) []byte {
-	n := len(records)
-	w := append(wire.Writer(dst[:0]), make([]byte, 4+recordOverhead*n+4)...)
-	binary.LittleEndian.PutUint32(w, uint32(n))
+const (
+	packedPage     = 1 << 31 // in the count: the page is not of format 1
+	pageHeaderSize = 4 + 3
+	mixedTags      = math.MaxUint8
+	baseSize       = 8
+)
+
+// layOut places the columns, and returns where they end.
+func (p *Page) layOut(heads int) (end int) {
+	p.heads, p.tags = heads, heads+p.n*p.headWidth
+	p.headMask, p.offsets = 1<<(8*p.headWidth)-1, p.tags
+	if p.commonTag == mixedTags {
+		p.offsets += p.n
+	}
+	return p.offsets + (p.n+1)*p.offsetWidth()
+}
+
+func (p *Page) offsetWidth() int {
+	if p.shortOffsets {
+		return 2
+	}
+	return 4
+}
+
+// shapeFor returns a page with no data, whose columns are as narrow as one or more records allow.
+func shapeFor(records []Record) Page {
+	first := &records[0]
+	p := Page{n: len(records), base: first.Key.head, commonTag: first.tag()}
+	highest, consecutive, size := p.base, true, pageHeaderSize+4+baseSize
 	for i := range records {
 		r := &records[i]
-		binary.LittleEndian.PutUint64(w[4+8*i:], r.Key.head)
-		w[4+8*n+i] = r.tag()
-		binary.LittleEndian.PutUint32(w[4+9*n+4*i:], uint32(len(w)))
+		p.base, highest = min(p.base, r.Key.head), max(highest, r.Key.head)
+		consecutive = consecutive && r.Key.head == first.Key.head+uint64(i) && r.Key.head >= first.Key.head
+		size += r.Size() + binary.MaxVarintLen16
+		if r.tag() != p.commonTag {
+			p.commonTag = mixedTags
+		}
+	}
+	if !consecutive {
+		p.headWidth = (bits.Len64((highest-p.base)|1) + 7) / 8
+	}
+	p.shortOffsets = size <= math.MaxUint16
+	return p
+}
+
+// appendPage makes a page of one or more records, over the bytes of dst.
+func appendPage(dst []byte, records []Record) []byte {
+	p := shapeFor(records)
+	columnsEnd := p.layOut(pageHeaderSize)
+	w := append(wire.Writer(dst[:0]), make([]byte, columnsEnd)...)
+	binary.LittleEndian.PutUint32(w, uint32(p.n)|packedPage)
+	w[4], w[5], w[6] = byte(p.headWidth), p.commonTag, byte(p.offsetWidth())
+	w.Uint64(p.base)
+	put := func(at, width int, v uint64) {
+		for i := range width {
+			w[at+i] = byte(v >> (8 * i))
+		}
+	}
+	for i := range records {
+		r := &records[i]
+		put(p.heads+i*p.headWidth, p.headWidth, r.Key.head-p.base)
+		if p.commonTag == mixedTags {
+			w[p.tags+i] = r.tag()
+		}
+		put(p.offsets+i*p.offsetWidth(), p.offsetWidth(), uint64(len(w)))
 		if r.Key.space&textual != 0 {
 			w.Bytes(r.Key.text)
 		}
 		w = append(w, r.Value...)
 	}
-	binary.LittleEndian.PutUint32(w[4+recordOverhead*n:], uint32(len(w)))
+	put(p.offsets+p.n*p.offsetWidth(), p.offsetWidth(), uint64(len(w)))
 	return w
 }
 
-// NewPage returns a page that is in no file, of records in key order.
+// NewPage returns a page that is in no file, of one or more records in key order.
 func NewPage(records []Record) *Page {
-	return &Page{appendPage(make([]byte, 0, sizeOf(records)+2*len(records)+8), records), len(records)}
+	p := new(Page)
+	p.Decode(appendPage(make([]byte, 0, sizeOf(records)+2*len(records)+pageHeaderSize+4+baseSize), records))
+	return p
 }
 
 // Decode implements pager.Block.
@@ -177,10 +114,18 @@ func (p *Page) Decode(data []byte) (int, bool) {
 	if len(data) < 8 {
 		return 0, false
 	}
-	p.data, p.n = data, int(binary.LittleEndian.Uint32(data))
-	end := 4 + recordOverhead*p.n + 4
-	if end > len(data) {
+	count := binary.LittleEndian.Uint32(data)
+	*p = Page{data: data, n: int(count &^ packedPage), headWidth: 8, commonTag: mixedTags}
+	end := p.layOut(4)
+	if count&packedPage != 0 {
+		p.headWidth, p.commonTag, p.shortOffsets = int(data[4]), data[5], data[6] == 2
+		end = p.layOut(pageHeaderSize) + baseSize
+	}
+	if end > len(data) || p.headWidth > 8 {
 		return 0, false
+	}
+	if count&packedPage != 0 {
+		p.base = binary.LittleEndian.Uint64(data[end-baseSize:])
 	}
 	for i := range p.n + 1 {
 		if p.offset(i) < end {
@@ -191,10 +136,30 @@ func (p *Page) Decode(data []byte) (int, bool) {
 	return cap(data) + cap(data)/8, end == len(data)
 }
 
-func (p *Page) Size() int         { return len(p.data) }
-func (p *Page) head(i int) uint64 { return binary.LittleEndian.Uint64(p.data[4+8*i:]) }
-func (p *Page) tag(i int) byte    { return p.data[4+8*p.n+i] }
-func (p *Page) offset(i int) int  { return int(binary.LittleEndian.Uint32(p.data[4+9*p.n+4*i:])) }
+// Size returns about the bytes that the page's records take, by the measure of Record.Size.
+func (p *Page) Size() int { return len(p.data) - p.offset(0) + p.n*recordOverhead }
+
+// head reads eight bytes, of which those past the last head are still in the page.
+func (p *Page) head(i int) uint64 {
+	if p.headWidth == 0 {
+		return p.base + uint64(i)
+	}
+	return p.base + binary.LittleEndian.Uint64(p.data[p.heads+i*p.headWidth:])&p.headMask
+}
+
+func (p *Page) tag(i int) byte {
+	if p.commonTag != mixedTags {
+		return p.commonTag
+	}
+	return p.data[p.tags+i]
+}
+
+func (p *Page) offset(i int) int {
+	if p.shortOffsets {
+		return int(binary.LittleEndian.Uint16(p.data[p.offsets+2*i:]))
+	}
+	return int(binary.LittleEndian.Uint32(p.data[p.offsets+4*i:]))
+}
 
 // record fills r field by field: a join asks for one for each match, and copying a whole
 // Record that was just made stalls the processor.
@@ -247,31 +212,4 @@ func (p *Page) Records() []Record {
 		p.record(i, &records[i])
 	}
 	return records
-}
-
-// Merge joins two lists in key order. It tells dropped, if that is not nil, of each older
-// record that a newer one replaces.
-func Merge(older, newer []Record, dropped func(Record)) []Record {
-	if len(older) == 0 {
-		return newer
-	}
-	if len(newer) == 0 {
-		return older
-	}
-	merged := make([]Record, 0, len(older)+len(newer))
-	for len(older) > 0 && len(newer) > 0 {
-		order := older[0].Key.Compare(&newer[0].Key)
-		if order < 0 {
-			merged, older = append(merged, older[0]), older[1:]
-			continue
-		}
-		if order == 0 {
-			if dropped != nil {
-				dropped(older[0])
-			}
-			older = older[1:]
-		}
-		merged, newer = append(merged, newer[0]), newer[1:]
-	}
-	return append(append(merged, older...), newer...)
 }

@@ -199,3 +199,20 @@ func (n *node) Decode(data []byte) (int, bool) {
 	footprint := cap(data) + len(n.pending)*int(unsafe.Sizeof(pendingPage{})) + len(n.children)*int(unsafe.Sizeof(child{}))
 	return footprint, r.Done() && len(n.children) > 0
 }
+
+// Heads takes a census of the nodes that lead to properties, which a share of all lookups need.
+func (t Tree) Heads(env *cellblock.Env, share float64, visit cellblock.Census) {
+	if t.height == 0 {
+		return
+	}
+	visit(t.ref, share)
+	if n := cellblock.Open[node](env, t.ref); n != nil {
+		children := n.children[:1]
+		for len(children) < len(n.children) && n.children[len(children)].first.Shelf() == Properties {
+			children = n.children[:len(children)+1]
+		}
+		for _, c := range children {
+			Tree{c.ref, t.height - 1}.Heads(env, share/float64(len(children)), visit)
+		}
+	}
+}

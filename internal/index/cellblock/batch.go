@@ -2,11 +2,9 @@ package cellblock
 
 import (
 	"errors"
-	"slices"
 
 	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/geom/cell"
-	"github.com/plumb/plumb/internal/geom/exact"
 	"github.com/plumb/plumb/internal/storage/pager"
 )
 
@@ -28,8 +26,14 @@ type Batch struct {
 	clouds [maxDepth + 1]cloud
 	inside []uint32
 
-	own      Run // a block that was read past the cache
+	spots []byte   // boxes of the points in a tile, as columns of maxTileCells
+	near  []uint32 // the points in the box of a cell
+
+	own      Run // a run that was read past the cache
 	ownBytes []byte
+	// body is that of the run being searched, if hasBody. It is read whole if wantsBody.
+	body               []byte
+	wantsBody, hasBody bool
 }
 
 var ErrTooManyMatches = errors.New("the batch has too many matches")
@@ -86,6 +90,18 @@ func (b *Batch) Within(bound *cell.Bound, list []uint32) []uint32 {
 	return out[:n]
 }
 
+// Between returns a new list of the points with a y from lo to hi.
+func (b *Batch) Between(lo, hi float64, list []uint32) []uint32 {
+	out, n, points := b.List(len(list)), 0, b.Points
+	for _, place := range list {
+		y := points[place][1]
+		out[n] = place
+		n += base.Bit(!(y < lo)) & base.Bit(!(y > hi))
+	}
+	b.lists = b.lists[:len(b.lists)-len(list)+n]
+	return out[:n]
+}
+
 // Buffer searches the inserts of a buffer, and leaves its tombstones as shadows.
 func (b *Batch) Buffer(buffer Buffer, list []uint32) {
 	for i := len(buffer) - 1; i >= 0; i-- {
@@ -97,9 +113,16 @@ func (b *Batch) Buffer(buffer Buffer, list []uint32) {
 	}
 }
 
-// Leaf searches a run that has no tombstones, which need not stay in the cache.
+// maxKeptHead is the size up to which a batch caches a run's head, whatever that displaces.
+const maxKeptHead = 16 << 10
+
+// Leaf searches a run that has no tombstones. If it is all one large block, that need not stay in the cache.
 func (b *Batch) Leaf(ref pager.Ref, list []uint32) {
-	if ref.IsZero() || b.Err != nil {
+	if ref.Len <= maxKeptHead {
+		b.Search(b.Run(ref), list)
+		return
+	}
+	if b.Err != nil {
 		return
 	}
 	r, err := pager.Sweep(b.Store, ref, &b.own, &b.ownBytes)
@@ -115,8 +138,8 @@ func (b *Batch) Search(r *Run, list []uint32) {
 	}
 	if r.live > 0 {
 		for depth := range r.depth + 1 {
-			if c := &b.clouds[depth]; len(c.xs) < len(list)+lanes {
-				n := len(b.Points) + lanes
+			if c := &b.clouds[depth]; len(c.xs) < len(list)+groupWidth {
+				n := len(b.Points) + groupWidth
 				*c = cloud{make([]float32, n), make([]float32, n), make([]uint32, n)}
 			}
 		}
@@ -126,6 +149,7 @@ func (b *Batch) Search(r *Run, list []uint32) {
 			xs[i], ys[i] = float32(points[place][0]-r.originX), float32(points[place][1]-r.originY)
 		}
 		copy(top.places, list)
+		b.wantsBody, b.hasBody = b.isDense(r, len(list)), false
 		b.descend(r, 0, 0, len(list))
 	}
 	b.Shadow(r)
@@ -141,42 +165,19 @@ func (b *Batch) descend(r *Run, depth, group, n int) {
 	if n <= fewPoints {
 		for k := range n {
 			for _, i := range r.candidates(depth, uint32(group), stretch{in.xs[k], in.ys[k], in.ys[k]}, &b.queue) {
-				b.test(r.Cell(int(i)), in.places[k:k+1])
+				b.searchTile(r, int(i), in, k, k+1)
 			}
 		}
 		return
 	}
-	level := r.levels[depth]
-	bounds := r.data[int(level.at)+group*groupSize:]
-	for lane := range min(lanes, int(level.bounds)-group*lanes) {
-		switch kept := filter(bounds[4*lane:], in, n, out); {
+	for i := group * groupWidth; i < min((group+1)*groupWidth, int(r.levels[depth].bounds)) && b.Err == nil; i++ {
+		switch kept := filter(r.boundAt(depth, i), in, n, out); {
 		case kept == 0:
 		case depth+1 < r.depth:
-			b.descend(r, depth+1, group*lanes+lane, kept)
+			b.descend(r, depth+1, i, kept)
 		default:
-			b.test(r.Cell(group*lanes+lane), out.places[:kept])
+			b.searchTile(r, i, out, 0, kept)
 		}
-	}
-}
-
-// test records which of the points the cell holds.
-func (b *Batch) test(c cell.Cell, places []uint32) {
-	if c.IsLine() {
-		return
-	}
-	inside := b.inside[:0]
-	if len(places) <= 2 {
-		for _, place := range places {
-			if c.Contains(b.Points[place][0], b.Points[place][1], &b.shape) {
-				inside = append(inside, place)
-			}
-		}
-	} else {
-		c.Decode(&b.shape)
-		inside = b.keepInside(slices.Grow(inside, len(places))[:len(places)], places)
-	}
-	if b.inside = inside; len(inside) > 0 && !b.IsDead(c) {
-		b.record(c, inside)
 	}
 }
 
@@ -191,50 +192,4 @@ func (b *Batch) OneByOne(list []uint32, search func(*Probe)) {
 		}
 		b.Release()
 	}
-}
-
-func (b *Batch) record(c cell.Cell, inside []uint32) {
-	if len(b.Matches)+len(inside) > b.Room {
-		b.Fail(ErrTooManyMatches)
-		return
-	}
-	owner := c.Owner()
-	match := Match{ID: owner.Int}
-	if len(owner.Text) > 0 {
-		match = Match{TextLen: uint32(len(owner.Text)), ID: int64(len(b.Texts))}
-		b.Texts = append(b.Texts, owner.Text...)
-	}
-	for _, match.Place = range inside {
-		b.Matches = append(b.Matches, match)
-	}
-}
-
-// keepInside fills out with the places whose points the decoded shape holds. For a point
-// in general position it takes no branch that depends on the point.
-func (b *Batch) keepInside(out, places []uint32) []uint32 {
-	s, n := &b.shape, 0
-	floor, ceiling := s.Floor, s.Ceiling
-	if len(floor) < 2 || len(ceiling) < 2 {
-		return slices.DeleteFunc(append(out[:0], places...), func(place uint32) bool { return !s.Contains(b.Points[place]) })
-	}
-	for _, place := range places {
-		x, y := b.Points[place][0], b.Points[place][1]
-		f, c := 0, 0
-		for i := 1; i < len(floor)-1; i++ {
-			f += base.Bit(floor[i][0] <= x)
-		}
-		for i := 1; i < len(ceiling)-1; i++ {
-			c += base.Bit(ceiling[i][0] <= x)
-		}
-		p, q, u, v := &floor[f], &floor[f+1], &ceiling[c], &ceiling[c+1]
-		over, sure := exact.QuickTurn(q[0]-p[0], q[1]-p[1], x-p[0], y-p[1])
-		under, alsoSure := exact.QuickTurn(v[0]-u[0], v[1]-u[1], x-u[0], y-u[1])
-		out[n] = place
-		if sure && alsoSure && s.X0 < x && x < s.X1 && x != p[0] && x != u[0] {
-			n += base.Bit(over > 0) & base.Bit(under < 0)
-		} else {
-			n += base.Bit(s.Contains(cell.Point{x, y}))
-		}
-	}
-	return out[:n]
 }

@@ -28,22 +28,22 @@ func (b Buffer) Weigh() (live, dead int64) {
 	return live, dead
 }
 
-// Fits reports whether b would stay within a number of blocks with the changes added.
-func (e *Env) Fits(b Buffer, changes []Entry, blocks int64) bool {
+// Fits reports whether b would stay within a weight with the changes added.
+func (e *Env) Fits(b Buffer, changes []Entry, limit int64) bool {
 	live, dead := b.Weigh()
 	moreLive, moreDead := Weigh(changes)
-	return !e.Unbuffered && live+dead+moreLive+moreDead <= blocks*e.Block
+	return !e.Unbuffered && live+dead+moreLive+moreDead <= limit
 }
 
-// Append adds changes as a chunk, and returns a bound around that chunk's inserts. It
-// rewrites the last chunk along with them only if both fit one block, or there are too many.
-func (e *Env) Append(b Buffer, changes []Entry, walls []float64) (Buffer, cell.Bound) {
+// Append adds changes as a chunk, and returns a bound around that chunk's inserts. It rewrites
+// the last chunk along with them only if both are within chunkWeight, or there are too many.
+func (e *Env) Append(b Buffer, changes []Entry, walls []float64, chunkWeight int64) (Buffer, cell.Bound) {
 	live, dead := Weigh(changes)
-	if n := len(b); n == MaxChunks || n > 0 && b[n-1].Live+b[n-1].Dead+live+dead <= e.Block {
+	if n := len(b); n == MaxChunks || n > 0 && b[n-1].Live+b[n-1].Dead+live+dead <= chunkWeight {
 		b, changes = b[:n-1], e.Drain(b[n-1:], changes)
 		live, dead = Weigh(changes)
 	}
-	ref, bound := e.Write(changes, Layout{Walls: walls})
+	ref, bound := e.Write(changes, Layout{Walls: walls, Sparse: true})
 	return append(slices.Clip(b), Chunk{ref, live, dead}), bound
 }
 
@@ -54,11 +54,28 @@ func (e *Env) Drain(b Buffer, newer []Entry) []Entry {
 	}
 	var all []Entry
 	for _, c := range b {
-		all = e.Read(all, c.Ref)
-		e.Store.Free(c.Ref)
+		all = e.Take(all, c.Ref)
 	}
 	return Newest(append(all, newer...))
 }
+
+// Blocks visits every block of the buffer.
+func (b Buffer) Blocks(env *Env, visit func(pager.Ref)) {
+	for _, c := range b {
+		env.RunBlocks(c.Ref, visit)
+	}
+}
+
+// Heads visits the heads of the buffer's runs, which a share of all lookups need.
+func (b Buffer) Heads(share float64, visit Census) {
+	for _, c := range b {
+		visit(c.Ref, share)
+	}
+}
+
+// A Census is told of the small blocks that lookups pass through, each with about the share of
+// all lookups that need it. The Ref may name nothing.
+type Census func(ref pager.Ref, share float64)
 
 func (b Buffer) Encode(w *wire.Writer) {
 	w.Count(len(b))

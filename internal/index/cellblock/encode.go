@@ -3,220 +3,212 @@ package cellblock
 import (
 	"encoding/binary"
 	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/plumb/plumb/internal/geom/cell"
-	"github.com/plumb/plumb/internal/geom/exact"
 	"github.com/plumb/plumb/internal/storage/extsort"
 	"github.com/plumb/plumb/internal/storage/pager"
 )
 
-// A Layout says how a run is to be searched.
-type Layout struct {
-	// Walls, if given, divide x into lanes, and a cell is bounded only where it is in them.
-	// With more than one lane, it is in those that it spans.
-	Walls []float64
-	// Ordered keeps the live cells in the order given. Else near ones are put together.
-	Ordered bool
-}
-
-// Lanes returns the lanes that a range of x is in: from first, up to but not including end.
-func (l Layout) Lanes(x0, x1 float64) (first, end int) {
-	if len(l.Walls) == 2 {
-		return 0, 1
-	}
-	for first < len(l.Walls)-1 && l.Walls[first] < x0 {
-		first++
-	}
-	for end = first; end < len(l.Walls)-1 && l.Walls[end+1] <= x1; {
-		end++
-	}
-	return first, end
-}
-
-// Reach returns the range of x in which a cell with the given range must be found.
-func (l Layout) Reach(x0, x1 float64) (from, to float64) {
-	if l.Walls == nil {
-		return x0, x1
-	}
-	first, end := l.Lanes(x0, x1)
-	return max(x0, l.Walls[first]), min(x1, l.Walls[end])
-}
-
-// An Encoder keeps its memory from one run to the next. The zero value is ready.
+// An Encoder makes runs. It keeps its memory from one to the next, and the zero value is ready.
 type Encoder struct {
+	run        Run // the one being made; its data is the head
+	body       []byte
+	live, dead []cell.Cell
+	bounds     []cell.Bound // of the live cells, in the order given
+
+	arranger     arranger
 	shape        cell.Shape
-	bounds       []cell.Bound // of the live cells, in the order given
-	level        []cell.Bound
-	live, dead   []cell.Cell
-	order, spare []extsort.Pair
-	data         []byte
+	members      []cell.Bound
+	tileBounds   []cell.Bound
+	sums, spare  []extsort.Pair // of the tombstones
+	deadEnds     []int
+	tileContents []cell.Cell
 }
 
-// Bounds returns those of the live cells of the last run.
-func (e *Encoder) Bounds() []cell.Bound { return e.bounds }
-
-// Encode returns a run, which is valid until the next call, and a bound around its live cells.
-func (e *Encoder) Encode(entries []Entry, layout Layout) ([]byte, cell.Bound) {
-	e.bounds, e.live, e.dead, e.order = e.bounds[:0], e.live[:0], e.dead[:0], e.order[:0]
-	size := 0
+// Measure returns a bound for each live entry, valid until the encoder's next call.
+func (e *Encoder) Measure(entries []Entry, layout Layout) []cell.Bound {
+	e.bounds = e.bounds[:0]
 	for _, entry := range entries {
-		if size += len(entry.Cell); entry.Dead {
-			e.dead = append(e.dead, entry.Cell)
+		if entry.Dead {
 			continue
 		}
 		entry.Cell.Decode(&e.shape)
-		bound := e.shape.Bound()
+		bound := e.shape.SnugBound()
 		if layout.Walls != nil {
 			bound = bound.Clip(layout.Reach(bound.X0, bound.X1))
 		}
-		e.order = append(e.order, extsort.Pair{At: uint64(len(e.live))})
-		e.live, e.bounds = append(e.live, entry.Cell), append(e.bounds, bound)
+		e.bounds = append(e.bounds, bound)
 	}
-	if !layout.Ordered && len(e.live) > lanes {
-		e.arrange()
-	}
-	r := Run{live: len(e.live), dead: len(e.dead)}
-	if r.dead > 0 {
-		r.slots = 1 << bits.Len(uint(r.dead+r.dead/2))
-	}
-	start := r.layOut()
-	r.data = slices.Grow(e.data[:0], start+size)[:start]
-	clear(r.data)
-	r.put(0, uint32(r.live))
-	r.put(4, uint32(r.dead))
-	r.put(8, uint32(r.slots))
-	all := e.putBounds(&r)
-	e.putCells(&r)
-	clear(e.live) // they would keep their blocks alive
-	clear(e.dead)
-	e.data = r.data
-	return r.data, all
+	return e.bounds
 }
+
+// Bounds returns those of the live cells that were last measured or encoded.
+func (e *Encoder) Bounds() []cell.Bound { return e.bounds }
 
 // InMemory returns a run of its own that is in no file.
 func (e *Encoder) InMemory(entries []Entry) *Run {
-	e.data = nil
-	data, _ := e.Encode(entries, Layout{})
-	e.data = nil
+	e.encode(entries, Layout{})
 	r := new(Run)
-	r.Decode(data)
+	r.Decode(e.whole(make([]byte, 0, len(e.run.data)+len(e.body))))
+	if cap(e.body) > 1<<20 { // the largest run in memory is seldom made, and its tools are larger still
+		*e = Encoder{}
+	}
 	return r
 }
 
-func (r *Run) put(at int, v uint32) { binary.LittleEndian.PutUint32(r.data[at:at+4], v) }
-
-func (e *Encoder) putCells(r *Run) {
-	at := r.offsets
-	add := func(c cell.Cell) {
-		r.put(at, uint32(len(r.data)))
-		r.data, at = append(r.data, c...), at+4
-	}
-	for _, p := range e.order {
-		add(e.live[p.At])
-	}
-	for i, c := range e.dead {
-		add(c)
-		sum := pager.Checksum(c)
-		slot := int(sum) & (r.slots - 1)
-		for r.uint32(r.table+4*slot) != 0 {
-			slot = (slot + 1) & (r.slots - 1)
-		}
-		r.put(r.table+4*slot, sum&^slotIndexMask|uint32(i+1))
-	}
-	add(nil)
+// whole appends the last run to dst as one block.
+func (e *Encoder) whole(dst []byte) []byte {
+	e.run.data[flagsAt] |= flagWhole
+	return append(append(dst, e.run.data...), e.body...)
 }
 
-func (e *Encoder) putBounds(r *Run) cell.Bound {
-	if r.live == 0 {
-		return cell.Empty
-	}
-	level := e.level[:0]
-	for _, p := range e.order {
-		level = append(level, e.bounds[p.At])
-	}
-	e.level = level
-	// The origin is amid the cells, so that float32 keeps small ones far from zero apart.
-	if middle := level[len(level)/2]; math.Abs(middle.X0)+math.Abs(middle.Lo) <= math.MaxFloat64 {
-		r.originX, r.originY = middle.X0, middle.Lo
-	}
-	binary.LittleEndian.PutUint64(r.data[16:], math.Float64bits(r.originX))
-	binary.LittleEndian.PutUint64(r.data[24:], math.Float64bits(r.originY))
-	for depth := r.depth - 1; depth >= 0; depth-- {
-		groups := (len(level) + lanes - 1) / lanes
-		for g := range groups {
-			members := level[g*lanes : min(len(level), (g+1)*lanes)]
-			r.putGroup((*[groupSize]byte)(r.data[int(r.levels[depth].at)+g*groupSize:]), members)
-			level[g] = cell.Union(members...)
-		}
-		level = level[:groups]
-	}
-	return level[0]
+// head returns that of the last run, given where its body was written.
+func (e *Encoder) head(body pager.Ref) []byte {
+	e.run.put(bodySumAt, int(body.Sum))
+	binary.LittleEndian.PutUint64(e.run.data[bodyAt:], uint64(body.Off))
+	return e.run.data
 }
 
-func (r *Run) putGroup(group *[groupSize]byte, members []cell.Bound) {
-	for lane := range lanes {
-		x0, x1 := float32(math.Inf(1)), float32(math.Inf(-1)) // an unused lane admits no x
-		var lo, loSlope, hi, hiSlope float32
-		if lane < len(members) {
-			b := &members[lane]
-			x0, x1 = float32(b.X0-r.originX), float32(b.X1-r.originX)
-			span := math.Abs(float64(x0)) + math.Abs(float64(x1))
-			lo, loSlope = lowerLine(b.Lo-r.originY, b.LoSlope, span)
-			hi, hiSlope = lowerLine(r.originY-b.Hi, -b.HiSlope, span)
-		}
-		for column, v := range [...]float32{x0, x1, lo, loSlope, -hi, -hiSlope} {
-			binary.LittleEndian.PutUint32(group[column*columnSize+4*lane:], math.Float32bits(v))
+// encode makes a head and a body, and returns a bound around the live cells.
+func (e *Encoder) encode(entries []Entry, layout Layout) cell.Bound {
+	e.live, e.dead = e.live[:0], e.dead[:0]
+	for _, entry := range entries {
+		if entry.Dead {
+			e.dead = append(e.dead, entry.Cell)
+		} else {
+			e.live = append(e.live, entry.Cell)
 		}
 	}
+	e.Measure(entries, layout)
+	r := &e.run
+	*r = Run{boundTree: boundTree{data: r.data}, live: len(e.live), dead: len(e.dead), sparse: layout.Sparse}
+	e.chooseOrigin()
+	for i, c := range e.live {
+		z := r.trapezoidOf(&e.bounds[i])
+		e.arranger.add(&z, len(c))
+	}
+	order, liveEnds := e.arranger.arrange(layout.Ordered)
+	e.sortTombstones()
+	r.liveTiles, r.allTiles = len(liveEnds), len(liveEnds)+len(e.deadEnds)
+	e.startHead()
+
+	e.body, e.tileBounds = e.body[:0], e.tileBounds[:0]
+	from := 0
+	for i, to := range liveEnds {
+		e.addLiveTile(i, order[from:to])
+		from = to
+	}
+	from = 0
+	for i, to := range e.deadEnds {
+		e.addDeadTile(r.liveTiles+i, from, to)
+		from = to
+	}
+	// The cells would keep their blocks alive.
+	clear(e.live)
+	clear(e.dead)
+	clear(e.tileContents[:cap(e.tileContents)])
+	return r.fill(e.tileBounds)
 }
 
-// lowerLine rounds a lower line to float32, and lowers it by twice the eight roundings
-// of 2^-24 that storing and testing it can make, and by any underflow. If the test could
-// overflow, the line lets everything pass.
-func lowerLine(y, slope, span float64) (float32, float32) {
-	magnitude := math.Abs(y) + math.Abs(slope)*span
-	if !(magnitude < 0x1p120 && math.Abs(slope) < 0x1p120) {
-		return float32(math.Inf(-1)), 0
-	}
-	return float32(y - 0x1p-20*magnitude - 0x1p-120*(1+math.Abs(slope)+span)), float32(slope)
-}
-
-// arrange orders the cells in vertical strips, each bottom to top. There are as many
-// strips as give a group of eight about the proportions of one cell.
-func (e *Encoder) arrange() {
-	var widths, heights float64
-	x0, y0, x1, y1 := math.Inf(1), math.Inf(1), math.Inf(-1), math.Inf(-1)
-	for i := range e.bounds {
-		b := &e.bounds[i]
-		width := b.X1 - b.X0
-		y := (b.Lo + b.Hi + (b.LoSlope+b.HiSlope)*width/2) / 2
-		e.order[i].Key = exact.Ordered(y)
-		widths, heights = widths+width, heights+b.Hi-b.Lo+(b.HiSlope-b.LoSlope)*width/2
-		x0, y0, x1, y1 = min(x0, b.X0), min(y0, y), max(x1, b.X1), max(y1, y)
-	}
-	groups := float64(len(e.order)) / lanes
-	// How many cells a horizontal line meets, and a vertical one; no fewer than one each.
-	across, along := 1+min(heights/(y1-y0), groups*lanes), 1+widths/(x1-x0)
-	strips := math.Round(min(math.Sqrt(groups*across/along), groups))
-	if !(strips > 1) {
-		e.spare = extsort.SortPairs(e.order, e.spare)
+// chooseOrigin puts it amid the cells, so that float32 keeps small ones far from zero apart.
+func (e *Encoder) chooseOrigin() {
+	if len(e.bounds) == 0 {
 		return
 	}
-	ys := make([]uint64, len(e.order))
-	for i := range e.order {
-		ys[i], e.order[i].Key = e.order[i].Key, exact.Ordered(e.bounds[i].X0/2+e.bounds[i].X1/2)
+	if middle := &e.bounds[len(e.bounds)/2]; math.Abs(middle.X0)+math.Abs(middle.Lo) <= math.MaxFloat64 {
+		e.run.originX, e.run.originY = middle.X0, middle.Lo
 	}
-	e.spare = extsort.SortPairs(e.order, e.spare)
-	size := lanes * int(math.Ceil(groups/strips))
-	if size > lanes*lanes/2 { // whole groups of groups
-		size = (size + lanes*lanes/2) / (lanes * lanes) * (lanes * lanes)
+}
+
+// sortTombstones orders them by checksum, and finds where their tiles end.
+func (e *Encoder) sortTombstones() {
+	e.sums, e.deadEnds = e.sums[:0], e.deadEnds[:0]
+	for i, c := range e.dead {
+		e.sums = append(e.sums, extsort.Pair{Key: uint64(pager.Checksum(c)), At: uint64(i)})
 	}
-	for strip := range slices.Chunk(e.order, size) {
-		for i := range strip {
-			strip[i].Key = ys[strip[i].At]
+	e.spare = extsort.SortPairs(e.sums, e.spare)
+	filled := 0
+	for i, p := range e.sums {
+		cost := tileCost(len(e.dead[p.At]))
+		if filled > 0 && filled+cost > tileRoom {
+			e.deadEnds, filled = append(e.deadEnds, i), 0
 		}
-		e.spare = extsort.SortPairs(strip, e.spare)
+		filled += cost
 	}
+	if filled > 0 {
+		e.deadEnds = append(e.deadEnds, len(e.sums))
+	}
+}
+
+func (e *Encoder) startHead() {
+	r := &e.run
+	size := r.layOut()
+	r.data = slices.Grow(r.data[:0], size)[:size]
+	clear(r.data)
+	flags := flagTiled
+	if r.sparse {
+		flags |= flagSparse
+	}
+	r.put(liveAt, r.live)
+	r.put(deadAt, r.dead)
+	r.put(liveTilesAt, r.liveTiles)
+	r.put(deadTilesAt, r.allTiles-r.liveTiles)
+	r.put(flagsAt, flags)
+	binary.LittleEndian.PutUint64(r.data[originAt:], math.Float64bits(r.originX))
+	binary.LittleEndian.PutUint64(r.data[originAt+8:], math.Float64bits(r.originY))
+}
+
+func (r *Run) put(at, v int) { binary.LittleEndian.PutUint32(r.data[at:at+4], uint32(v)) }
+
+// addLiveTile makes tile i of the live cells with the given numbers.
+func (e *Encoder) addLiveTile(i int, numbers []uint32) {
+	r := &e.run
+	e.members, e.tileContents = e.members[:0], e.tileContents[:0]
+	for _, n := range numbers {
+		e.members, e.tileContents = append(e.members, e.bounds[n]), append(e.tileContents, e.live[n])
+	}
+	bound := cell.Union(e.members...)
+	e.tileBounds = append(e.tileBounds, bound)
+	start, first := r.tileStart(i)
+	e.body = append(e.body, make([]byte, r.boxBytes(i, len(numbers)))...)
+	boxes := e.body[start:]
+	if r.sparse {
+		boxes = r.data[r.boxes+boxSize*first:]
+	}
+	frame := r.trapezoidOf(&bound)
+	for place := range e.members {
+		member := r.trapezoidOf(&e.members[place])
+		frame.boxOfCell(&member).put(boxes, place, len(numbers))
+	}
+	e.endTile(i)
+}
+
+// addDeadTile makes tile i of a range of the sorted tombstones.
+func (e *Encoder) addDeadTile(i, from, to int) {
+	e.tileContents = e.tileContents[:0]
+	for place := from; place < to; place++ {
+		e.run.put(e.run.sums+4*place, int(e.sums[place].Key))
+		e.tileContents = append(e.tileContents, e.dead[e.sums[place].At])
+	}
+	e.endTile(i)
+}
+
+// endTile appends the offsets and the cells of tile i, and enters it in the head.
+func (e *Encoder) endTile(i int) {
+	r, cells := &e.run, e.tileContents
+	offset := offsetSize * (len(cells) + 1)
+	for _, c := range cells {
+		e.body = binary.LittleEndian.AppendUint16(e.body, uint16(offset))
+		offset += len(c)
+	}
+	e.body = binary.LittleEndian.AppendUint16(e.body, uint16(offset))
+	for _, c := range cells {
+		e.body = append(e.body, c...)
+	}
+	start, first := r.tileStart(i)
+	entry := r.tiles + tileEntrySize*i
+	r.put(entry+8, int(pager.Checksum(e.body[start:])))
+	r.put(entry+tileEntrySize, len(e.body))
+	r.put(entry+tileEntrySize+4, first+len(cells))
 }

@@ -15,6 +15,8 @@ type Shape struct {
 	Block    int64 // bytes; the paper's B is this over SegmentWeight
 	FanOut   int
 	Disjoint bool
+	// Plain keeps to the paper's own model: a leaf is a few blocks, and a run is read whole.
+	Plain bool
 }
 
 // SegmentWeight is the nominal weight of one plain segment.
@@ -31,6 +33,8 @@ type Event int
 const (
 	IntervalFlush Event = iota
 	LeafSplit
+	BandFlush
+	BandSplit
 	NodeSplit
 	Rehome
 	RootSplit
@@ -47,7 +51,7 @@ const (
 )
 
 var eventNames = [NumEvents]string{
-	"interval flush", "leaf split", "node split", "re-homing", "root split", "global rebuild",
+	"interval flush", "leaf split", "band flush", "band split", "node split", "re-homing", "root split", "global rebuild",
 	"side flush", "side refill", "side leaf split", "side node split", "side rebuild",
 	"unit pieces", "deletes of old entries", "multislab rebuild",
 }
@@ -72,6 +76,7 @@ type Env struct {
 	Err        error
 
 	Encoder Encoder
+	block   []byte
 }
 
 // Fail records err, if it is the first failure.
@@ -86,23 +91,76 @@ func (e *Env) Failed() bool { return e.Err != nil }
 
 func (e *Env) Count(event Event) { e.Events[event].Add(1) }
 
+// wholeRunSize is the size up to which a run is one block, since two reads would cost more.
+const wholeRunSize = 4 << 10
+
 // Write stores a run, and returns a bound around its live cells. No entries give no run.
 func (e *Env) Write(entries []Entry, layout Layout) (pager.Ref, cell.Bound) {
-	data, bound := e.Encoder.Encode(entries, layout)
-	if e.Fail(e.Context.Err()); len(entries) == 0 || e.Failed() {
+	encoder := &e.Encoder
+	bound := encoder.encode(entries, layout)
+	e.Fail(e.Context.Err())
+	switch {
+	case len(entries) == 0:
 		return pager.Ref{}, bound
+	case e.Plain || len(encoder.run.data)+len(encoder.body) <= wholeRunSize:
+		e.block = encoder.whole(e.block[:0])
+		return e.writeBlock(e.block), bound
+	}
+	return e.writeBlock(encoder.head(e.writeBlock(encoder.body))), bound
+}
+
+func (e *Env) writeBlock(data []byte) pager.Ref {
+	if e.Failed() {
+		return pager.Ref{}
 	}
 	ref, err := e.Store.Write(data)
 	e.Fail(err)
-	return ref, bound
+	return ref
 }
 
 // Read appends the entries of a run, if ref names one.
 func (e *Env) Read(dst []Entry, ref pager.Ref) []Entry {
-	if r := Open[Run](e, ref); r != nil {
-		return r.AppendEntries(dst)
+	r := Open[Run](e, ref)
+	if r == nil {
+		return dst
 	}
+	body := e.readBody(r)
+	if e.Failed() {
+		return dst
+	}
+	all, ok := r.appendEntries(dst, body)
+	if !ok {
+		e.Fail(r.malformed())
+	}
+	return all
+}
+
+// readBody returns a run's body in memory of its own.
+func (e *Env) readBody(r *Run) []byte {
+	if r.body.IsZero() {
+		return r.whole
+	}
+	body, err := e.Store.Read(r.body, nil)
+	e.Fail(err)
+	return body
+}
+
+// Take is Read that also frees the run.
+func (e *Env) Take(dst []Entry, ref pager.Ref) []Entry {
+	dst = e.Read(dst, ref)
+	e.Free(ref)
 	return dst
+}
+
+// Free gives up the blocks of a run, if ref names one.
+func (e *Env) Free(ref pager.Ref) { e.RunBlocks(ref, e.Store.Free) }
+
+// RunBlocks visits the blocks of a run, if ref names one: its body, then its head.
+func (e *Env) RunBlocks(ref pager.Ref, visit func(pager.Ref)) {
+	if r := Open[Run](e, ref); r != nil {
+		visit(r.body)
+		visit(ref)
+	}
 }
 
 // Open returns a block, or nil if there is none or a failure.

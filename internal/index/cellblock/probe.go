@@ -2,7 +2,6 @@ package cellblock
 
 import (
 	"math"
-	"slices"
 
 	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/geom/exact"
@@ -34,7 +33,8 @@ type Probe struct {
 	point   cell.Point
 	shape   cell.Shape
 	queue   []uint32
-	waiting []descent
+	waiting []errand
+	kept    []byte // the bytes of Found
 
 	inNode bool
 	seen   map[string]struct{}
@@ -46,12 +46,16 @@ func (p *Probe) start(store *pager.Store) {
 	p.Direction, p.Guided = 0, false
 }
 
-// Release drops the probe's hold on cells, and so on their blocks.
+// Release ends the use of Found, and drops the probe's hold on blocks.
 func (p *Probe) Release() {
-	for i := range p.Found {
-		p.Found[i] = nil
-	}
-	p.Found, p.Visit = p.Found[:0], nil
+	p.Found, p.kept, p.Visit = p.Found[:0], p.kept[:0], nil
+	p.forget()
+}
+
+// find adds a copy of a cell to Found, since its tile may be gone before the search ends.
+func (p *Probe) find(c cell.Cell) {
+	p.kept = append(p.kept, c...)
+	p.Found = append(p.Found, p.kept[len(p.kept)-len(c):len(p.kept):len(p.kept)])
 }
 
 // Locate starts a search for the areas that hold a point.
@@ -115,87 +119,8 @@ func (p *Probe) Search(r *Run) {
 	p.Shadow(r)
 }
 
-func (p *Probe) tested(r *Run, i uint32) cell.Cell {
-	c := r.Cell(int(i))
-	if p.Trace != nil {
-		p.Trace.current().Tested = append(p.Trace.current().Tested, c)
-	}
-	return c
-}
-
-func (p *Probe) shoot(r *Run) {
-	x := p.point[0]
-	s := r.stretchAt(x, p.Window.Lo, p.Window.Hi)
-	candidates := r.candidates(0, 0, s, &p.queue)
-	if p.Direction < 0 {
-		slices.Reverse(candidates) // runs lie bottom to top, so the nearest tend to come first
-	}
-	for _, i := range candidates {
-		if !r.admits(r.depth-1, int(i), s) {
-			continue
-		}
-		c := p.tested(r, i)
-		if c.Decode(&p.shape); x < p.shape.X0 || x > p.shape.X1 {
-			continue
-		}
-		at, ok := p.shape.Hit(p.point, p.Direction)
-		order := -1
-		if ok && len(p.Found) > 0 {
-			order = exact.CompareAt(at, p.Hit, x) * p.Direction
-		}
-		if !ok || order > 0 || p.IsDead(c) {
-			continue
-		}
-		if order < 0 {
-			clear(p.Found)
-			p.Found, p.Hit = p.Found[:0], at
-			if y, slack := at.Estimate(x); p.Direction > 0 {
-				p.Window.Hi = min(p.Window.Hi, y+slack)
-			} else {
-				p.Window.Lo = max(p.Window.Lo, y-slack)
-			}
-			s = r.stretchAt(x, p.Window.Lo, p.Window.Hi)
-		}
-		p.Found = append(p.Found, c)
-	}
-}
-
-func (p *Probe) explore(r *Run, depth, group int) {
-	for i := group * lanes; i < min((group+1)*lanes, int(r.levels[depth].bounds)) && p.Err == nil; i++ {
-		if !r.mayMeet(depth, i, &p.Window) {
-			continue
-		}
-		if depth+1 < r.depth {
-			p.explore(r, depth+1, i)
-		} else if c := r.Cell(i); !p.IsDead(c) && !p.isRepeat(c) {
-			p.Visit(c)
-		}
-	}
-}
-
-// mayMeet tests a stored bound against a window, at both ends of their common range.
-func (r *Run) mayMeet(depth, i int, window *cell.Bound) bool {
-	if *window == cell.Everything {
-		return true
-	}
-	x0, x1 := r.column(depth, i, 0), r.column(depth, i, 1)
-	from, to := max(x0, float32(window.X0-r.originX)), min(x1, float32(window.X1-r.originX))
-	if from > to {
-		return false
-	}
-	// The window's lines in the run's frame, moved outwards as the stored ones were.
-	start := float64(float32(window.X0 - r.originX))
-	span := math.Abs(start) + math.Abs(float64(to))
-	lo, loSlope := lowerLine(window.Lo-r.originY, window.LoSlope, span)
-	hi, hiSlope := lowerLine(r.originY-window.Hi, -window.HiSlope, span)
-	above, below := true, true
-	for _, x := range [2]float64{float64(from), float64(to)} {
-		run, windowRun := x-float64(x0), x-start
-		above = above && float64(r.column(depth, i, 2))+float64(r.column(depth, i, 3))*run > -(float64(hi)+float64(hiSlope)*windowRun)
-		below = below && float64(r.column(depth, i, 4))+float64(r.column(depth, i, 5))*run < float64(lo)+float64(loSlope)*windowRun
-	}
-	return !above && !below
-}
+// HeldCell returns the ith live cell of a run, or nil after a failure. It is valid until the next call.
+func (p *Probe) HeldCell(r *Run, i int) cell.Cell { return p.cellOf(r, i, &p.guides) }
 
 // Guide tells what a cell rules out, if it is live and at the probe's x. A side of -1 means
 // that it lies wholly under every possible answer, and so does any cell under it; +1 the same above.
@@ -210,24 +135,4 @@ func (p *Probe) Guide(c cell.Cell) (side int, usable bool) {
 		side = 0
 	}
 	return side, true
-}
-
-// StartNode and EndNode enclose the search of a window in one node's structures, which may
-// hold a cell several times. In between, Visit is given each cell once.
-func (p *Probe) StartNode() { p.inNode = true }
-
-func (p *Probe) EndNode() { p.inNode, p.seen = false, nil }
-
-func (p *Probe) isRepeat(c cell.Cell) bool {
-	if !p.inNode {
-		return false
-	}
-	if _, ok := p.seen[string(c)]; ok {
-		return true
-	}
-	if p.seen == nil {
-		p.seen = map[string]struct{}{}
-	}
-	p.seen[string(c)] = struct{}{}
-	return false
 }

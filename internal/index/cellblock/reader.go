@@ -1,6 +1,9 @@
 package cellblock
 
 import (
+	"bytes"
+	"slices"
+
 	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/storage/pager"
 )
@@ -15,6 +18,8 @@ type Reader struct {
 	shadows []shadow
 	top     int  // the nearest shadow's place, plus one
 	keep    bool // a search that was put off may still need shadows that have been left
+
+	fetcher
 }
 
 // A shadow is a run with tombstones, in a buffer above the place of the search.
@@ -36,7 +41,13 @@ type Step struct {
 	X0, X1 float64 // the part's range
 	Walls  []float64
 	Blocks []pager.Ref
-	Tested []cell.Cell
+	Tested []Test
+}
+
+// A Test is a cell that got the exact test.
+type Test struct {
+	Cell  cell.Cell
+	Match bool // it contains the point, and has not been deleted
 }
 
 // Enter starts a step.
@@ -46,9 +57,17 @@ func (t *Trace) Enter(part string, depth int, x0, x1 float64) {
 
 func (t *Trace) current() *Step { return &t.Steps[len(t.Steps)-1] }
 
+// read notes a block or a tile that the search needs, if there is a trace.
+func (t *Trace) read(ref pager.Ref) {
+	if t != nil && !slices.Contains(t.current().Blocks, ref) {
+		t.current().Blocks = append(t.current().Blocks, ref)
+	}
+}
+
 func (r *Reader) reset(store *pager.Store) {
 	r.Store, r.Err, r.Trace, r.keep = store, nil, nil, false
 	r.Unshadow(0)
+	r.forget()
 }
 
 // Fail records err, if it is the first failure. That ends the search.
@@ -72,9 +91,7 @@ func Fetch[T any, P pager.Pointer[T]](r *Reader, ref pager.Ref) *T {
 	if r.Err != nil {
 		return nil
 	}
-	if r.Trace != nil {
-		r.Trace.current().Blocks = append(r.Trace.current().Blocks, ref)
-	}
+	r.Trace.read(ref)
 	block, err := pager.Load[T, P](r.Store, ref)
 	r.Fail(err)
 	return block
@@ -130,7 +147,21 @@ func (r *Reader) isShadowed(c cell.Cell) bool {
 		if s.run == nil {
 			s.run = r.Run(s.ref)
 		}
-		if s.run == nil || s.run.kills(c, sum) {
+		if s.run == nil || r.kills(s.run, c, sum) {
+			return true
+		}
+	}
+	return false
+}
+
+// kills reports whether a run has a tombstone for c, whose checksum is given. The head has the
+// checksums, so as a rule a tile is read only if it has.
+func (r *Reader) kills(run *Run, c cell.Cell, sum uint32) bool {
+	if run.flat {
+		return run.flatKills(c, sum)
+	}
+	for i := run.firstTombstone(sum); i < run.dead && run.tombstoneSum(i) == sum; i++ {
+		if bytes.Equal(r.cellOf(run, run.live+i, &r.tombstones), c) {
 			return true
 		}
 	}

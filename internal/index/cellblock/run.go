@@ -1,157 +1,278 @@
-// Package cellblock is what all the trees are made of: a block of cells that is searched where
-// it lies, the buffers of pending changes built from such blocks, and the state of a search.
+// Package cellblock is what all the trees are made of: runs of cells that are searched where
+// they lie, the buffers of pending changes built from runs, and the state of a search.
 package cellblock
 
 import (
-	"bytes"
 	"encoding/binary"
 	"math"
+	"sort"
 
-	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/storage/pager"
 )
 
-// A Run is a block of live cells under a small tree of bounds, and of tombstones in a
-// hash table. No cell is in it twice.
+// A Run is a set of live cells and of tombstones, with no cell in it twice. It is written in
+// one go, which is what makes updates cheap, and read a tile at a time, which is what makes
+// queries cheap.
 //
-//	live count, dead count, table slots, zero; origin x, y
-//	groups of eight bounds, level by level from the top; the last level has one for each live cell
-//	offsets of the cells, and of their end
-//	table
-//	cells: live, then dead
+// So it is two blocks. The body is its tiles: those of live cells, then those of tombstones.
+// The head is about a seventieth of that, and stays in the cache:
 //
-// A group is six columns of eight float32, relative to the origin: x0, x1, the lower line's
-// y at x0 and its slope, then the upper line's.
+//	counts, flags, the origin, and where the body is
+//	a boundTree over the live tiles
+//	for each tile, and for the end: where it starts, how many cells come before, its checksum
+//	the checksums of the tombstones, which lie in the order of these
+//	if sparse, the boxes of the live tiles
+//	if whole, the body itself
 type Run struct {
-	data             []byte
-	originX, originY float64
-	live, dead       int
-	depth            int
-	offsets, table   int             // where those start in data
-	levels           [maxDepth]level // top first
-	slots            int
+	boundTree
+	parts      pager.Parts
+	live, dead int
+	liveTiles  int
+	// Where the parts of the head start.
+	tiles, sums, boxes int
+	// sparse says that the cells are few for the area of their tiles, as in a buffer. Their
+	// boxes are then in the head, so that a search that meets none reads no tile.
+	sparse bool
+	flat   bool // see flat.go
+
+	allTiles int
+	body     pager.Ref
+	whole    []byte // the body, if it is in the head
 }
 
-type level struct{ at, bounds uint32 }
-
+// The fields of a head's start.
 const (
-	headerSize = 32
-	lanes      = 8
-	columnSize = 4 * lanes
-	groupSize  = 6 * columnSize
-	maxDepth   = 8
+	liveAt      = 0
+	deadAt      = 4
+	liveTilesAt = 8
+	flagsAt     = 12
+	originAt    = 16
+	deadTilesAt = 32
+	bodySumAt   = 36
+	bodyAt      = 40
+	headerSize  = 64
 
-	// A slot holds the top bits of a tombstone's checksum, over its place plus one.
-	slotIndexBits = 24
-	slotIndexMask = 1<<slotIndexBits - 1
+	tileEntrySize = 12
 )
 
-// layOut places the parts of a run, and returns where its cells start.
-func (r *Run) layOut() int {
-	var counts [maxDepth]int
-	r.depth = 0
-	for n := r.live; n > 0; n = (n + lanes - 1) / lanes {
-		counts[r.depth] = n
-		if r.depth++; n <= lanes {
-			break
-		}
+const (
+	flagTiled = 1 << iota // else it is a run of format 1
+	flagSparse
+	flagWhole
+)
+
+// layOut places the parts of a head, and returns where they end.
+func (r *Run) layOut() (end int) {
+	r.tiles = r.boundTree.layOut(headerSize, r.liveTiles)
+	r.sums = r.tiles + tileEntrySize*(r.allTiles+1)
+	r.boxes = r.sums + 4*r.dead
+	if r.sparse {
+		return r.boxes + boxSize*r.live
 	}
-	at := headerSize
-	for i := range r.depth {
-		n := counts[r.depth-1-i]
-		r.levels[i] = level{uint32(at), uint32(n)}
-		at += (n + lanes - 1) / lanes * groupSize
-	}
-	r.offsets = at
-	r.table = r.offsets + 4*(r.live+r.dead+1)
-	return r.table + 4*r.slots
+	return r.boxes
 }
 
 // Decode implements pager.Block.
-func (r *Run) Decode(data []byte) (int, bool) {
-	if len(data) < headerSize {
+func (r *Run) Decode(data []byte) (footprint int, ok bool) {
+	if len(data) < flatHeaderSize {
 		return 0, false
 	}
+	*r = Run{}
 	r.data = data
-	r.live, r.dead, r.slots = r.uint32(0), r.uint32(4), r.uint32(8)
-	r.originX = math.Float64frombits(binary.LittleEndian.Uint64(data[16:]))
-	r.originY = math.Float64frombits(binary.LittleEndian.Uint64(data[24:]))
-	if r.live > slotIndexMask || r.dead > r.slots || r.slots&(r.slots-1) != 0 {
+	r.live, r.dead = r.uint32(liveAt), r.uint32(deadAt)
+	r.originX, r.originY = r.float(originAt), r.float(originAt+8)
+	footprint = cap(data) + cap(data)/8 // the allocator rounds sizes up
+	flags := r.uint32(flagsAt)
+	if flags&flagTiled == 0 {
+		return footprint, r.decodeFlat()
+	}
+	if len(data) < headerSize || r.uint32(liveTilesAt) > maxBounds {
 		return 0, false
 	}
-	start := r.layOut()
-	if start > len(data) || r.uint32(r.offsets) != start {
+	r.liveTiles, r.sparse = r.uint32(liveTilesAt), flags&flagSparse != 0
+	r.allTiles = r.liveTiles + r.uint32(deadTilesAt)
+	end := r.layOut()
+	if end > len(data) || !r.tilesAreSound() {
 		return 0, false
 	}
-	for at := r.offsets + 4; at < r.table; at += 4 {
-		end := r.uint32(at)
-		if end < start || end > len(data) || !cell.Cell(data[start:end]).WellFormed() {
-			return 0, false
-		}
-		start = end
+	size, _ := r.tileStart(r.allTiles)
+	if flags&flagWhole != 0 {
+		r.whole = data[end:]
+		return footprint, len(r.whole) == size
 	}
-	return cap(data) + cap(data)/8, true // the allocator rounds sizes up
+	r.body = pager.Ref{Off: int64(binary.LittleEndian.Uint64(data[bodyAt:])), Len: uint32(size), Sum: uint32(r.uint32(bodySumAt))}
+	return footprint + r.parts.Reset(r.allTiles), end == len(data) && size > 0
 }
 
+// tilesAreSound reports whether each tile has room for the boxes and offsets of its cells.
+func (r *Run) tilesAreSound() bool {
+	for i := range r.allTiles {
+		from, first := r.tileStart(i)
+		to, end := r.tileStart(i + 1)
+		cells := end - first
+		if cells < 1 || cells > maxTileCells || to-from < r.boxBytes(i, cells)+offsetSize*(cells+1) {
+			return false
+		}
+	}
+	_, none := r.tileStart(0)
+	_, live := r.tileStart(r.liveTiles)
+	_, all := r.tileStart(r.allTiles)
+	return none == 0 && live == r.live && all == r.live+r.dead
+}
+
+// Parts implements pager.Divided.
+func (r *Run) Parts() *pager.Parts { return &r.parts }
+
 func (r *Run) uint32(at int) int { return int(binary.LittleEndian.Uint32(r.data[at : at+4])) }
+
+func (r *Run) float(at int) float64 {
+	return math.Float64frombits(binary.LittleEndian.Uint64(r.data[at:]))
+}
 
 // Live returns the number of cells that are not tombstones.
 func (r *Run) Live() int { return r.live }
 
-// Size returns the run's length in bytes.
+// Size returns the length in bytes of a run that is in no file.
 func (r *Run) Size() int { return len(r.data) }
 
-// Cell returns the ith cell. Tombstones follow the live ones.
-func (r *Run) Cell(i int) cell.Cell {
-	ends := binary.LittleEndian.Uint64(r.data[r.offsets+4*i:])
-	return r.data[uint32(ends) : ends>>32 : ends>>32]
+// tileStart returns where tile i starts in the body, and how many cells come before it.
+func (r *Run) tileStart(i int) (at, first int) {
+	both := binary.LittleEndian.Uint64(r.data[r.tiles+tileEntrySize*i:])
+	return int(uint32(both)), int(both >> 32)
 }
 
-// kills reports whether the run has a tombstone for c, whose checksum is given.
-func (r *Run) kills(c cell.Cell, sum uint32) bool {
-	for step := range r.slots {
-		slot := r.uint32(r.table + 4*((int(sum)+step)&(r.slots-1)))
-		if slot == 0 {
-			break
-		}
-		i := slot&slotIndexMask - 1
-		if uint32(slot)>>slotIndexBits == sum>>slotIndexBits && uint(i) < uint(r.dead) && bytes.Equal(r.Cell(r.live+i), c) {
-			return true
-		}
+// tileOf returns the tile that has the ith cell of the run, and the cell's place in it.
+func (r *Run) tileOf(i int) (tile, place int) {
+	if r.flat {
+		return i, 0
 	}
-	return false
+	tile = sort.Search(r.allTiles, func(tile int) bool {
+		_, end := r.tileStart(tile + 1)
+		return end > i
+	})
+	_, first := r.tileStart(tile)
+	return tile, i - first
 }
 
-// AppendEntries appends all that the run holds. The cells stay part of it.
+// tileRef names tile i as a part of the file.
+func (r *Run) tileRef(i int) pager.Ref {
+	from, _ := r.tileStart(i)
+	to, _ := r.tileStart(i + 1)
+	return pager.Ref{Off: r.body.Off + int64(from), Len: uint32(to - from), Sum: uint32(r.uint32(r.tiles + tileEntrySize*i + 8))}
+}
+
+// tileIn returns the bytes of tile i, given those of the body.
+func (r *Run) tileIn(body []byte, i int) []byte {
+	from, _ := r.tileStart(i)
+	to, _ := r.tileStart(i + 1)
+	return body[from:to]
+}
+
+// boxBytes returns how many bytes of boxes tile i starts with.
+func (r *Run) boxBytes(i, cells int) int {
+	if r.sparse || i >= r.liveTiles {
+		return 0
+	}
+	return boxSize * cells
+}
+
+// frame sets z to the bound of live tile i, by which its boxes are drawn.
+func (r *Run) frame(i int, z *trapezoid) { z.read(r.boundAt(r.depth-1, i)) }
+
+// mayHave reports whether live tile i may have a cell in a box, as far as the head tells.
+func (r *Run) mayHave(i int, b box) bool {
+	if !r.sparse {
+		return true
+	}
+	_, first := r.tileStart(i)
+	_, end := r.tileStart(i + 1)
+	return overlapping(r.data[r.boxes+boxSize*first:], end-first, b) != 0
+}
+
+// view makes t tile i, given its bytes.
+func (r *Run) view(i int, data []byte, t *tile) {
+	_, first := r.tileStart(i)
+	_, end := r.tileStart(i + 1)
+	t.cells, t.lone = end-first, false
+	t.boxes, t.data = data, data[r.boxBytes(i, t.cells):]
+	if r.sparse && i < r.liveTiles {
+		t.boxes = r.data[r.boxes+boxSize*first:]
+	}
+}
+
+// viewAtHand makes t tile i, if that takes no read.
+func (r *Run) viewAtHand(i int, t *tile) bool {
+	switch {
+	case r.flat:
+		t.cells, t.lone, t.data = 1, true, r.flatCell(i)
+	case r.whole != nil:
+		r.view(i, r.tileIn(r.whole, i), t)
+	default:
+		data := r.parts.Get(i)
+		if data == nil {
+			return false
+		}
+		r.view(i, data, t)
+	}
+	return true
+}
+
+// prefetch asks for the boxes and offsets of tile i ahead of their use.
+func (r *Run) prefetch(i int) {
+	if !r.body.IsZero() {
+		prefetch(r.parts.Address(i), 1+maxTileCells*(boxSize+offsetSize)/cacheLine)
+	}
+}
+
+const cacheLine = 64
+
+// firstTombstone returns the place among the tombstones of the first whose checksum is sum or
+// more. Checksums are spread evenly, so it starts close to there.
+func (r *Run) firstTombstone(sum uint32) int {
+	i := int(uint64(sum) * uint64(r.dead) >> 32)
+	for i < r.dead && r.tombstoneSum(i) < sum {
+		i++
+	}
+	for i > 0 && r.tombstoneSum(i-1) >= sum {
+		i--
+	}
+	return i
+}
+
+func (r *Run) tombstoneSum(i int) uint32 { return uint32(r.uint32(r.sums + 4*i)) }
+
+// AppendEntries appends all that a run holds, if it is in no file. The cells stay part of it.
 func (r *Run) AppendEntries(dst []Entry) []Entry {
-	dst = append(dst, make([]Entry, r.live+r.dead)...)
-	added := dst[len(dst)-r.live-r.dead:]
-	for i := range added {
-		added[i].Cell, added[i].Dead = r.Cell(i), i >= r.live
-	}
+	dst, _ = r.appendEntries(dst, r.whole)
 	return dst
 }
 
-// Load returns a run through the cache.
-func Load(store *pager.Store, ref pager.Ref) (*Run, error) {
-	if r, ok := store.Cached(ref).(*Run); ok {
-		return r, nil
+// appendEntries appends all that the run holds, given its body, and reports whether it is well formed.
+func (r *Run) appendEntries(dst []Entry, body []byte) (all []Entry, ok bool) {
+	all = append(dst, make([]Entry, r.live+r.dead)...)
+	added := all[len(dst):]
+	var t tile
+	for i := range r.allTiles {
+		if r.flat {
+			r.viewAtHand(i, &t)
+		} else {
+			r.view(i, r.tileIn(body, i), &t)
+		}
+		for place := range t.cells {
+			added[place].Cell, added[place].Dead = t.cell(place), i >= r.liveTiles
+			if added[place].Cell == nil {
+				return dst, false
+			}
+		}
+		added = added[t.cells:]
 	}
-	return pager.Load[Run](store, ref)
+	return all, true
 }
 
-// column returns one value of bound i of a level.
-func (r *Run) column(depth, i, column int) float32 {
-	return math.Float32frombits(uint32(r.uint32(int(r.levels[depth].at) + i/lanes*groupSize + column*columnSize + i%lanes*4)))
-}
-
-// admits is the scalar test of one stored bound against a vertical stretch.
-func (r *Run) admits(depth, i int, s stretch) bool {
-	return passes(r.data[int(r.levels[depth].at)+i/lanes*groupSize+i%lanes*4:], s)
-}
-
-// stretchAt converts a vertical stretch to the run's frame. Both steps round
-// monotonically, and the bounds' x took the same steps, so no test of x errs.
-func (r *Run) stretchAt(x, lo, hi float64) stretch {
-	return stretch{float32(x - r.originX), float32(lo - r.originY), float32(hi - r.originY)}
+// malformed returns the error for a run with a cell that makes no sense, though its checksum is right.
+func (r *Run) malformed() error {
+	if r.body.IsZero() {
+		return pager.Damaged("a cell is malformed")
+	}
+	return r.body.Damaged("a cell is malformed")
 }

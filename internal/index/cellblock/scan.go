@@ -1,34 +1,20 @@
 package cellblock
 
-import (
-	"encoding/binary"
-	"math"
-)
+import "github.com/plumb/plumb/internal/base"
 
-// A stretch is the part of a vertical line from lo to hi, in a run's frame.
-type stretch struct{ x, lo, hi float32 }
-
-// passes tests the bound whose first column starts lane. NaN, from an overflow, passes.
-func passes(lane []byte, s stretch) bool {
-	value := func(column int) float32 {
-		return math.Float32frombits(binary.LittleEndian.Uint32(lane[column*columnSize:]))
-	}
-	x0 := value(0)
-	if !(x0 <= s.x && s.x <= value(1)) {
-		return false
-	}
-	run := s.x - x0
-	return !(s.hi < value(2)+float32(value(3)*run)) && !(s.lo > value(4)+float32(value(5)*run))
-}
+// These are the inner loops of a search, in plain Go. Each has a twin in vector instructions,
+// which must give the same result.
 
 // scanGo tests all bounds of the listed groups of a level, and lists in out those that
 // pass. out has room for eight for each group.
 func scanGo(level []byte, groups, out []uint32, s stretch) int {
 	n := 0
+	var z trapezoid
 	for _, g := range groups {
-		for lane := range uint32(lanes) {
-			if passes(level[g*groupSize+4*lane:], s) {
-				out[n] = g*lanes + lane
+		for member := range uint32(groupWidth) {
+			z.read(level[g*groupSize+4*member:])
+			if z.admits(s) {
+				out[n] = g*groupWidth + member
 				n++
 			}
 		}
@@ -43,11 +29,13 @@ type cloud struct {
 	places []uint32
 }
 
-// filterGo copies to out those of the first n points that one bound passes.
-func filterGo(lane []byte, in *cloud, n int, out *cloud) int {
+// filterGo copies to out those of the first n points that one stored bound admits.
+func filterGo(bound []byte, in *cloud, n int, out *cloud) int {
+	var z trapezoid
+	z.read(bound)
 	kept := 0
 	for i := range n {
-		if x, y := in.xs[i], in.ys[i]; passes(lane, stretch{x, y, y}) {
+		if x, y := in.xs[i], in.ys[i]; z.admits(stretch{x, y, y}) {
 			out.xs[kept], out.ys[kept], out.places[kept] = x, y, in.places[i]
 			kept++
 		}
@@ -55,26 +43,13 @@ func filterGo(lane []byte, in *cloud, n int, out *cloud) int {
 	return kept
 }
 
-// candidates returns, in order, the live cells under one group whose bounds pass the stretch.
-// It uses queue for its work and its result, and may grow it.
-func (r *Run) candidates(depth int, group uint32, s stretch, queue *[]uint32) []uint32 {
-	if need := 2*r.live + 4*lanes; len(*queue) < need {
-		*queue = make([]uint32, 2*need)
+// overlappingGo returns a bit for each of n boxes, which lie as four columns, that shares a
+// square with b.
+func overlappingGo(columns []byte, n int, b box) (mask uint64) {
+	left, right, bottom, top := columns[:n], columns[n:][:n], columns[2*n:][:n], columns[3*n:][:n]
+	for i := range left {
+		meets := base.Bit(left[i] <= b.right) & base.Bit(right[i] >= b.left) & base.Bit(bottom[i] <= b.top) & base.Bit(top[i] >= b.bottom)
+		mask |= uint64(meets) << (i & 63)
 	}
-	found := (*queue)[:1]
-	found[0] = group
-	for ; depth < r.depth && len(found) > 0; depth++ {
-		found = r.scanLevel(depth, found, found[len(found):cap(found)], s)
-	}
-	return found
-}
-
-// scanLevel lists in out the bounds that pass, of some groups of a level.
-func (r *Run) scanLevel(depth int, groups, out []uint32, s stretch) []uint32 {
-	level := r.levels[depth]
-	n := scan(r.data[level.at:], groups, out, s)
-	for n > 0 && out[n-1] >= level.bounds { // only a forged run lets an unused lane pass
-		n--
-	}
-	return out[:n]
+	return mask
 }

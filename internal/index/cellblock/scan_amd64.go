@@ -6,15 +6,15 @@ import "golang.org/x/sys/cpu"
 
 var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasPOPCNT
 
-// setLanes lists, a byte each, the lanes that are set in a mask.
+// setBits lists, a byte each, the bits that are set in a mask.
 //
 //lint:ignore U1000 the assembly reads it
-var setLanes = func() (table [1 << lanes][lanes]uint8) {
+var setBits = func() (table [1 << groupWidth][groupWidth]uint8) {
 	for mask := range table {
 		n := 0
-		for lane := range uint8(lanes) {
-			if mask>>lane&1 != 0 {
-				table[mask][n] = lane
+		for bit := range uint8(groupWidth) {
+			if mask>>bit&1 != 0 {
+				table[mask][n] = bit
 				n++
 			}
 		}
@@ -29,17 +29,24 @@ func scan(level []byte, groups, out []uint32, s stretch) int {
 	return scanGo(level, groups, out, s)
 }
 
-func filter(lane []byte, in *cloud, n int, out *cloud) int {
+func filter(bound []byte, in *cloud, n int, out *cloud) int {
 	if hasAVX2 {
-		return filterAVX2(&lane[0], in, n, out)
+		return filterAVX2(&bound[0], in, n, out)
 	}
-	return filterGo(lane, in, n, out)
+	return filterGo(bound, in, n, out)
 }
 
-// prefetch asks for the 192 bytes of a group, or of a cell, ahead of their use.
+func overlapping(columns []byte, n int, b box) uint64 {
+	if hasAVX2 && cap(columns) >= 3*n+maxTileCells { // it loads each column at its greatest length
+		return overlappingAVX2(&columns[0], n, b) & (1<<n - 1)
+	}
+	return overlappingGo(columns, n, b)
+}
+
+// prefetch asks for some lines of the processor's cache ahead of their use. at may be nil.
 //
 //go:noescape
-func prefetch(at *byte)
+func prefetch(at *byte, lines int)
 
 // scanAVX2 is scanGo for n > 0 groups, eight bounds at a time.
 //
@@ -49,4 +56,9 @@ func scanAVX2(level *byte, groups *uint32, n int, out *uint32, x, lo, hi float32
 // filterAVX2 is filterGo for n > 0 points, eight at a time.
 //
 //go:noescape
-func filterAVX2(lane *byte, in *cloud, n int, out *cloud) int
+func filterAVX2(bound *byte, in *cloud, n int, out *cloud) int
+
+// overlappingAVX2 is overlappingGo, 32 boxes at a time. The bits from n on are meaningless.
+//
+//go:noescape
+func overlappingAVX2(columns *byte, n int, b box) uint64

@@ -18,7 +18,7 @@ TEXT ·scanAVX2(SB), NOSPLIT, $0-56
 	VBROADCASTSS x+32(FP), Y0
 	VBROADCASTSS lo+36(FP), Y1
 	VBROADCASTSS hi+40(FP), Y2
-	LEAQ         ·setLanes(SB), R8
+	LEAQ         ·setBits(SB), R8
 	XORQ         AX, AX
 
 group:
@@ -39,7 +39,7 @@ group:
 	VANDPS Y6, Y7, Y6
 	VANDPS Y4, Y6, Y4
 
-	// Store 8*group + lane for the lanes that pass, and move on by their number.
+	// Store 8*group + member for the members that pass, and move on by their number.
 	VMOVMSKPS    Y4, DX
 	VPMOVZXBD    (R8)(DX*8), Y4
 	VPBROADCASTD (BX), Y5
@@ -57,9 +57,9 @@ group:
 	MOVQ AX, ret+48(FP)
 	RET
 
-// func filterAVX2(lane *byte, in *cloud, n int, out *cloud) int
+// func filterAVX2(bound *byte, in *cloud, n int, out *cloud) int
 TEXT ·filterAVX2(SB), NOSPLIT, $0-40
-	MOVQ         lane+0(FP), AX
+	MOVQ         bound+0(FP), AX
 	VBROADCASTSS (AX), Y8
 	VBROADCASTSS 32(AX), Y9
 	VBROADCASTSS 64(AX), Y10
@@ -75,7 +75,7 @@ TEXT ·filterAVX2(SB), NOSPLIT, $0-40
 	MOVQ         cloud_ys(AX), R12
 	MOVQ         cloud_places(AX), R13
 	MOVQ         n+16(FP), CX
-	LEAQ         ·setLanes(SB), SI
+	LEAQ         ·setBits(SB), SI
 	XORQ         AX, AX                 // points kept
 	XORQ         BX, BX                 // bytes read of each column
 
@@ -97,7 +97,7 @@ eight:
 	VMOVMSKPS Y4, DX
 	CMPQ      CX, $8
 	JGE       keep
-	MOVL      $1, DI // the last few: drop the lanes past the end
+	MOVL      $1, DI // the last few: drop those past the end
 	SHLL      CX, DI
 	DECL      DI
 	ANDL      DI, DX
@@ -121,11 +121,48 @@ keep:
 	MOVQ AX, ret+32(FP)
 	RET
 
-// func prefetch(at *byte)
-TEXT ·prefetch(SB), NOSPLIT, $0-8
-	MOVQ       at+0(FP), AX
+// The test of 32 boxes. A saturating subtraction is zero unless its first operand is the greater.
+#define OVERLAPPING(at, mask) \
+	VMOVDQU   at(SI), Y4       \
+	VPSUBUSB  Y1, Y4, Y4       \
+	VPSUBUSB  at(R8), Y0, Y5   \
+	VMOVDQU   at(R9), Y6       \
+	VPSUBUSB  Y3, Y6, Y6       \
+	VPSUBUSB  at(R10), Y2, Y7  \
+	VPOR      Y4, Y5, Y4       \
+	VPOR      Y6, Y7, Y6       \
+	VPOR      Y4, Y6, Y4       \
+	VPCMPEQB  Y4, Y8, Y4       \
+	VPMOVMSKB Y4, mask
+
+// func overlappingAVX2(columns *byte, n int, b box) uint64
+TEXT ·overlappingAVX2(SB), NOSPLIT, $0-32
+	MOVQ         columns+0(FP), SI
+	MOVQ         n+8(FP), CX
+	VPBROADCASTB b_left+16(FP), Y0
+	VPBROADCASTB b_right+17(FP), Y1
+	VPBROADCASTB b_bottom+18(FP), Y2
+	VPBROADCASTB b_top+19(FP), Y3
+	LEAQ         (SI)(CX*1), R8
+	LEAQ         (R8)(CX*1), R9
+	LEAQ         (R9)(CX*1), R10
+	VPXOR        Y8, Y8, Y8
+	OVERLAPPING(0, AX)
+	OVERLAPPING(32, DX)
+	SHLQ         $32, DX
+	ORQ          DX, AX
+	VZEROUPPER
+	MOVQ         AX, ret+24(FP)
+	RET
+
+// func prefetch(at *byte, lines int)
+TEXT ·prefetch(SB), NOSPLIT, $0-16
+	MOVQ at+0(FP), AX
+	MOVQ lines+8(FP), CX
+
+line:
 	PREFETCHT0 (AX)
-	PREFETCHT0 64(AX)
-	PREFETCHT0 128(AX)
-	PREFETCHT0 191(AX)
+	ADDQ       $const_cacheLine, AX
+	DECQ       CX
+	JG         line
 	RET

@@ -32,7 +32,7 @@ func (s *State) Check(env *cellblock.Env, audit *pager.Audit) {
 func (s *State) CheckDisjoint(env *cellblock.Env) {
 	var probe cellblock.Probe
 	var shape, other cell.Shape
-	s.ScanCells(env, func(c cell.Cell) {
+	s.scanStored(env, func(c cell.Cell) {
 		c.Decode(&shape)
 		probe.Explore(s.Store(), shape.Bound(), func(near cell.Cell) {
 			if string(near) <= string(c) { // each pair once

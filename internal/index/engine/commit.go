@@ -80,10 +80,15 @@ func (t *Txn) write() (*State, error) {
 // checkpoint moves all changes into the trees, and makes that state durable and current.
 func (t *Txn) checkpoint(logSize int64) (*State, error) {
 	db := t.db
-	if t.spill(); t.Err() != nil {
+	t.spill()
+	if logSize == 0 {
+		db.renewPrelude(t.env, &t.state)
+	}
+	if t.Err() != nil {
 		return nil, t.Err()
 	}
 	next := t.state
+	next.Format = pager.Version
 	db.syncing.Lock()
 	defer db.syncing.Unlock()
 	if err := db.Store.Checkpoint(encodeRoot(db.Params, &next), logSize); err != nil {

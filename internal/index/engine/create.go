@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"context"
+
 	"github.com/plumb/plumb/internal/storage/pager"
 )
 
@@ -16,4 +18,11 @@ func Create(file pager.File, params Params, config Config) (*DB, error) {
 }
 
 // Seal makes a created index durable, with the given content.
-func (db *DB) Seal(s *State) error { return db.Store.Checkpoint(encodeRoot(db.Params, s), 0) }
+func (db *DB) Seal(s *State) error {
+	env := db.NewEnv(context.Background())
+	db.renewPrelude(env, s)
+	if env.Failed() {
+		return env.Err
+	}
+	return db.Store.Checkpoint(encodeRoot(db.Params, s), 0)
+}

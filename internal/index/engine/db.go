@@ -38,7 +38,8 @@ func NewParams(kind Kind, block int, epsilon float64, disjoint bool) (Params, er
 	if !(epsilon > 0 && epsilon <= 1) {
 		return Params{}, fmt.Errorf("epsilon %v is not above 0 and at most 1", epsilon)
 	}
-	return Params{cellblock.Shape{Block: int64(block), FanOut: cellblock.FanOut(int64(block), epsilon), Disjoint: disjoint}, epsilon, kind}, nil
+	shape := cellblock.Shape{Block: int64(block), FanOut: cellblock.FanOut(int64(block), epsilon), Disjoint: disjoint, Plain: kind == Segments}
+	return Params{shape, epsilon, kind}, nil
 }
 
 // Config is how one process uses an index.
@@ -46,6 +47,8 @@ type Config struct {
 	Memory     int64
 	TempDir    string
 	Unbuffered bool
+	// Upgrading, if set, is called before an index of an earlier format is upgraded.
+	Upgrading func(from, to int)
 }
 
 func (c Config) suits(p Params) error {
@@ -73,7 +76,8 @@ type DB struct {
 	Commits, Checkpoints atomic.Int64
 	longestWait          atomic.Int64
 
-	writable bool
+	file     pager.File            // nil if read-only
+	fileSize int64                 // when it was opened
 	closer   io.Closer             // may be nil
 	current  atomic.Pointer[State] // the last durable state; nil once closed
 	head     atomic.Pointer[State] // the last logged state, which the next transaction starts from
@@ -85,25 +89,32 @@ type DB struct {
 }
 
 // OpenReader opens an index read-only. If it has a log, that is replayed into memory.
-func OpenReader(source io.ReaderAt, size int64, closer io.Closer, kind Kind, config Config) (*DB, error) {
-	store, root, err := pager.OpenReader(source, size, config.readerCache())
+func OpenReader(source pager.Source, closer io.Closer, kind Kind, config Config) (*DB, error) {
+	store, root, err := pager.Open(source, config.readerCache())
 	if err != nil {
 		return nil, err
 	}
 	return load(&DB{Config: config, Store: store, closer: closer}, root, kind)
 }
 
-// OpenWriter opens an index for reading and writing, and recovers it if it has a log.
+// OpenWriter opens an index for reading and writing, and recovers it if it has a log. One of an
+// earlier format is left as it is, until the first transaction upgrades it.
 func OpenWriter(file pager.File, size int64, closer io.Closer, kind Kind, config Config) (*DB, error) {
-	store, root, err := pager.Open(file, size, config.writerCache())
+	store, root, err := pager.Open(pager.Source{ReaderAt: file, Size: size, Local: true}, config.writerCache())
 	if err != nil {
 		return nil, err
 	}
-	db, err := load(&DB{Config: config, Store: store, closer: closer, writable: true}, root, kind)
+	db, err := load(&DB{Config: config, Store: store, closer: closer, file: file, fileSize: size}, root, kind)
 	if err != nil {
 		return nil, err
 	}
 	if err := config.suits(db.Params); err != nil {
+		return nil, err
+	}
+	if db.isOutdated() {
+		return db, nil
+	}
+	if err := store.StartWriting(file, size); err != nil {
 		return nil, err
 	}
 	if store.LogSize() > 0 {
@@ -114,6 +125,8 @@ func OpenWriter(file pager.File, size int64, closer io.Closer, kind Kind, config
 	return db, nil
 }
 
+func (db *DB) isWritable() bool { return db.file != nil }
+
 func load(db *DB, root []byte, kind Kind) (*DB, error) {
 	params, state, err := decodeRoot(root)
 	if err != nil {
@@ -123,7 +136,7 @@ func load(db *DB, root []byte, kind Kind) (*DB, error) {
 		return nil, errors.New("an index of features opens with package plumb, and one of segments with package segments")
 	}
 	db.Params, db.Store.Meter.BlockSize = params, int(params.Block)
-	state.db, state.epoch = db, db.Store.Epoch()
+	state.db, state.epoch, state.Format = db, db.Store.Epoch(), db.Store.Format()
 	if err := state.replay(); err != nil {
 		return nil, err
 	}
@@ -148,7 +161,7 @@ func (db *DB) Acquire(lane int) (*State, error) {
 		if s == nil {
 			return nil, ErrClosed
 		}
-		if !db.writable {
+		if !db.isWritable() {
 			return s, nil
 		}
 		s.epoch.Pin(lane)
@@ -160,7 +173,7 @@ func (db *DB) Acquire(lane int) (*State, error) {
 }
 
 func (s *State) Release(lane int) {
-	if s.db.writable {
+	if s.db.isWritable() {
 		s.epoch.Unpin(lane)
 	}
 }
@@ -178,7 +191,7 @@ func (db *DB) LongestWait() time.Duration { return time.Duration(db.longestWait.
 func (db *DB) Audit(forCopy bool) (*State, *pager.Audit, error) {
 	db.writing.Lock()
 	defer db.writing.Unlock()
-	if forCopy && db.writable && db.Latest() != nil && db.head.Load().logEnd > 0 {
+	if forCopy && db.isWritable() && db.Latest() != nil && db.head.Load().logEnd > 0 {
 		_ = db.checkpoint(db.Store.LogSize())
 	}
 	s, err := db.Acquire(0)
@@ -202,13 +215,14 @@ func (db *DB) Close() (err error) {
 	if db.Latest() == nil {
 		return nil
 	}
-	if db.writable && db.Store.LogSize() > 0 {
+	written := db.isWritable() && !db.isOutdated()
+	if written && db.Store.LogSize() > 0 {
 		err = db.checkpoint(0)
 	}
 	db.syncing.Lock()
 	defer db.syncing.Unlock()
 	db.current.Store(nil)
-	if db.writable && err == nil {
+	if written && err == nil {
 		if err = db.Store.Broken(); err == nil {
 			err = db.Store.Trim()
 		}

@@ -18,13 +18,12 @@ func OpenFile(path string, write bool, kind Kind, config Config) (*DB, error) {
 	if write {
 		db, err = OpenWriter(disk{file}, size, file, kind, config)
 	} else {
-		db, err = OpenReader(file, size, file, kind, config)
+		db, err = OpenReader(pager.Source{ReaderAt: file, Size: size, Local: true}, file, kind, config)
 	}
 	if err != nil {
 		file.Close()
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	db.Store.Local = true
 	return db, nil
 }
 

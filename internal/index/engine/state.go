@@ -88,6 +88,7 @@ type State struct {
 	Facts
 	Tree    interval.Tree
 	Catalog catalog.Tree
+	Format  int // the version of the file's format that its blocks have
 
 	// The changes since the last checkpoint, oldest first: the root's buffer, kept in memory
 	// and backed by the log. Each run is over twice the size of the next, so there are few.
@@ -116,6 +117,7 @@ func encodeRoot(p Params, s *State) []byte {
 func decodeRoot(data []byte) (p Params, s *State, err error) {
 	r := wire.NewReader(data)
 	p.Kind, p.Block, p.FanOut, p.Epsilon, p.Disjoint = Kind(r.Byte()), r.Size(), int(r.Size()), r.Float(), r.Bool()
+	p.Plain = p.Kind == Segments
 	s = &State{Facts: decodeFacts(&r, new(Labels)), Tree: interval.DecodeTree(&r), Catalog: catalog.DecodeTree(&r)}
 	if !r.Done() || p.Block < MinBlock || p.Block > MaxBlock || p.FanOut < 3 {
 		return p, nil, pager.Damaged("its root is malformed")
@@ -202,8 +204,13 @@ func (s *State) Locate(b *cellblock.Batch, points []cell.Point, x0, x1 float64) 
 	return b.Err
 }
 
-// ScanCells visits each live cell, and some more than once.
+// ScanCells visits each live cell, and some more than once, in the bytes that this release gives it.
 func (s *State) ScanCells(env *cellblock.Env, visit func(cell.Cell)) {
+	s.scanStored(env, s.asWrittenNow(visit))
+}
+
+// scanStored is ScanCells for the bytes in the file.
+func (s *State) scanStored(env *cellblock.Env, visit func(cell.Cell)) {
 	env.Scan(func(p *cellblock.Probe) {
 		p.Visit = func(c cell.Cell) { visit(c); p.Fail(env.Err) }
 		for _, r := range slices.Backward(s.recentCells) {

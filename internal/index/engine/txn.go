@@ -43,7 +43,7 @@ func keyOf(k catalog.Key) recordKey { return recordKey{string(k.ID().Text), k.ID
 
 // Begin starts a transaction, once the one before has been logged.
 func (db *DB) Begin() (*Txn, error) {
-	if !db.writable {
+	if !db.isWritable() {
 		return nil, ErrReadOnly
 	}
 	start := time.Now()
@@ -51,6 +51,9 @@ func (db *DB) Begin() (*Txn, error) {
 	err := db.Store.Broken()
 	if db.Latest() == nil {
 		err = ErrClosed
+	}
+	if err == nil && db.isOutdated() {
+		err = db.upgrade()
 	}
 	if err != nil {
 		db.writing.Unlock()
@@ -129,12 +132,17 @@ func (t *Txn) View() (*State, error) {
 	return &t.state, t.Err()
 }
 
-// spill moves all changes in memory into the trees.
-func (t *Txn) spill() {
+// touchTrees lets the transaction write and free blocks.
+func (t *Txn) touchTrees() {
 	if t.env == nil {
 		t.db.Store.Begin()
 		t.env = t.db.NewEnv(context.Background())
 	}
+}
+
+// spill moves all changes in memory into the trees.
+func (t *Txn) spill() {
+	t.touchTrees()
 	s := &t.state
 	cells, records := t.gathered()
 	cells, records = mergeCells(s.recentCells, cells), mergeRecords(s.recentRecords, records)

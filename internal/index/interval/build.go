@@ -18,7 +18,8 @@ type Builder struct {
 	Progress func(done int64)
 
 	env    *cellblock.Env
-	sorter *extsort.Sorter
+	sorted *sortedCells
+	leaves *leafBuilder
 
 	cursor *extsort.Cursor
 	more   bool // the cursor is on a cell that has not been placed
@@ -27,8 +28,6 @@ type Builder struct {
 	before []int64    // see planner
 	open   []openNode // from the root down
 	budget int64      // for each open node
-	arena  cellblock.Arena
-	leaf   []cellblock.Entry
 }
 
 // An openNode is one whose slab the build is in, and the edges of the child that it is in.
@@ -37,35 +36,33 @@ type openNode struct {
 	from, to float64
 }
 
+// NewBuilder gives seven twelfths of the memory to the sort, a sixth to the leaf being made, and
+// a quarter to the nodes above that.
 func NewBuilder(env *cellblock.Env) *Builder {
-	return &Builder{env: env, sorter: extsort.New(env.Scratch, env.SortMemory*2/3, extsort.ByBytes)}
+	return &Builder{env: env, sorted: newSortedCells(env, env.SortMemory*7/12), leaves: newLeafBuilder(env, env.SortMemory/6)}
 }
 
 // Add copies a cell in. Copies of one cell are kept once.
-func (b *Builder) Add(c cell.Cell) {
-	x0, _ := c.Range()
-	b.sorter.Add(exact.Ordered(x0), c)
-}
+func (b *Builder) Add(c cell.Cell) { b.sorted.add(c) }
 
 // Err returns a failure of Add.
-func (b *Builder) Err() error { return b.sorter.Err() }
+func (b *Builder) Err() error { return b.sorted.Err() }
 
-func (b *Builder) Close() { b.sorter.Close() }
+func (b *Builder) Close() {
+	b.sorted.Close()
+	b.leaves.close()
+}
 
 // Finish returns the tree.
 func (b *Builder) Finish() Tree {
-	plan := newPlanner(b.env.Block)
-	b.env.Fail(b.sorter.Each(func(_ uint64, c []byte) error {
-		plan.add(c)
-		return nil
-	}))
+	plan := b.sorted.plan()
 	b.walls, b.before = plan.walls, append(plan.before, plan.total)
 	height := 0
 	for leaves := 1; leaves <= len(b.walls) || len(b.walls) > 0 && plan.total > maxWeight(b.env.Shape, height); leaves *= b.env.FanOut {
 		height++
 	}
-	b.budget = b.env.SortMemory / 3 / int64(max(height, 1))
-	b.cursor = b.sorter.Cursor()
+	b.budget = b.env.SortMemory / 4 / int64(max(height, 1))
+	b.cursor = b.sorted.Cursor()
 	b.more = b.cursor.Next()
 	root := b.subtree(height, 0, len(b.walls)+1)
 	b.env.Fail(b.cursor.Err())
@@ -117,7 +114,6 @@ func (b *Builder) divide(height, first, end int) []int {
 // fillLeaf places the cells that start in a leaf's slab or on its left wall. Each lives in
 // that leaf or in a node above it, and those are all open.
 func (b *Builder) fillLeaf(leaf int) link {
-	b.leaf = b.leaf[:0]
 cells:
 	for ; b.more && (leaf == len(b.walls) || b.cursor.Key < exact.Ordered(b.walls[leaf])); b.more = b.cursor.Next() {
 		c := cell.Cell(b.cursor.Record)
@@ -129,62 +125,10 @@ cells:
 				continue cells
 			}
 		}
-		b.leaf = append(b.leaf, cellblock.Entry{Cell: b.arena.Copy(c)})
+		b.leaves.add(c)
 	}
 	if b.Progress != nil {
 		b.Progress(b.placed)
 	}
-	return writeLeaf(b.env, b.leaf)
-}
-
-// A planner places the walls between leaves, given cells in the order of their left ends.
-// It ends a leaf once the cells within it nearly fill a block, or once three blocks of cells
-// have started in it. So where cells are wide the leaves are too, and fewer cells cross.
-type planner struct {
-	block int64
-	walls []float64
-	// before[2i] is the weight of the cells that start left of leaf i, and before[2i+1] of
-	// those that start left of the wall that ends it.
-	before []int64
-	total  int64
-
-	last      float64 // the last wall
-	started   int64   // weight of the cells that start after it
-	contained int64   // of those, the ones known to have ended
-	running   []ending
-	nextCount int64 // the weight started at which to count again
-}
-
-type ending struct {
-	x1     float64
-	weight int64
-}
-
-func newPlanner(block int64) *planner {
-	return &planner{block: block, last: math.Inf(-1), nextCount: block * 3 / 4, before: []int64{0}}
-}
-
-func (p *planner) add(c cell.Cell) {
-	x0, x1 := c.Range()
-	if p.started >= p.nextCount {
-		running := p.running[:0]
-		for _, e := range p.running {
-			if e.x1 < x0 {
-				p.contained += e.weight
-			} else {
-				running = append(running, e)
-			}
-		}
-		p.running, p.nextCount = running, p.started+p.block/8
-		if p.contained >= p.block*3/4 || p.started >= 3*p.block {
-			p.walls, p.before = append(p.walls, x0), append(p.before, p.total, p.total)
-			p.last, p.started, p.contained, p.running, p.nextCount = x0, 0, 0, running[:0], p.block*3/4
-		}
-	}
-	if p.total += cellblock.Weight(c); x0 == p.last {
-		p.before[len(p.before)-1] = p.total
-	} else {
-		p.started += cellblock.Weight(c)
-		p.running = append(p.running, ending{x1, cellblock.Weight(c)})
-	}
+	return b.leaves.finish()
 }

@@ -21,14 +21,18 @@ func (l *link) check(env *cellblock.Env, from, to float64) {
 		x0, x1 := c.Range()
 		return from < x0 && x1 < to
 	}
-	entries := env.CheckBuffer(l.buffer, nil, maxBuffer)
+	entries := env.CheckBuffer(l.buffer, nil, maxBuffer*env.Block)
 	weight, _ := l.buffer.Weigh()
-	if l.height == 0 {
+	if l.banded {
+		stacked := l.stack().Check(env, within)
+		weight += stacked
+		env.Require(stacked <= maxLeaf(env.Shape), l.ref, "a leaf is overfull")
+	} else if l.height == 0 {
 		entries = env.CheckRun(l.ref, nil)
 		live, dead := cellblock.Weigh(entries)
 		weight += live
 		env.Require(dead == 0 && len(l.buffer) == 0, l.ref, "a leaf has pending changes")
-		env.Require(live <= maxLeaf*env.Block, l.ref, "a leaf is overfull")
+		env.Require(live <= 2*lightLeaf(env.Shape), l.ref, "a leaf is overfull")
 	} else if n := cellblock.Open[node](env, l.ref); n != nil {
 		weight += n.weight()
 		// A build may go past the 2f at which a flush splits a node.

@@ -70,12 +70,3 @@ func (f *furnisher) close() {
 func (n *node) write(env *cellblock.Env, height int) link {
 	return link{ref: cellblock.Save[node](env, n.encode()), height: height, weight: n.weight()}
 }
-
-func writeLeaf(env *cellblock.Env, cells []cellblock.Entry) link {
-	if len(cells) == 0 {
-		return link{}
-	}
-	ref, _ := env.Write(cells, cellblock.Layout{})
-	weight, _ := cellblock.Weigh(cells)
-	return link{ref: ref, weight: weight}
-}

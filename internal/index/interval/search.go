@@ -77,7 +77,7 @@ func (l *link) searchAt(p *cellblock.Probe, x float64) {
 			p.Trace.Enter([...]string{"node", "leaf"}[base.Bit(l.height == 0)], depth, x0, x1)
 		}
 		if l.height == 0 {
-			p.Search(p.Run(l.ref))
+			l.searchLeaf(p)
 			return
 		}
 		if len(l.buffer) > 0 {
@@ -123,11 +123,12 @@ func (l *link) searchAt(p *cellblock.Probe, x float64) {
 }
 
 func (l *link) searchWindow(p *cellblock.Probe) {
+	mark := p.Shadows()
+	defer p.Unshadow(mark)
 	if l.height == 0 {
-		p.Search(p.Run(l.ref))
+		l.searchLeaf(p)
 		return
 	}
-	mark := p.Shadows()
 	p.Buffer(l.buffer)
 	if n := loadNode(&p.Reader, l.ref); n != nil {
 		p.StartNode()
@@ -144,7 +145,6 @@ func (l *link) searchWindow(p *cellblock.Probe) {
 			}
 		}
 	}
-	p.Unshadow(mark)
 }
 
 // Locate shows the batch every run that may hold one of the listed points, which lie
@@ -153,14 +153,17 @@ func (l *link) Locate(b *cellblock.Batch, list []uint32, x0, x1 float64) {
 	if len(list) == 0 {
 		return
 	}
-	if l.height == 0 {
-		b.Leaf(l.ref, list)
-		return
-	}
 	mark := b.Mark()
 	b.Buffer(l.buffer, list)
-	if n := loadNode(&b.Reader, l.ref); n != nil {
-		n.locate(b, list, x0, x1)
+	switch {
+	case l.banded:
+		l.stack().Locate(b, list)
+	case l.height == 0:
+		b.Leaf(l.ref, list)
+	default:
+		if n := loadNode(&b.Reader, l.ref); n != nil {
+			n.locate(b, list, x0, x1)
+		}
 	}
 	b.Pop(mark)
 }

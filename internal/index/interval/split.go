@@ -1,49 +1,14 @@
 package interval
 
 import (
-	"slices"
-
 	"github.com/plumb/plumb/internal/geom/cell"
-	"github.com/plumb/plumb/internal/geom/exact"
 	"github.com/plumb/plumb/internal/index/cellblock"
 	"github.com/plumb/plumb/internal/storage/extsort"
 )
 
-// splitLeaf puts walls through an overfull leaf, as a build would.
-func (w writer) splitLeaf(cells []cellblock.Entry, risen *extsort.Sorter) row {
-	w.Count(cellblock.LeafSplit)
-	order := make([]extsort.Pair, len(cells))
-	for i, e := range cells {
-		x0, _ := e.Cell.Range()
-		order[i] = extsort.Pair{Key: exact.Ordered(x0), At: uint64(i)}
-	}
-	extsort.SortPairs(order, nil)
-	plan := newPlanner(w.Block)
-	for _, p := range order {
-		plan.add(cells[p.At].Cell)
-	}
-	out := row{walls: plan.walls}
-	if len(out.walls) == 0 {
-		out.walls = []float64{exact.FromOrdered(order[len(order)/2].Key)}
-	}
-	piles := make([][]cellblock.Entry, len(out.walls)+1)
-	for _, e := range cells {
-		x0, x1 := e.Cell.Range()
-		if i, _ := slices.BinarySearch(out.walls, x0); i < len(out.walls) && out.walls[i] <= x1 {
-			risen.Add(0, e.Cell)
-		} else {
-			piles[i] = append(piles[i], e)
-		}
-	}
-	for _, pile := range piles {
-		out.links = append(out.links, writeLeaf(w.Env, pile))
-	}
-	return out
-}
-
 // settle writes a node whose slabs now have the given rows as children, and takes in the
 // cells that have risen from below. If that leaves it too heavy or too wide it splits.
-func (w writer) settle(old *node, height int, rows []row, below, risen *extsort.Sorter) row {
+func (w writer) settle(old *node, height int, rows []row, below, risen *spool) row {
 	var walls []float64
 	var children []link
 	for i, r := range rows {
@@ -76,8 +41,8 @@ func (w writer) settle(old *node, height int, rows []row, below, risen *extsort.
 	return row{links: []link{n.write(w.Env, height)}}
 }
 
-func (w writer) each(spool *extsort.Sorter, visit func(cell.Cell)) {
-	w.Fail(spool.Each(func(_ uint64, c []byte) error {
+func (w writer) each(cells *extsort.Sorter, visit func(cell.Cell)) {
+	w.Fail(cells.Each(func(_ uint64, c []byte) error {
 		visit(c)
 		return w.Err
 	}))
@@ -85,7 +50,7 @@ func (w writer) each(spool *extsort.Sorter, visit func(cell.Cell)) {
 
 // rehome furnishes n, which is old with more walls. Only the multislab structure, and the
 // left and right structures of the slabs that were divided, are built again.
-func (w writer) rehome(old, n *node, height int, rows []row, below *extsort.Sorter) link {
+func (w writer) rehome(old, n *node, height int, rows []row, below *spool) link {
 	w.Count(cellblock.Rehome)
 	kept := make([][numKinds]bool, len(n.slabs))
 	f := newFurnisher(w.Env, n, w.SortMemory/2, func(a address) bool { return kept[a.slab][a.kind] })
@@ -121,7 +86,7 @@ func (w writer) rehome(old, n *node, height int, rows []row, below *extsort.Sort
 
 // split divides n, which is unfurnished, at some of its walls. Of the cells that lived in
 // it, those that touch these walls go to risen and the rest furnish the parts.
-func (w writer) split(n *node, height int, cells, risen *extsort.Sorter) (out row) {
+func (w writer) split(n *node, height int, cells, risen *spool) (out row) {
 	w.Count(cellblock.NodeSplit)
 	onWall := make([]int64, len(n.edges)) // each cell counts at the first wall that it touches
 	w.each(cells, func(c cell.Cell) { onWall[n.place(c.Range()).first] += cellblock.Weight(c) })

@@ -19,16 +19,12 @@ import (
 	"github.com/plumb/plumb/internal/storage/wire"
 )
 
-// Sizes in blocks.
-const (
-	splitLeaf = 2 // a leaf is split beyond this
-	maxLeaf   = 4 // and is never over this
-	maxBuffer = 3
-)
+// maxBuffer is the size of a node's buffer, in blocks.
+const maxBuffer = 3
 
 // maxWeight is the weight beyond which a node of a height is split.
 func maxWeight(s cellblock.Shape, height int) int64 {
-	return int64(min(maxLeaf*float64(s.Block)*math.Pow(float64(s.FanOut), float64(height)), 1<<62))
+	return int64(min(float64(maxLeaf(s))*math.Pow(float64(s.FanOut), float64(height)), 1<<62))
 }
 
 // A Tree is the root. The zero value is empty.
@@ -39,8 +35,9 @@ type Tree struct {
 
 // A link leads to a subtree, and holds the changes that wait to enter it.
 type link struct {
-	ref    pager.Ref // a run, or none, if height is 0; else a node
+	ref    pager.Ref // a leaf, or none, if height is 0; else a node
 	height int
+	banded bool  // the leaf is a stack of bands, and not a run
 	weight int64 // of the cells under it and the waiting inserts; see node.weight
 	buffer cellblock.Buffer
 }
@@ -185,46 +182,85 @@ func (n *node) ownBlocks(env *cellblock.Env, visit func(pager.Ref)) {
 
 // Blocks visits every block of the tree, each after those that it leads to.
 func (l *link) Blocks(env *cellblock.Env, visit func(pager.Ref)) {
-	if l.height > 0 {
+	l.buffer.Blocks(env, visit)
+	switch {
+	case l.banded:
+		l.stack().Blocks(env, visit)
+	case l.height == 0:
+		env.RunBlocks(l.ref, visit)
+	default:
 		if n := cellblock.Open[node](env, l.ref); n != nil {
 			n.ownBlocks(env, visit)
 			for i := range n.slabs {
 				n.slabs[i].child.Blocks(env, visit)
 			}
 		}
+		visit(l.ref)
 	}
-	for _, chunk := range l.buffer {
-		visit(chunk.Ref)
+}
+
+// Heads takes a census of the tree, which a share of all lookups come to.
+func (l *link) Heads(env *cellblock.Env, share float64, visit cellblock.Census) {
+	l.buffer.Heads(share, visit)
+	if l.banded {
+		l.stack().Heads(env, share, visit)
+		return
 	}
-	visit(l.ref)
+	visit(l.ref, share)
+	if l.height == 0 {
+		return
+	}
+	if n := cellblock.Open[node](env, l.ref); n != nil {
+		n.middle.Heads(env, share, visit)
+		share /= float64(len(n.slabs))
+		for i := range n.slabs {
+			for k := range numKinds {
+				n.slabs[i].parts[k].Heads(env, share, visit)
+			}
+			n.slabs[i].child.Heads(env, share, visit)
+		}
+	}
 }
 
 // Scan visits each live cell of the tree, and some more than once. The probe's window must
 // be the whole plane.
 func (l *link) Scan(p *cellblock.Probe, visit func(cell.Cell)) {
 	mark := p.Shadows()
+	defer p.Unshadow(mark)
 	p.Visit = visit
-	p.Buffer(l.buffer)
 	if l.height == 0 {
-		p.Search(p.Run(l.ref))
-	} else if n := loadNode(&p.Reader, l.ref); n != nil {
+		l.searchLeaf(p)
+		return
+	}
+	p.Buffer(l.buffer)
+	if n := loadNode(&p.Reader, l.ref); n != nil {
 		n.scan(p, visit)
 		for i := range n.slabs {
 			n.slabs[i].child.Scan(p, visit)
 		}
 	}
-	p.Unshadow(mark)
 }
+
+// bandedLeaf is stored in the place of the height for a link to a stack of bands.
+const bandedLeaf = 255
 
 func (l *link) encode(w *wire.Writer) {
 	l.ref.Encode(w)
-	w.Byte(byte(l.height))
+	if l.banded {
+		w.Byte(bandedLeaf)
+	} else {
+		w.Byte(byte(l.height))
+	}
 	w.Size(l.weight)
 	l.buffer.Encode(w)
 }
 
 func decodeLink(r *wire.Reader) link {
-	return link{pager.DecodeRef(r), int(r.Byte()), r.Size(), cellblock.DecodeBuffer(r)}
+	l := link{ref: pager.DecodeRef(r), height: int(r.Byte()), weight: r.Size(), buffer: cellblock.DecodeBuffer(r)}
+	if l.height == bandedLeaf {
+		l.height, l.banded = 0, true
+	}
+	return l
 }
 
 func (t *Tree) Encode(w *wire.Writer) {

@@ -48,21 +48,23 @@ func (t Tree) Apply(env *cellblock.Env, changes []cellblock.Entry) Tree {
 	return t
 }
 
-// newSpool returns a place for cells in no order. A few are in use at each level.
-func (w writer) newSpool() *extsort.Sorter { return extsort.New(w.Scratch, w.SortMemory/16, nil) }
+// A spool is a place for cells in no order. A few are in use at each level.
+type spool = extsort.Sorter
+
+func (w writer) newSpool() *spool { return extsort.New(w.Scratch, w.SortMemory/16, nil) }
 
 // push adds changes to a subtree: to its buffer while they fit. If the subtree splits, the
 // cells that touch the new walls go to risen.
-func (w writer) push(l link, changes []cellblock.Entry, risen *extsort.Sorter) row {
+func (w writer) push(l link, changes []cellblock.Entry, risen *spool) row {
 	switch {
 	case len(changes) == 0 || w.Failed():
-	case l.height == 0:
-		return w.flushLeaf(l, changes, risen)
-	case w.Fits(l.buffer, changes, maxBuffer):
+	case w.Fits(l.buffer, changes, l.bufferLimit(w.Shape)):
 		before, _ := l.buffer.Weigh()
-		l.buffer, _ = w.Append(l.buffer, changes, nil)
+		l.buffer, _ = w.Append(l.buffer, changes, nil, w.Block)
 		after, _ := l.buffer.Weigh()
 		l.weight += after - before
+	case l.height == 0:
+		return w.flushLeaf(l, changes, risen)
 	default:
 		return w.flush(l, changes, risen)
 	}
@@ -70,7 +72,7 @@ func (w writer) push(l link, changes []cellblock.Entry, risen *extsort.Sorter) r
 }
 
 // flush moves a node's buffer and the newer changes into its structures and its children.
-func (w writer) flush(l link, changes []cellblock.Entry, risen *extsort.Sorter) row {
+func (w writer) flush(l link, changes []cellblock.Entry, risen *spool) row {
 	w.Count(cellblock.IntervalFlush)
 	changes = w.Drain(l.buffer, changes)
 	stored := cellblock.Open[node](w.Env, l.ref)
@@ -109,16 +111,6 @@ func (w writer) flush(l link, changes []cellblock.Entry, risen *extsort.Sorter) 
 		piles[i] = [numKinds + 1][]cellblock.Entry{}
 	}
 	return w.settle(n, l.height, rows, below, risen)
-}
-
-func (w writer) flushLeaf(l link, changes []cellblock.Entry, risen *extsort.Sorter) row {
-	cells, fresh := cellblock.Settle(w.Read(nil, l.ref), changes)
-	w.Store.Free(l.ref)
-	cells = append(cells, slices.DeleteFunc(fresh, func(e cellblock.Entry) bool { return e.Dead })...)
-	if weight, _ := cellblock.Weigh(cells); weight > splitLeaf*w.Block {
-		return w.splitLeaf(cells, risen)
-	}
-	return row{links: []link{writeLeaf(w.Env, cells)}}
 }
 
 // rebuild makes the tree anew from its live cells, once half of it has been deleted. That

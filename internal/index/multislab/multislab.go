@@ -171,6 +171,14 @@ func (t *Tree) Blocks(env *cellblock.Env, visit func(pager.Ref)) {
 	}
 }
 
+// Heads takes a census of the tree, which a share of all lookups come to.
+func (t *Tree) Heads(env *cellblock.Env, share float64, visit cellblock.Census) {
+	t.old.Heads(env, share, visit)
+	for i := range t.units {
+		t.units[i].Heads(env, share/float64(len(t.units)), visit)
+	}
+}
+
 func (t *Tree) Encode(w *wire.Writer) {
 	if t.old.Encode(w); t.IsEmpty() {
 		return

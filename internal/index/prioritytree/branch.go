@@ -59,7 +59,7 @@ func (w writer) open(l link) *branch {
 
 // heldChanged must be called when a held cell comes or goes.
 func (w writer) heldChanged(b *branch) {
-	w.Store.Free(b.stored)
+	w.Free(b.stored)
 	b.stored = pager.Ref{}
 }
 
@@ -98,7 +98,7 @@ func (w writer) writeNode(height int, limbs []limb, stored pager.Ref) child {
 	if stored.IsZero() {
 		n.held, bound = w.Write(held, w.layout())
 	} else {
-		_, bound = w.Encoder.Encode(held, w.layout())
+		bound = cell.Union(w.Encoder.Measure(held, w.layout())...)
 	}
 	l := w.summarize(held, bound, n.children)
 	l.ref, l.height = cellblock.Save[node](w.Env, n.encode()), height

@@ -38,7 +38,7 @@ func (c *checker) link(l *link) {
 		return
 	}
 	c.links = append(c.links, l)
-	c.entries(l.ref, c.CheckBuffer(l.buffer, c.Walls, maxBuffer))
+	c.entries(l.ref, c.CheckBuffer(l.buffer, c.Walls, maxBuffer*c.Block))
 	weight, _ := l.buffer.Weigh()
 	if l.height == 0 {
 		cells := c.CheckRun(l.ref, c.Walls)

@@ -136,7 +136,10 @@ func narrow(p *cellblock.Probe, f Frame, lane int, candidates []candidate) []can
 // guide returns what the first usable held cell rules out, or 0.
 func (c *candidate) guide(p *cellblock.Probe, f Frame, lane int) int {
 	for i := c.from; c.held != nil && i < min(c.to, c.held.Live()); i++ {
-		guide := c.held.Cell(i)
+		guide := p.HeldCell(c.held, i)
+		if guide == nil {
+			break
+		}
 		if first, end := f.span(guide); first <= lane && lane < end {
 			if side, usable := p.Guide(guide); usable {
 				return side

@@ -192,16 +192,31 @@ func (n *node) Decode(data []byte) (int, bool) {
 
 // Blocks visits every block of the tree, each after those that it leads to.
 func (l *link) Blocks(env *cellblock.Env, visit func(pager.Ref)) {
-	if l.height > 0 {
-		if n := cellblock.Open[node](env, l.ref); n != nil {
-			for i := range n.children {
-				n.children[i].Blocks(env, visit)
-			}
-			visit(n.held)
+	if l.height == 0 {
+		env.RunBlocks(l.ref, visit)
+		return
+	}
+	if n := cellblock.Open[node](env, l.ref); n != nil {
+		for i := range n.children {
+			n.children[i].Blocks(env, visit)
+		}
+		env.RunBlocks(n.held, visit)
+	}
+	l.buffer.Blocks(env, visit)
+	visit(l.ref)
+}
+
+// Heads takes a census of the tree, which a share of all lookups come to.
+func (l *link) Heads(env *cellblock.Env, share float64, visit cellblock.Census) {
+	visit(l.ref, share)
+	if l.height == 0 {
+		return
+	}
+	l.buffer.Heads(share, visit)
+	if n := cellblock.Open[node](env, l.ref); n != nil {
+		visit(n.held, share)
+		for i := range n.children {
+			n.children[i].Heads(env, share/float64(len(n.children)), visit)
 		}
 	}
-	for _, chunk := range l.buffer {
-		visit(chunk.Ref)
-	}
-	visit(l.ref)
 }

@@ -53,13 +53,13 @@ func (w writer) join(children []child) *branch {
 // push adds changes to a subtree: to its buffer while they fit. It returns what takes the
 // subtree's place, which is nothing if it is now empty and several if it has split.
 func (w writer) push(c child, changes []cellblock.Entry) []child {
-	if c.height == 0 || !w.Fits(c.buffer, changes, maxBuffer) || w.endangersGuides(&c.link, changes) {
+	if c.height == 0 || !w.Fits(c.buffer, changes, maxBuffer*w.Block) || w.endangersGuides(&c.link, changes) {
 		parts, _ := w.flush(c, changes, nil)
 		return parts
 	}
 	before, _ := c.buffer.Weigh()
 	var bound cell.Bound
-	c.buffer, bound = w.Append(c.buffer, changes, w.Walls)
+	c.buffer, bound = w.Append(c.buffer, changes, w.Walls, w.Block)
 	after, _ := c.buffer.Weigh()
 	if c.weight += after - before; !bound.IsEmpty() {
 		c.bound = cell.Union(c.bound, bound)
@@ -116,9 +116,9 @@ func (w writer) flush(c child, changes []cellblock.Entry, want []int64) (parts [
 }
 
 func (w writer) flushLeaf(l link, changes []cellblock.Entry, want []int64) (parts []child, taken []cellblock.Entry) {
-	cells, fresh := cellblock.Settle(w.Read(nil, l.ref), changes)
-	w.Store.Free(l.ref)
-	if fresh = slices.DeleteFunc(fresh, func(e cellblock.Entry) bool { return e.Dead }); len(fresh) > 0 {
+	cells, fresh := cellblock.Settle(w.Take(nil, l.ref), changes)
+	fresh = slices.DeleteFunc(fresh, func(e cellblock.Entry) bool { return e.Dead })
+	if len(fresh) > 0 {
 		cells = w.sorted(append(cells, fresh...))
 	}
 	if want != nil {

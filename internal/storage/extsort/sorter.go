@@ -159,6 +159,12 @@ func (s *Sorter) Each(visit func(key uint64, record []byte) error) error {
 	return c.Err()
 }
 
+// Reset empties the sorter, and keeps its memory for the next records.
+func (s *Sorter) Reset() {
+	s.spill.close()
+	s.spill, s.pairs, s.filled, s.used = spill{}, s.pairs[:0], 0, 0
+}
+
 // Close frees the memory and removes the scratch file.
 func (s *Sorter) Close() {
 	s.spill.close()

@@ -14,11 +14,14 @@ type Audit struct {
 	header header
 	blocks []Ref
 	log    []byte // for Copy
+	notes  []string
 }
 
 // Audit starts on the last checkpoint. It must not overlap a call of Checkpoint.
 func (s *Store) Audit() *Audit {
-	return &Audit{store: s, header: s.header, blocks: []Ref{s.header.root, s.header.free}}
+	a := &Audit{store: s, header: s.header, blocks: []Ref{s.header.root, s.header.free}, notes: s.notes()}
+	a.Add(s.header.prelude)
+	return a
 }
 
 // Add notes a block in use, if ref names one.
@@ -32,11 +35,13 @@ func (a *Audit) Add(ref Ref) {
 func (a *Audit) Blocks() int64 { return int64(len(a.blocks)) }
 
 // Notes describes what is unusual but harmless.
-func (a *Audit) Notes() (notes []string) {
-	if a.header.log.len > 0 && a.store.file == nil {
+func (a *Audit) Notes() []string { return a.notes }
+
+func (s *Store) notes() (notes []string) {
+	if s.header.log.len > 0 && s.file == nil {
 		notes = append(notes, "the index was not closed cleanly; its log is read, and is folded in at the next write")
 	}
-	for i, intact := range a.store.intact {
+	for i, intact := range s.intact {
 		if !intact {
 			notes = append(notes, fmt.Sprintf("copy %d of the header is not whole; the other serves, and the next write mends it", i+1))
 		}

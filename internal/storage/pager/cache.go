@@ -21,7 +21,8 @@ type entry struct {
 	next  atomic.Pointer[entry] // in the hash chain
 	used  atomic.Bool           // since the clock hand last passed
 
-	footprint    int64
+	parts        *Parts // of the block, if it has any
+	footprint    int64  // with the parts that are cached
 	older, newer *entry // the clock's ring
 }
 
@@ -36,6 +37,7 @@ type cache struct {
 	bytes, capacity int64
 	loading         map[int64]*sync.WaitGroup
 	swept           []uint32 // a filter of the blocks that a sweep has read
+	refused         []uint32 // the checksums of parts that lately found the cache full
 }
 
 // entryOverhead is a generous count of the bytes around a cached block.
@@ -80,11 +82,11 @@ func Sweep[T any, P Pointer[T]](s *Store, ref Ref, own *T, buf *[]byte) (*T, err
 		return Load[T, P](s, ref)
 	}
 	s.Meter.Misses.Add(1)
-	data, err := s.Read(ref, slices.Grow((*buf)[:0], int(ref.Len)))
+	*buf = slices.Grow((*buf)[:0], int(ref.Len))
+	data, err := s.fetch(ref, *buf)
 	if err != nil {
 		return nil, err
 	}
-	*buf = data
 	if _, ok := P(own).Decode(data); !ok {
 		return nil, ref.Damaged("its content is malformed")
 	}
@@ -97,12 +99,13 @@ func (s *Store) isWorthCaching(ref Ref) bool {
 	c := &s.cache
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.bytes+int64(ref.Len)+entryOverhead > c.capacity {
-		return false
-	}
-	if !s.Local {
-		return true
-	}
+	return c.hasRoom(int64(ref.Len)+entryOverhead) && (!s.local || c.wasSwept(ref))
+}
+
+func (c *cache) hasRoom(bytes int64) bool { return c.bytes+bytes <= c.capacity }
+
+// wasSwept notes that a sweep has read a block, and reports whether one had before.
+func (c *cache) wasSwept(ref Ref) bool {
 	if c.swept == nil {
 		c.swept = make([]uint32, len(c.chains))
 	}
@@ -134,7 +137,7 @@ func Load[T any, P Pointer[T]](s *Store, ref Ref) (*T, error) {
 	}
 	defer s.cache.unclaim(ref.Off)
 	s.Meter.Misses.Add(1)
-	data, err := s.Read(ref, nil)
+	data, err := s.fetch(ref, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -160,6 +163,10 @@ func admit[T any, P Pointer[T]](s *Store, ref Ref, data []byte) (*T, error) {
 		return nil, ref.Damaged("its content is malformed")
 	}
 	both.ref, both.block, both.footprint = ref, P(&both.value), int64(footprint)+entryOverhead
+	if whole, ok := both.block.(Divided); ok {
+		both.parts = whole.Parts()
+		both.parts.owner = &both.entry
+	}
 	s.cache.insert(&both.entry)
 	return &both.value, nil
 }
@@ -182,6 +189,14 @@ func (s *Store) claim(ref Ref) bool {
 	return mine
 }
 
+// Claim waits until no other goroutine is reading a block that is never cached whole, and keeps
+// the others waiting until release is called.
+func (s *Store) Claim(ref Ref) (release func()) {
+	for !s.claim(ref) {
+	}
+	return func() { s.cache.unclaim(ref.Off) }
+}
+
 func (c *cache) unclaim(off int64) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -195,13 +210,7 @@ func (c *cache) insert(e *entry) {
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	for c.bytes+e.footprint > c.capacity {
-		if c.hand.used.Swap(false) {
-			c.hand = c.hand.newer
-		} else {
-			c.remove(c.hand)
-		}
-	}
+	c.makeRoom(e.footprint)
 	if c.hand == nil {
 		c.hand, e.older, e.newer = e, e, e
 	} else {
@@ -212,6 +221,23 @@ func (c *cache) insert(e *entry) {
 	e.next.Store(chain.Load())
 	chain.Store(e)
 	c.bytes += e.footprint
+}
+
+// makeRoom turns the clock until some more bytes, which are within the capacity, fit. The hand
+// drops each block and each part that has not been used since it last passed.
+func (c *cache) makeRoom(bytes int64) {
+	for !c.hasRoom(bytes) {
+		e := c.hand
+		if !e.used.Swap(false) {
+			c.remove(e)
+			continue
+		}
+		if e.parts != nil {
+			freed := e.parts.dropUnused()
+			e.footprint, c.bytes = e.footprint-freed, c.bytes-freed
+		}
+		c.hand = e.newer
+	}
 }
 
 // evict drops whatever block starts at off.
@@ -244,6 +270,8 @@ func (c *cache) remove(e *entry) {
 	e.older, e.newer = nil, nil
 	c.bytes -= e.footprint
 }
+
+func (e *entry) isCached() bool { return e != nil && e.newer != nil }
 
 // DropCache empties the cache.
 func (s *Store) DropCache() {

@@ -9,55 +9,65 @@ import (
 
 // Create starts a store in an empty file. It is no index until its first Checkpoint.
 func Create(file File, cacheBytes int64) *Store {
-	s := &Store{source: file, file: file, epoch: new(Epoch), intact: [2]bool{true, true}}
+	s := &Store{source: file, file: file, local: true, epoch: new(Epoch), intact: [2]bool{true, true}}
 	s.cache.init(cacheBytes, cacheBytes)
 	s.space.begin(nil, headerSpace)
 	return s
 }
 
-// OpenReader opens a store that is never written, and returns its root.
-func OpenReader(source io.ReaderAt, size, cacheBytes int64) (*Store, []byte, error) {
-	s, root, _, err := open(source, size, cacheBytes)
+// A Source is where a store is read from.
+type Source struct {
+	io.ReaderAt
+	Size int64
+	// Local says that it is a file on this machine, where a small read is cheap. From any
+	// other source a store makes fewer and larger reads, and keeps all that it can.
+	Local bool
+}
+
+// Open opens a store for reading, and returns its root. It writes nothing.
+func Open(source Source, cacheBytes int64) (s *Store, root []byte, err error) {
+	s = &Store{source: source.ReaderAt, local: source.Local, epoch: new(Epoch)}
+	if err := s.readHeader(source.Size); err != nil {
+		return nil, nil, err
+	}
+	s.size.Store(s.header.end)
+	s.cache.init(cacheBytes, source.Size)
+	if !s.local {
+		if err := s.readPrelude(); err != nil {
+			return nil, nil, err
+		}
+	}
+	root, err = s.fetch(s.header.root, nil)
 	return s, root, err
 }
 
-func open(source io.ReaderAt, size, cacheBytes int64) (s *Store, root []byte, newest int, err error) {
-	s = &Store{source: source, epoch: new(Epoch)}
-	if newest, err = s.readHeader(size); err != nil {
-		return nil, nil, 0, err
-	}
-	s.size.Store(s.header.end)
-	s.cache.init(cacheBytes, size)
-	root, err = s.Read(s.header.root, nil)
-	return s, root, newest, err
-}
-
-// Open opens a store for writing, and returns its root. If it has a log, the caller must
-// replay that and Checkpoint before it appends.
-func Open(file File, size, cacheBytes int64) (*Store, []byte, error) {
-	s, root, newest, err := open(file, size, cacheBytes)
-	if err != nil {
-		return nil, nil, err
-	}
-	s.file = file
+// StartWriting lets a store write to the file that it was opened from, which has size bytes.
+// If it has a log, the caller must replay that and Checkpoint before it appends.
+func (s *Store) StartWriting(file File, size int64) error {
 	free, err := s.readFree(&s.header)
 	if err != nil {
-		return nil, nil, err
+		return err
 	}
+	s.file = file
 	s.space.begin(free, s.header.end)
+	s.log.synced.Store(s.header.log.len) // any of it may be in use
 	// A killed writer may have left the newest header unsynced, and the other one older.
 	// Both must be this one, durably, before space that the older one uses is written.
 	if err := s.sync(); err != nil {
-		return nil, nil, err
+		return err
 	}
-	if err := s.writeHeader(&s.header, 1-newest); err != nil {
-		return nil, nil, err
+	if err := s.writeHeader(&s.header, 1-s.newest); err != nil {
+		return err
 	}
-	if s.intact = [2]bool{true, true}; size > s.header.end { // left by a transaction that was killed
-		err = file.Truncate(s.header.end)
+	s.intact = [2]bool{true, true}
+	if size > s.header.end { // left by a transaction that was killed
+		return file.Truncate(s.header.end)
 	}
-	return s, root, err
+	return nil
 }
+
+// IsWriting reports whether StartWriting has been called, or the store was created.
+func (s *Store) IsWriting() bool { return s.file != nil }
 
 // readFree returns the free space of a checkpoint. The stored list cannot leave out its own
 // block, or the log's, which is chosen after it.
@@ -93,7 +103,7 @@ func (s *Store) Begin() {
 func (s *Store) Rollback() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.out = s.out[:0]
+	s.out, s.nextPrelude = s.out[:0], nil
 	s.outEnd.Store(0)
 	s.space.begin(s.space.usable, s.space.baseEnd)
 	s.size.Store(s.space.end)
@@ -135,10 +145,13 @@ func (s *Store) Checkpoint(root []byte, logSize int64) error {
 
 // writeRoot writes all that a header names, and returns that header.
 func (s *Store) writeRoot(root []byte, logSize int64) (h header, err error) {
-	h = header{sequence: s.header.sequence + 1, log: s.header.log, salt: rand.Uint64()}
+	h = header{version: Version, sequence: s.header.sequence + 1, log: s.header.log, salt: rand.Uint64()}
 	s.Free(s.header.root)
 	s.Free(s.header.free)
 	if h.root, err = s.Write(root); err != nil {
+		return h, err
+	}
+	if h.prelude, err = s.writePrelude(h.root); err != nil {
 		return h, err
 	}
 	if h.log.len != logSize {

@@ -10,7 +10,7 @@ import (
 )
 
 // Version is the format that this release writes, and the newest that it reads.
-const Version = 1
+const Version = 2
 
 const (
 	magic       = "\x89plumb\r\n"
@@ -22,9 +22,11 @@ const (
 // A header is the entry to one checkpoint. The file has two copies, which differ only
 // while a checkpoint is being written.
 type header struct {
+	version    uint32
 	sequence   uint64
 	end        int64
 	root, free Ref
+	prelude    Ref    // may name nothing
 	log        extent // empty in a sealed file
 	salt       uint64 // marks this checkpoint's log records
 }
@@ -32,11 +34,11 @@ type header struct {
 func (h *header) encode() []byte {
 	w := append(make(wire.Writer, 0, slotSize), magic...)
 	w.Uint32(0)
-	w.Uint32(Version)
+	w.Uint32(h.version)
 	for _, v := range [...]uint64{h.sequence, uint64(h.end), uint64(h.log.off), uint64(h.log.len), h.salt} {
 		w.Uint64(v)
 	}
-	for _, ref := range [...]Ref{h.root, h.free} {
+	for _, ref := range [...]Ref{h.root, h.free, h.prelude} {
 		w.Uint64(uint64(ref.Off))
 		w.Uint32(ref.Len)
 		w.Uint32(ref.Sum)
@@ -47,46 +49,51 @@ func (h *header) encode() []byte {
 }
 
 // decodeHeader reads one copy. Every version keeps the magic, checksum and version where they are.
-func decodeHeader(slot []byte) (h header, version uint32, ok bool) {
+func decodeHeader(slot []byte) (h header, ok bool) {
 	r := wire.NewReader(slot)
 	if string(r.Take(len(magic))) != magic || r.Uint32() != Checksum(slot[12:]) {
-		return h, 0, false
+		return h, false
 	}
-	version = r.Uint32()
-	h = header{sequence: r.Uint64(), end: int64(r.Uint64()), log: extent{int64(r.Uint64()), int64(r.Uint64())}, salt: r.Uint64()}
-	h.root = Ref{int64(r.Uint64()), r.Uint32(), r.Uint32()}
-	h.free = Ref{int64(r.Uint64()), r.Uint32(), r.Uint32()}
-	return h, version, h.log.off >= 0 && h.log.len >= 0 && h.log.len <= MaxLog && h.log.off <= h.end-h.log.len
+	h = header{version: r.Uint32(), sequence: r.Uint64(), end: int64(r.Uint64())}
+	h.log, h.salt = extent{int64(r.Uint64()), int64(r.Uint64())}, r.Uint64()
+	for _, ref := range [...]*Ref{&h.root, &h.free, &h.prelude} {
+		*ref = Ref{int64(r.Uint64()), r.Uint32(), r.Uint32()}
+	}
+	return h, h.log.off >= 0 && h.log.len >= 0 && h.log.len <= MaxLog && h.log.off <= h.end-h.log.len
 }
 
 // readHeader takes the newer of the intact copies.
-func (s *Store) readHeader(size int64) (newest int, err error) {
+func (s *Store) readHeader(size int64) error {
 	data := make([]byte, headerSpace)
 	s.Meter.Read(len(data))
 	if _, err := s.source.ReadAt(data[:min(size, headerSpace)], 0); err != nil && err != io.EOF {
-		return 0, err
+		return err
 	}
-	newest = -1
+	s.newest = -1
 	for i := range 2 {
-		h, version, ok := decodeHeader(data[i*slotSpacing:][:slotSize])
-		if version > Version {
-			return 0, fmt.Errorf("%w: version %d, and this release reads up to version %d", ErrVersion, version, Version)
+		h, ok := decodeHeader(data[i*slotSpacing:][:slotSize])
+		if h.version > Version {
+			return fmt.Errorf("%w: version %d, and this release reads up to version %d", ErrVersion, h.version, Version)
 		}
-		if s.intact[i] = ok; ok && (newest < 0 || h.sequence > s.header.sequence) {
-			s.header, newest = h, i
+		s.intact[i] = ok
+		if ok && (s.newest < 0 || h.sequence > s.header.sequence) {
+			s.header, s.newest = h, i
 		}
 	}
 	switch {
-	case newest >= 0 && size >= s.header.end:
-		return newest, nil
-	case newest >= 0:
-		return 0, Damaged(fmt.Sprintf("the file is cut off: it has %d bytes of %d", size, s.header.end))
+	case s.newest >= 0 && size >= s.header.end:
+		return nil
+	case s.newest >= 0:
+		return Damaged(fmt.Sprintf("the file is cut off: it has %d bytes of %d", size, s.header.end))
 	case size > 0 && bytes.HasPrefix(data, []byte(magic)[:min(size, int64(len(magic)))]),
 		bytes.HasPrefix(data[slotSpacing:], []byte(magic)):
-		return 0, Damaged("neither copy of its header is whole")
+		return Damaged("neither copy of its header is whole")
 	}
-	return 0, ErrNotIndex
+	return ErrNotIndex
 }
+
+// Format returns the version of the last checkpoint. It must not overlap a call of Checkpoint.
+func (s *Store) Format() int { return int(s.header.version) }
 
 func (s *Store) writeHeader(h *header, slot int) error {
 	if err := s.writeAt(h.encode(), int64(slot)*slotSpacing); err != nil {

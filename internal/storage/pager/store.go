@@ -93,15 +93,18 @@ func (m *Meter) Wrote(n int) { m.BlocksWritten.Add(m.blocks(n)); m.BytesWritten.
 // A Store is an open file of blocks.
 type Store struct {
 	Meter Meter
-	// Local says that the source is a file on this machine, and cheap to read twice.
-	Local bool
 
 	source io.ReaderAt
+	local  bool // see Source
 	file   File // nil if read-only
 	cache  cache
 	size   atomic.Int64 // no block ends past this
 
+	prelude     map[Ref][]byte // nil for a local source
+	nextPrelude []Ref          // for the next checkpoint; nil to keep the old one
+
 	header   header // of the last checkpoint
+	newest   int    // the copy that it was read from
 	intact   [2]bool
 	log      logTail
 	epoch    *Epoch
@@ -130,7 +133,11 @@ func (s *Store) readAt(data []byte, off int64) error {
 	return err
 }
 
-// Read returns a block's verified bytes, past the cache. It reuses buf if that is large enough.
+// IsLocal reports whether a small read is cheap; see Source.
+func (s *Store) IsLocal() bool { return s.local }
+
+// Read returns the verified bytes of a block or of a part of one, past the cache. It reuses buf
+// if that is large enough.
 func (s *Store) Read(ref Ref, buf []byte) ([]byte, error) {
 	if ref.Off < headerSpace || ref.Off > s.size.Load()-int64(ref.Len) {
 		return nil, ref.Damaged("it lies outside the file")

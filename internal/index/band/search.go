@@ -1,0 +1,80 @@
+package band
+
+import (
+	"github.com/plumb/plumb/internal/index/cellblock"
+	"github.com/plumb/plumb/internal/storage/pager"
+)
+
+func (s Stack) load(r *cellblock.Reader) *node {
+	if n, ok := r.Cached(pager.Ref(s)).(*node); ok {
+		return n
+	}
+	return cellblock.Fetch[node](r, pager.Ref(s))
+}
+
+// Search shows the probe the runs of every band whose bound meets its window. A ray takes them
+// in its own direction, so that a hit spares it the rest.
+func (s Stack) Search(p *cellblock.Probe) {
+	n := s.load(&p.Reader)
+	if n == nil {
+		return
+	}
+	bands, window := n.bands, &p.Window
+	first, end := 0, len(bands)
+	if window.LoSlope == 0 && window.HiSlope == 0 {
+		first, end = n.between(window.Lo, window.Hi)
+	}
+	for i := first; i < end; i++ {
+		b := &bands[i]
+		if p.Direction < 0 {
+			b = &bands[first+end-1-i]
+		}
+		if b.bound.Meets(window) {
+			mark := p.Shadows()
+			p.Buffer(b.buffer)
+			p.Search(p.Run(b.ref))
+			p.Unshadow(mark)
+		}
+	}
+}
+
+// between returns the range of bands outside which no cell has a y from lo to hi.
+func (n *node) between(lo, hi float64) (first, end int) {
+	for beyond := len(n.bands); first < beyond; {
+		if middle := (first + beyond) / 2; n.bands[middle].top < lo {
+			first = middle + 1
+		} else {
+			beyond = middle
+		}
+	}
+	for end = first; end < len(n.bands) && !(n.bands[end].bottom > hi); {
+		end++
+	}
+	return first, end
+}
+
+// Locate shows the batch the runs of every band whose bound holds one of the listed points.
+func (s Stack) Locate(b *cellblock.Batch, list []uint32) {
+	if n := s.load(&b.Reader); n != nil && len(n.bands) > 0 {
+		locate(b, n.bands, list)
+	}
+}
+
+// locate halves the bands, and the points with them.
+func locate(b *cellblock.Batch, bands []band, list []uint32) {
+	if len(list) == 0 {
+		return
+	}
+	if len(bands) == 1 {
+		mark := b.Mark()
+		b.Buffer(bands[0].buffer, list)
+		b.Leaf(bands[0].ref, list)
+		b.Pop(mark)
+		return
+	}
+	for _, half := range [2][]band{bands[:len(bands)/2], bands[len(bands)/2:]} {
+		mark := b.Mark()
+		locate(b, half, b.Between(half[0].bottom, half[len(half)-1].top, list))
+		b.Pop(mark)
+	}
+}
