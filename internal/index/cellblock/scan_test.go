@@ -3,11 +3,10 @@ package cellblock
 import (
 	"encoding/binary"
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"testing"
-
-	"github.com/plumb/plumb/internal/geom/cell"
 )
 
 // awkward returns values that often tie, and sometimes overflow or are no number.
@@ -26,7 +25,7 @@ func TestVectorCodeMatchesItsTwin(t *testing.T) {
 			level = binary.LittleEndian.AppendUint32(level, math.Float32bits(awkward(rng)))
 		}
 		groups, s := []uint32{0, 1, 3}[rng.IntN(3):], stretch{awkward(rng), awkward(rng), awkward(rng)}
-		got, want := make([]uint32, 3*lanes), make([]uint32, 3*lanes)
+		got, want := make([]uint32, 3*groupWidth), make([]uint32, 3*groupWidth)
 		if got, want = got[:scan(level, groups, got, s)], want[:scanGo(level, groups, want, s)]; !slices.Equal(got, want) {
 			t.Fatalf("scan gives %v, its twin %v", got, want)
 		}
@@ -37,8 +36,8 @@ func TestVectorCodeMatchesItsTwin(t *testing.T) {
 		for i := range 40 {
 			clouds[0].xs[i], clouds[0].ys[i], clouds[0].places[i] = awkward(rng), awkward(rng), uint32(i)
 		}
-		lane, n := level[4*rng.IntN(lanes):], 1+rng.IntN(32)
-		got, want = clouds[1].places[:filter(lane, &clouds[0], n, &clouds[1])], clouds[2].places[:filterGo(lane, &clouds[0], n, &clouds[2])]
+		bound, n := level[4*rng.IntN(groupWidth):], 1+rng.IntN(32)
+		got, want = clouds[1].places[:filter(bound, &clouds[0], n, &clouds[1])], clouds[2].places[:filterGo(bound, &clouds[0], n, &clouds[2])]
 		sameBits := func(a, b float32) bool { return math.Float32bits(a) == math.Float32bits(b) }
 		if k := len(want); !slices.Equal(got, want) || !slices.EqualFunc(clouds[1].xs[:k], clouds[2].xs[:k], sameBits) || !slices.EqualFunc(clouds[1].ys[:k], clouds[2].ys[:k], sameBits) {
 			t.Fatalf("filter gives %v, its twin %v", got, want)
@@ -50,35 +49,33 @@ func TestVectorCodeMatchesItsTwin(t *testing.T) {
 	}
 }
 
-// squares returns a run of side × side cells, each size wide, from (at, at).
-func squares(side int, at, size float64) *Run {
-	var entries []Entry
-	for i := range side * side {
-		x, y := at+size*float64(i%side), at+size*float64(i/side)
-		s := cell.Shape{X0: x, X1: x + size, Floor: []cell.Point{{x, y}, {x + size, y}}, Ceiling: []cell.Point{{x, y + size}, {x + size, y + size}}}
-		entries = append(entries, Entry{Cell: cell.Append(nil, &s, cell.Unscaled, cell.Owner{Int: int64(i)})})
-	}
-	return new(Encoder).InMemory(entries)
-}
-
-func TestSmallCellsFarFromZeroStayApart(t *testing.T) {
-	r := squares(30, 2e7, 0.4)
-	var queue []uint32
-	for i := range 30 {
-		x, y := 2e7+0.4*float64(i)+0.2, 2e7+0.4*float64(i*7%30)+0.2
-		if found := r.candidates(0, 0, r.stretchAt(x, y, y), &queue); len(found) != 1 {
-			t.Errorf("%d bounds hold (%v, %v)", len(found), x, y)
+func TestVectorBoxesMatchTheirTwin(t *testing.T) {
+	rng, passed := rand.New(rand.NewPCG(8, 8)), 0
+	side := func() uint8 { return []uint8{0, 1, 127, 128, 254, 255, uint8(rng.Uint32())}[rng.IntN(7)] }
+	for range 3000 {
+		n := 1 + rng.IntN(maxTileCells)
+		columns := make([]byte, 4*n+rng.IntN(2)*maxTileCells)
+		for i := range columns {
+			columns[i] = side()
 		}
+		b := box{side(), side(), side(), side()}
+		got, want := overlapping(columns, n, b), overlappingGo(columns, n, b)
+		if got != want {
+			t.Fatalf("overlapping gives %b, its twin %b", got, want)
+		}
+		passed += bits.OnesCount64(want)
+	}
+	if passed < 1000 {
+		t.Errorf("only %d boxes passed", passed)
 	}
 }
 
-func BenchmarkScan(b *testing.B) {
-	r := squares(32, 0, 1)
-	level, groups, out := r.data[r.levels[r.depth-1].at:], []uint32{1, 2, 3, 5, 8, 13, 21, 34}, make([]uint32, 64)
-	for name, scan := range map[string]func([]byte, []uint32, []uint32, stretch) int{"native": scan, "go": scanGo} {
+func BenchmarkOverlapping(b *testing.B) {
+	columns := make([]byte, boxSize*maxTileCells)
+	for name, overlapping := range map[string]func([]byte, int, box) uint64{"native": overlapping, "go": overlappingGo} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
-				scan(level, groups, out, r.stretchAt(3.5, 3.5, 3.5))
+				overlapping(columns, maxTileCells, box{3, 3, 5, 5})
 			}
 		})
 	}
