@@ -18,20 +18,20 @@ type meridianGuard struct {
 	sink *source.Sink
 	cut  bool
 
-	system          string // the sink's CRS when projected was worked out
-	projected       bool
+	system          string // the sink's CRS when notDegrees was worked out
+	notDegrees      bool
 	inRange, beyond bool // whether any feature's coordinates could, and could not, be degrees
 	jumps, first    int64
 }
 
 func (g *meridianGuard) pass(geometry orb.Geometry, position int64) (orb.Geometry, error) {
 	if g.sink.CRS != g.system {
-		g.system, g.projected = g.sink.CRS, crs.MetresPerUnit(g.sink.CRS) > 0
+		g.system, g.notDegrees = g.sink.CRS, crs.NotDegrees(g.sink.CRS)
 	}
-	if g.projected && g.cut {
+	if g.notDegrees && g.cut {
 		return nil, advice.Errorf(advice.DoNotCutAntimeridian, needsDegrees+"this one is in %s", crs.Name(g.system))
 	}
-	if geometry == nil || g.projected || g.beyond && !g.cut {
+	if geometry == nil || g.notDegrees || g.beyond && !g.cut {
 		return geometry, nil
 	}
 	switch antimeridian.Survey(geometry) {
@@ -59,7 +59,7 @@ func (g *meridianGuard) pass(geometry orb.Geometry, position int64) (orb.Geometr
 func (g *meridianGuard) couldBeDegrees() bool { return g.inRange && !g.beyond }
 
 func (g *meridianGuard) finish() {
-	if g.jumps == 0 || g.beyond || g.projected {
+	if g.jumps == 0 || g.beyond || g.notDegrees {
 		return
 	}
 	which := fmt.Sprintf("feature %d jumps", g.first)

@@ -12,8 +12,8 @@ import (
 	"errors"
 	"math"
 	"regexp"
-	"slices"
 	"strings"
+	"sync"
 	"unicode"
 )
 
@@ -22,29 +22,46 @@ const WGS84 = "EPSG:4326"
 
 // A system is what we understand of the horizontal part of a definition.
 type system struct {
-	code, name string
-	degrees    bool
-	metres     float64 // per unit; 0 if the unit is an angle or unknown
+	code, name  string
+	degrees     bool
+	otherAngles bool    // such as grads
+	metres      float64 // per unit; 0 if the unit is an angle or unknown
+	shape
 
-	// For systems with no code: the start of the method's name, the ellipsoid's major
-	// axis, and the parameters other than 0 and 1, which dialects differ in leaving out.
-	method  string
-	numbers []float64
+	unlike string // a code whose name or number the definition has, and which it does not bear out
 }
 
-var codeForms = regexp.MustCompile(`(?i)^(?:(\d+)|(?:urn:(?:x-)?ogc:def:crs:)?([a-z][\w]*):(?:[\d.]*:)?(\w+)|` +
-	`https?://www\.opengis\.net/def/crs/(\w+)/[\d.]+/(\w+)|https?://www\.opengis\.net/gml/srs/(epsg)\.xml#(\d+))$`)
+var codeForms = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(?i)^(?:(\d+)|(?:urn:(?:x-)?ogc:def:crs:)?([a-z][\w]*):(?:[\d.]*:)?(\w+)|` +
+		`https?://www\.opengis\.net/def/crs/(\w+)/[\d.]+/(\w+)|https?://www\.opengis\.net/gml/srs/(epsg)\.xml#(\d+))$`)
+})
 
-// codeAliases holds other codes for the same x and y.
-var codeAliases = map[string]string{
-	"OGC:CRS84": WGS84, "OGC:CRS84H": WGS84, "CRS:84": WGS84, "EPSG:4979": WGS84,
-	"OGC:CRS83": "EPSG:4269", "OGC:CRS27": "EPSG:4267",
-	"EPSG:900913": "EPSG:3857", "EPSG:102100": "EPSG:3857", "ESRI:102100": "EPSG:3857", "EPSG:0": "",
+// usualCode returns the one code that is kept for several with the same x and y.
+func usualCode(code string) string {
+	switch code {
+	case "OGC:CRS84", "OGC:CRS84H", "CRS:84", "EPSG:4979":
+		return WGS84
+	case "OGC:CRS83":
+		return "EPSG:4269"
+	case "OGC:CRS27":
+		return "EPSG:4267"
+	case "EPSG:900913", "EPSG:102100", "ESRI:102100":
+		return "EPSG:3857"
+	case "EPSG:0":
+		return ""
+	}
+	return code
 }
 
 // parseCode returns AUTHORITY:CODE for any spelling of a code.
 func parseCode(text string) (string, bool) {
-	part := codeForms.FindStringSubmatch(text)
+	// What an index usually stores needs no pattern, which is slow to compile.
+	if number, ok := strings.CutPrefix(text, "EPSG:"); ok && number != "" && strings.Trim(number, "0123456789") == "" {
+		return usualCode(text), true
+	} else if text == "" || strings.ContainsAny(text, "[{+") {
+		return "", false
+	}
+	part := codeForms().FindStringSubmatch(text)
 	if part == nil {
 		return "", false
 	}
@@ -52,11 +69,7 @@ func parseCode(text string) (string, bool) {
 	if authority == "" || authority == "SRID" {
 		authority = "EPSG"
 	}
-	code := authority + ":" + strings.ToUpper(part[1]+part[3]+part[5]+part[7])
-	if alias, ok := codeAliases[code]; ok {
-		return alias, true
-	}
-	return code, true
+	return usualCode(authority + ":" + strings.ToUpper(part[1]+part[3]+part[5]+part[7])), true
 }
 
 // Normalize returns the string to keep for a code (4326, EPSG:4326, srid:4326, a URN
@@ -72,7 +85,7 @@ func Normalize(text string) string {
 	if json.Compact(&compact, []byte(text)) == nil {
 		text = compact.String()
 	}
-	switch s, ok := describe(text); {
+	switch s, ok := identify(text); {
 	case !ok:
 		return ""
 	case s.code == WGS84:
@@ -120,6 +133,7 @@ func ToGeoJSON(crs string) []byte {
 	return []byte(`{"type":"name","properties":{"name":` + string(name) + `}}`)
 }
 
+// describe returns what a definition says of itself, its code included.
 func describe(crs string) (s system, ok bool) {
 	if code, isCode := parseCode(crs); isCode {
 		if s, ok = lookUpCode(code); !ok {
@@ -136,16 +150,7 @@ func describe(crs string) (s system, ok bool) {
 		s, ok = describeWKT(crs)
 	}
 	s.code, _ = parseCode(s.code)
-	if s.code == "" && s.degrees && (s.name == "GCS_WGS_1984" || s.name == "WGS 84" || s.name == "WGS84") {
-		s.code = WGS84
-	} else if s.code == "" {
-		if known, found := lookUpName(s.name); found && known.degrees == s.degrees && near(known.metres, s.metres) {
-			s.code, s.name = known.code, known.name
-		}
-	}
-	s.numbers = slices.DeleteFunc(s.numbers, func(n float64) bool { return n == 0 || n == 1 })
-	slices.Sort(s.numbers)
-	s.method = strings.ToLower(s.method[:min(len(s.method), 5)])
+	s.tidy()
 	return s, ok
 }
 
@@ -157,13 +162,15 @@ func Same(a, b string) bool {
 	if a == b {
 		return true
 	}
-	s, _ := describe(a)
-	t, _ := describe(b)
+	s, _ := identify(a)
+	t, _ := identify(b)
 	if s.code != "" && t.code != "" {
 		return s.code == t.code
 	}
-	return len(s.numbers) > 0 && s.degrees == t.degrees && near(s.metres, t.metres) &&
-		s.method == t.method && slices.EqualFunc(s.numbers, t.numbers, near)
+	if s.unlike != "" && s.unlike == t.code || t.unlike != "" && t.unlike == s.code {
+		return false
+	}
+	return len(s.terms) > 0 && s.sameUnit(&t) && s.method == t.method && s.sameTerms(t.shape)
 }
 
 // Agree reports whether coordinates in the two systems may be mixed. An unknown system
@@ -176,14 +183,16 @@ func GuessAgrees(guess, other string) bool { return Agree(guess, other) || Degre
 
 // Code returns a code such as EPSG:25832 for the system's horizontal part, or "" if none is known.
 func Code(crs string) string {
-	s, _ := describe(crs)
+	s, _ := identify(crs)
 	return s.code
 }
 
 // Name returns a short name, such as "EPSG:25832 (ETRS89 / UTM zone 32N)".
 func Name(crs string) string {
-	s, _ := describe(crs)
-	if s.code != "" && s.name != "" {
+	s, _ := identify(crs)
+	if s.unlike != "" {
+		return s.name + " (altered from " + s.unlike + ")"
+	} else if s.code != "" && s.name != "" {
 		return s.code + " (" + s.name + ")"
 	}
 	return cmp.Or(s.code, s.name, "unknown")
@@ -193,6 +202,12 @@ func Name(crs string) string {
 func Degrees(crs string) bool {
 	s, _ := describe(crs)
 	return s.degrees
+}
+
+// NotDegrees reports whether x and y are known to be in another unit: a length, or an angle such as the grad.
+func NotDegrees(crs string) bool {
+	s, _ := describe(crs)
+	return s.otherAngles || s.metres > 0
 }
 
 // MetresPerUnit returns the length of a projected system's unit, or 0 if it is not known to have one.

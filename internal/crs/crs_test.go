@@ -32,7 +32,9 @@ var systems = []struct {
 	{"ESRI:54009", "ESRI:54009", false, 0},
 	{esriUTM, "EPSG:32618 (WGS 84 / UTM zone 18N)", false, 1},
 	{`COMPD_CS["both",` + esriUTM + `,VERT_CS["h",UNIT["foot",0.3048]]]`, "EPSG:32618 (WGS 84 / UTM zone 18N)", false, 1},
-	{strings.Replace(esriUTM, `"Meter",1.0`, `"Foot",0.3048`, 1), "WGS_1984_UTM_Zone_18N", false, 0.3048},
+	{strings.Replace(esriUTM, `"Meter",1.0`, `"Foot",0.3048`, 1), "WGS_1984_UTM_Zone_18N (altered from EPSG:32618)", false, 0.3048},
+	{"EPSG:4807", "EPSG:4807 (NTF (Paris))", false, 0},
+	{"EPSG:10622", "EPSG:10622 (NAD83(2011) / San Francisco SFO-B18 (ftUS))", false, 1200.0 / 3937},
 	{siteWKT2, "Site", false, 1},
 	{feetJSON, "Feet", false, 0.3048},
 	{"+proj=utm +zone=18 +units=km", "+proj=utm +zone=18 +units=km", false, 1000},
@@ -95,6 +97,43 @@ func TestAgree(t *testing.T) {
 	} {
 		if Agree(c.a, c.b) != c.stated || Agree(c.b, c.a) != c.stated || GuessAgrees(c.a, c.b) != c.guessed {
 			t.Errorf("%+v does not hold", c)
+		}
+	}
+}
+
+func TestANameOrACodeIsOnlyAClaim(t *testing.T) {
+	coded := strings.TrimSuffix(esriUTM, "]") + `,AUTHORITY["EPSG","32618"]]`
+	for _, c := range []struct{ text, old, new, code string }{
+		{esriUTM, "-75.0", "-72.0", ""},
+		{esriUTM, "0.9996", "1.0", ""},
+		{esriUTM, `Northing",0.0`, `Northing",1.0`, ""},
+		{esriUTM, `Easting",500000.0],PARAMETER["False_Northing",0.0`, `Easting",0.0],PARAMETER["False_Northing",500000.0`, ""},
+		{esriUTM, "Transverse_Mercator", "Cassini", ""},
+		{esriUTM, "298.257223563", "0.0", ""},
+		{esriUTM, "D_WGS_1984", "D_GGRS_1987", ""},
+		{esriUTM, `"Greenwich",0.0`, `"Paris",2.337229166666667`, ""},
+		{coded, "-75.0", "-72.0", ""},
+		{esriDegrees, "6378137.0", "6378388.0", ""},
+		{esriDegrees, `"Degree",0.0174532925199433`, `"Grad",0.015707963267949`, ""},
+
+		{esriUTM, "500000.0", "500000.000001", "EPSG:32618"},
+		{esriUTM, `PARAMETER["False_Northing",0.0],`, "", "EPSG:32618"},
+		{esriUTM, "D_WGS_1984", "WGS84 as we spell it", "EPSG:32618"},
+		{coded, "WGS_1984_UTM_Zone_18N", "ours", "EPSG:32618"},
+		{esriDegrees, "D_WGS_1984", "D_unknown", WGS84},
+	} {
+		edited := Normalize(strings.Replace(c.text, c.old, c.new, 1))
+		if Code(edited) != c.code || Same(edited, Normalize(c.text)) != (c.code != "") {
+			t.Errorf("with %s for %s, it is %s", c.new, c.old, Name(edited))
+		}
+	}
+}
+
+func TestNotDegrees(t *testing.T) {
+	grads := strings.Replace(esriDegrees, `"Degree",0.0174532925199433`, `"Grad",0.015707963267949`, 1)
+	for system, want := range map[string]bool{"EPSG:4807": true, grads: true, "EPSG:3857": true, WGS84: false, "": false, "EPSG:1": false} {
+		if NotDegrees(system) != want {
+			t.Errorf("%q should give %v", system, want)
 		}
 	}
 }

@@ -25,7 +25,10 @@ type projJSON struct {
 	Ensemble   datumJSON `json:"datum_ensemble"`
 	Conversion struct {
 		Method     struct{ Name string }
-		Parameters []struct{ Value json.RawMessage }
+		Parameters []struct {
+			Name  string
+			Value measure
+		}
 	}
 	CoordinateSystem struct {
 		Axis []struct{ Unit json.RawMessage }
@@ -33,9 +36,37 @@ type projJSON struct {
 }
 
 type datumJSON struct {
+	Name      string
 	Ellipsoid struct {
-		Major json.RawMessage `json:"semi_major_axis"`
+		Radius     measure
+		Major      measure `json:"semi_major_axis"`
+		Minor      measure `json:"semi_minor_axis"`
+		Flattening measure `json:"inverse_flattening"`
 	}
+	Meridian struct{ Longitude measure } `json:"prime_meridian"`
+}
+
+// A measure is a number, which may come in an object with its unit. Any other value is 0.
+type measure float64
+
+func (m *measure) UnmarshalJSON(text []byte) error {
+	var withUnit struct{ Value float64 }
+	if json.Unmarshal(text, &withUnit) != nil {
+		withUnit.Value, _ = strconv.ParseFloat(string(text), 64)
+	}
+	*m = measure(withUnit.Value)
+	return nil
+}
+
+func (s *shape) addDatum(d datumJSON) {
+	e := d.Ellipsoid
+	if e.Minor != 0 && e.Minor != e.Major {
+		e.Flattening = e.Major / (e.Major - e.Minor)
+	}
+	s.datum = d.Name
+	s.add(majorAxis, float64(cmp.Or(e.Major, e.Radius)))
+	s.add(flattening, float64(e.Flattening))
+	s.add(primeMeridian, float64(d.Meridian.Longitude))
 }
 
 func describeJSON(text string) (s system, ok bool) {
@@ -64,23 +95,19 @@ func describeJSON(text string) (s system, ok bool) {
 			s.degrees = true
 		case string(axes[0].Unit) == `"metre"`:
 			s.metres = 1
-		case json.Unmarshal(axes[0].Unit, &unit) != nil:
+		case json.Unmarshal(axes[0].Unit, &unit) != nil || unit.Factor == 0:
 		case unit.Type == "LinearUnit":
 			s.metres = unit.Factor
 		default:
-			s.degrees = isDegree(unit.Factor)
+			s.setAngleUnit(unit.Factor)
 		}
 	} else if known, found := lookUpCode(s.code); found {
 		s = known
 	}
 	base := cmp.Or(p.Base, p)
-	values := []json.RawMessage{base.Datum.Ellipsoid.Major, base.Ensemble.Ellipsoid.Major}
+	s.addDatum(cmp.Or(base.Datum, base.Ensemble))
 	for _, parameter := range p.Conversion.Parameters {
-		values = append(values, parameter.Value)
-	}
-	for _, value := range values {
-		number, _ := strconv.ParseFloat(string(value), 64)
-		s.numbers = append(s.numbers, number)
+		s.add(roleOf(parameter.Name), float64(parameter.Value))
 	}
 	return s, s.code != "" || strings.HasSuffix(p.Type, "CRS")
 }

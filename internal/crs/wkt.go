@@ -107,17 +107,37 @@ func describeWKT(text string) (s system, ok bool) {
 		unit = n.child("AXIS").child(unitKeywords...)
 	}
 	if slices.Contains(geographicKeywords, n.keyword) {
-		s.degrees = unit == nil || isDegree(unit.number(1))
+		s.setAngleUnit(unit.number(1))
 	} else {
 		s.metres = unit.number(1)
 	}
 	for _, method := range n.all("PROJECTION", "METHOD") {
 		s.method = method.text(0)
 	}
-	for _, part := range n.all("SPHEROID", "ELLIPSOID", "PARAMETER") {
-		s.numbers = append(s.numbers, part.number(1))
+	for _, datum := range n.all("DATUM", "ENSEMBLE", "GEODETICDATUM") {
+		s.datum = datum.text(0)
+	}
+	for _, ellipsoid := range n.all("SPHEROID", "ELLIPSOID") {
+		s.add(majorAxis, ellipsoid.number(1))
+		s.add(flattening, ellipsoid.number(2))
+	}
+	for _, meridian := range n.all("PRIMEM") {
+		s.add(primeMeridian, meridian.number(1))
+	}
+	for _, parameter := range n.all("PARAMETER") {
+		s.add(roleOf(parameter.text(0)), parameter.number(1))
 	}
 	return s, true
 }
 
-func isDegree(radians float64) bool { return math.Abs(radians*180/math.Pi-1) < 1e-4 }
+// setAngleUnit takes the size of a geographic system's unit. With none, it is the degree.
+func (s *system) setAngleUnit(radians float64) {
+	s.degrees = radians == 0 || IsDegree(radians)
+	if !s.degrees {
+		s.otherAngles = true
+		s.add(angleUnit, radians)
+	}
+}
+
+// IsDegree reports whether an angle is a degree, to the digits that files give.
+func IsDegree(radians float64) bool { return math.Abs(radians*180/math.Pi-1) < 1e-4 }

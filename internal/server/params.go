@@ -75,7 +75,7 @@ func (p *params) point(src *source) (point plumb.Point) {
 			if text, given = p.lookUp(name); !given {
 				p.fail("%s is missing; give x and y, or lon and lat", names[0])
 			} else if src.projected {
-				p.fail("the map is projected, so it has no lon and lat; give x and y in its own coordinates")
+				p.fail("the map is projected or in another unit than degrees, so it has no lon and lat; give x and y in its own coordinates")
 			}
 		}
 		point[i] = p.number(name, text)

@@ -32,7 +32,7 @@ func (s *Server) Use(ix *plumb.Index) (retired <-chan struct{}) {
 	if ix != nil {
 		system := ix.Info().Origin.CRS
 		next = &source{ix: ix, opened: time.Now(), retired: make(chan struct{}),
-			degrees: crs.Degrees(system), projected: crs.MetresPerUnit(system) > 0}
+			degrees: crs.Degrees(system), projected: crs.NotDegrees(system)}
 		retired = next.retired
 	}
 	if old := s.current.Swap(next); old != nil {

@@ -34,7 +34,7 @@ var origins = []origin{
 	{pattern: "internal/server/openapi.json"},
 	{pattern: "internal/server/web/*"},
 	{"internal/server/web/leaflet/*", "Leaflet, in the viewer", "internal/server/web/leaflet/LICENSE"},
-	{"internal/crs/registry.tsv.gz", "The list of coordinate systems", "tools/notices/NOTICE-EPSG.txt"},
+	{"internal/crs/registry.zip", "The list of coordinate systems", "tools/notices/NOTICE-EPSG.txt"},
 }
 
 var (

@@ -33,6 +33,7 @@ type Transform struct{ from, to system }
 type system struct {
 	definition string // PROJJSON
 	northFirst bool
+	scale      float64 // from the system's own unit to that of definition
 }
 
 // New returns the transform between two systems in the form of package crs.
@@ -60,13 +61,17 @@ func describe(ctx context.Context, name string) (system, error) {
 	text, err := projinfo.Output()
 	var compact bytes.Buffer
 	var d definition
+	var scale float64
+	if err == nil {
+		text, scale, err = inDegrees(text)
+	}
 	if err == nil {
 		err = cmp.Or(json.Unmarshal(text, &d), json.Compact(&compact, text))
 	}
 	if err != nil {
 		return system{}, fmt.Errorf("PROJ does not know the coordinate system %s: %s", crs.Name(name), reason(&complaint, err))
 	}
-	return system{compact.String(), d.northFirst()}, nil
+	return system{compact.String(), d.northFirst(), scale}, nil
 }
 
 // definition is the part of PROJJSON that gives the order of the axes.
@@ -113,7 +118,7 @@ func (t *Transform) Append(ctx context.Context, dst, points []orb.Point) ([]orb.
 	}
 	var complaint bytes.Buffer
 	cs2cs := exec.CommandContext(ctx, "cs2cs", append(arguments, t.from.definition, t.to.definition)...)
-	cs2cs.Stdin, cs2cs.Stderr = &pointText{points: points}, &firstBytes{&complaint}
+	cs2cs.Stdin, cs2cs.Stderr = &pointText{points: points, scale: t.from.scale}, &firstBytes{&complaint}
 	out, err := cs2cs.StdoutPipe()
 	if err == nil {
 		err = cs2cs.Start()
@@ -126,7 +131,8 @@ func (t *Transform) Append(ctx context.Context, dst, points []orb.Point) ([]orb.
 		if !sendable(p) {
 			dst = append(dst, orb.Point{math.NaN(), math.NaN()})
 		} else if lines.Scan() {
-			dst = append(dst, parsePoint(lines.Bytes()))
+			moved := parsePoint(lines.Bytes())
+			dst = append(dst, orb.Point{moved[0] / t.to.scale, moved[1] / t.to.scale})
 		} else {
 			err = io.ErrUnexpectedEOF
 			break
@@ -156,14 +162,15 @@ func parsePoint(line []byte) orb.Point {
 // pointText reads as the lines that cs2cs takes.
 type pointText struct {
 	points []orb.Point
+	scale  float64
 	text   bytes.Buffer
 }
 
 func (r *pointText) Read(p []byte) (int, error) {
 	for ; len(r.points) > 0 && r.text.Len() < len(p); r.points = r.points[1:] {
 		if point := r.points[0]; sendable(point) {
-			line := append(appendFixed(r.text.AvailableBuffer(), point[0]), ' ')
-			r.text.Write(append(appendFixed(line, point[1]), '\n'))
+			line := append(appendFixed(r.text.AvailableBuffer(), point[0]*r.scale), ' ')
+			r.text.Write(append(appendFixed(line, point[1]*r.scale), '\n'))
 		}
 	}
 	return r.text.Read(p)

@@ -42,3 +42,29 @@ func TestSaysHowToInstall(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAnglesKeepTheirUnit(t *testing.T) {
+	// radians is bound to WGS 84 by a shift of nothing.
+	const radians = `GEOGCS["r",DATUM["d",SPHEROID["s",6378137,298.257223563],TOWGS84[0,0,0]],PRIMEM["Greenwich",0],UNIT["radian",1]]`
+
+	for _, c := range []struct {
+		from, to string
+		p, want  orb.Point
+	}{
+		{"EPSG:4807", "EPSG:27572", orb.Point{0, 52}, orb.Point{600000, 2200000}}, // grads
+		{"EPSG:27572", "EPSG:4807", orb.Point{600000, 2200000}, orb.Point{0, 52}},
+		{"EPSG:7400", "EPSG:4275", orb.Point{0, 50}, orb.Point{2.33722917, 45}}, // with a height
+		{"EPSG:4326", radians, orb.Point{90, 45}, orb.Point{math.Pi / 2, math.Pi / 4}},
+	} {
+		transform, err := New(t.Context(), c.from, c.to)
+		if errors.Is(err, ErrNoPROJ) {
+			t.Skip(err)
+		} else if err != nil {
+			t.Fatal(err)
+		}
+		got, err := transform.Append(t.Context(), nil, []orb.Point{c.p})
+		if err != nil || !(planar.Distance(got[0], c.want) < 1e-6) {
+			t.Errorf("%s to %s: got %v, %v; want %v", c.from, c.to, got, err, c.want)
+		}
+	}
+}
