@@ -45,7 +45,7 @@ func TestGeoJSONShapes(t *testing.T) {
 		`{"coordinates":[[],[[1,2]],[]],"type":"MultiLineString"}`:                                                                          "- - MULTILINESTRING (EMPTY,(1 2),EMPTY)",
 		`{"coordinates":[[],[[]],[[[1,2]],[]],[]],"type":"MultiPolygon"}`:                                                                   "- - MULTIPOLYGON (EMPTY,(EMPTY),((1 2),EMPTY),EMPTY)",
 		`{"geometries":[` + onePoint + `],"type":"GeometryCollection"}`:                                                                     "- - GEOMETRYCOLLECTION (POINT (1 2))",
-		`{"type":"Feature","coordinates":"here","features":1,"geometry":null}`:                                                              "- - -",
+		`{"type":"Feature","coordinates":"here","properties":null,"features":1,"geometry":null}`:                                            "- - -",
 		`{"type":"Feature","geometry":null,"properties":{ "z" : 1.50, "a": [ "\u00e9\n", true, {} ], "n": NaN, "w": "caf` + "\xe9" + `" }}`: `- {"z":1.50,"a":["\u00e9\n",true,{}],"n":null,"w":"café"} -`,
 	} {
 		// Padding lets the fast paths run, and single bytes stop them.
@@ -76,7 +76,7 @@ func TestGeoJSONFaults(t *testing.T) {
 		"{\"name\":\"\x95\\\x8e\xa6\"}":                             "a string is not UTF-8",
 		`{"type":"Polygon"}`:                                        `no "coordinates"`,
 		`{"type":"Circle"}`:                                         `"Circle" is not a GeoJSON type`,
-		`{"type":"Topology"}`:                                       "TopoJSON",
+		`{"type":"Topology"}`:                                       `no "objects"`,
 		`{"name":"x"}`:                                              "not GeoJSON",
 		`{"type":"Feature","geom":null}`:                            `no "geometry"`,
 		`{"type":"Feature","id":[1],"geometry":null}`:               "an id must be",

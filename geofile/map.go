@@ -18,7 +18,7 @@ import (
 )
 
 // ErrNotMap is wrapped by the error for a file that is empty or in no known map format.
-var ErrNotMap = errors.New("not a map file")
+var ErrNotMap = source.ErrNotMap
 
 // MapOptions tunes the reading of a map. The zero value suits most files.
 type MapOptions struct {
@@ -93,7 +93,7 @@ func newMap(ctx context.Context, name string, options *MapOptions) *Map {
 		m.options = *options
 	}
 	m.input.ctx, m.input.tempDir = ctx, m.options.TempDir
-	m.sink = source.Sink{Layer: m.options.Layer, Encoding: m.options.Encoding, Progress: m.input.setProgress}
+	m.sink = source.Sink{Layer: m.options.Layer, Encoding: m.options.Encoding, TempDir: m.options.TempDir, Progress: m.input.setProgress}
 	warn := warner(m.options.Warn, m.options.WarnError)
 	m.sink.Warn = func(warning error) { warn(fmt.Errorf("%s: %w", name, warning)) }
 	m.ids = idChooser{sink: &m.sink, source: m.options.IDs}

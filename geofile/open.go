@@ -91,7 +91,6 @@ func (m *Map) openText(c content, in *bufio.Reader) error {
 	case start[0] == '<':
 		return fmt.Errorf("%w that plumb reads: it is XML or HTML; ogr2ogr converts KML and GML", ErrNotMap)
 	case start[0] == '{', start[0] == '\x1e', start[0] == '[' && (len(start) == 1 || start[1] == '{' || start[1] == ']'):
-		m.ignoreLayer()
 		m.impliesWGS84 = true
 		m.read = func() error { return geojson.Read(in, &m.sink) }
 		return nil
@@ -137,12 +136,6 @@ func textStart(in *bufio.Reader) (start []byte, err error) {
 	return start, nil
 }
 
-func (m *Map) ignoreLayer() {
-	if m.sink.Layer != "" {
-		m.sink.WarnOnce("the layer %q is ignored, since this format has only one", m.sink.Layer)
-	}
-}
-
 func (m *Map) readPRJ(c content) error {
 	text, err := c.readBeside(".prj")
 	if m.sink.CRS = crs.Normalize(text); m.sink.CRS == "" && strings.TrimSpace(text) != "" {
@@ -157,7 +150,7 @@ func (m *Map) openShapefile(c content) (err error) {
 			return err
 		}
 	}
-	m.ignoreLayer()
+	m.sink.IgnoreLayer()
 	if err := m.seekable(&c, false); err != nil {
 		return err
 	}

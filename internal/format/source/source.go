@@ -17,6 +17,8 @@ import (
 type Sink struct {
 	// Layer and Encoding are the user's choices, or empty.
 	Layer, Encoding string
+	// TempDir is where a reader may keep scratch files.
+	TempDir string
 	// Warn tells the user of something that was read in a way they may not expect.
 	Warn func(error)
 	// Feature takes ownership of the next feature. Its ID is the one that the format
@@ -66,6 +68,30 @@ var (
 	ErrNotFinite  = errors.New("a coordinate is not a finite number")
 	ErrCurve      = errors.New("curves are not supported; make them straight first, as with ogr2ogr -nlt CONVERT_TO_LINEAR")
 )
+
+// ErrNotMap is wrapped by the error for a file that is in no format of map that is read.
+var ErrNotMap = errors.New("not a map file")
+
+// ServiceError returns the error for a file that holds a web service's complaint, and no map.
+func ServiceError(complaint string) error {
+	return fmt.Errorf("%w: it is a service's error reply, which says %.300q; download the map again", ErrNotMap, strings.Join(strings.Fields(complaint), " "))
+}
+
+// IgnoreLayer warns if the user chose a layer of a file that has none to choose from.
+func (s *Sink) IgnoreLayer() {
+	if s.Layer != "" {
+		s.WarnOnce("the layer %q is ignored, since this format has only one", s.Layer)
+	}
+}
+
+// SetGeoJSONCRS is SetCRS for the value of a crs member, which TopoJSON may have too.
+func (s *Sink) SetGeoJSONCRS(member []byte) error {
+	stated := crs.FromGeoJSON(member)
+	if stated == "" && string(member) != "null" {
+		s.WarnOnce("the crs member is not understood, and is ignored: %.100s", member)
+	}
+	return s.SetCRS(stated)
+}
 
 // ErrGuessedEncoding is the warning for text that is not in the encoding that it should have.
 var ErrGuessedEncoding = errors.New("text that is not UTF-8 is read as Windows-1252")
