@@ -1,6 +1,7 @@
 package geofile
 
 import (
+	"cmp"
 	"compress/gzip"
 	"fmt"
 	"io"
@@ -25,7 +26,7 @@ func (m *Map) openGzip(c content) error {
 	if err != nil {
 		return err
 	}
-	return m.open(content{Reader: unpacked, depth: c.depth + 1, beside: func(extension string) (io.Reader, error) {
+	return m.open(content{Reader: unpacked, depth: c.depth + 1, gdalName: gdalArchive("/vsigzip/", c.gdalName), beside: func(extension string) (io.Reader, error) {
 		if file, err := c.openBeside(extension); file != nil || err != nil {
 			return file, err
 		}
@@ -71,7 +72,8 @@ func (m *Map) openZip(c content) error {
 		m.input.onClose(r.Close)
 		return m.input.limitUnpacking(r), nil
 	}
-	chosen, err := m.chooseMember(names, "zip archive")
+	gdalFolder := gdalArchive("/vsizip/", c.gdalName)
+	chosen, err := m.chooseMember(names, "zip archive", gdalFolder)
 	if err != nil {
 		return err
 	}
@@ -80,12 +82,14 @@ func (m *Map) openZip(c content) error {
 		return err
 	}
 	m.input.setProgress(0, archive.Size(chosen))
-	return m.open(content{Reader: m.input.track(member), depth: c.depth + 1, beside: func(extension string) (io.Reader, error) {
+	inner := content{Reader: m.input.track(member), depth: c.depth + 1, links: m.kmzLinks(archive, chosen), gdalName: gdalMember(gdalFolder, names[chosen])}
+	inner.beside = func(extension string) (io.Reader, error) {
 		if i := indexInAnyCase(names, stem(names[chosen])+extension); i >= 0 {
 			return openMember(i)
 		}
 		return nil, nil
-	}})
+	}
+	return m.open(inner)
 }
 
 func (m *Map) openFolder(folder string) error {
@@ -103,7 +107,7 @@ func (m *Map) openFolder(folder string) error {
 	if opened || err != nil {
 		return err
 	}
-	chosen, err := m.chooseMember(names, "folder")
+	chosen, err := m.chooseMember(names, "folder", folder)
 	if err != nil {
 		return err
 	}
@@ -126,37 +130,46 @@ func indexInAnyCase(names []string, wanted string) int {
 	return slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, wanted) })
 }
 
-// mapExtensions lists those that mean a map, then those that may.
+// mapExtensions has three classes: the formats that maps are kept in, those that they are
+// also handed out in, and those that may hold anything.
 var mapExtensions = [][]string{
 	{".shp", ".gpkg", ".geojson", ".geojsonl", ".geojsons", ".geojsonseq", ".parquet", ".geoparquet"},
+	{".fgb", ".kml", ".kmz", ".topojson"},
 	{".json", ".jsonl", ".ndjson", ".csv", ".tsv", ".wkt", ".zip", ".shz"},
 }
 
-// chooseMember returns the index of the map among the files of an archive or a folder.
-// A layer is named as its file is, as briefly as tells it from the others.
-func (m *Map) chooseMember(names []string, container string) (int, error) {
-	var members []int
-	var firstClass int
-	for class, extensions := range mapExtensions {
-		for i, name := range names {
-			if !unpack.IsHidden(name) && slices.Contains(extensions, unpack.Extension(name)) {
-				members = append(members, i)
-			}
-		}
-		if class == 0 {
-			firstClass = len(members)
+// classesOf returns the indexes of the files in each class of mapExtensions. Of one map in two
+// forms, such as zones.csv and zones.kml, the second class gives way, since it keeps less of the source.
+func classesOf(names []string) (classes [3][]int) {
+	for i, name := range names {
+		class := slices.IndexFunc(mapExtensions, func(class []string) bool { return slices.Contains(class, unpack.Extension(name)) })
+		if class >= 0 && !unpack.IsHidden(name) {
+			classes[class] = append(classes[class], i)
 		}
 	}
+	if len(classes[2]) == 1 && len(classes[1]) == 1 && stem(names[classes[1][0]]) == stem(names[classes[2][0]]) {
+		classes[1], classes[2] = classes[2], classes[1]
+	}
+	return classes
+}
+
+// chooseMember returns the index of the map among the files of an archive or a folder, from the
+// first class that has any. A layer is named as its file is, as briefly as tells it from the others.
+func (m *Map) chooseMember(names []string, container, gdalFolder string) (int, error) {
+	classes := classesOf(names)
+	members := slices.Concat(classes[:]...)
 	if len(members) == 0 {
-		return 0, fmt.Errorf("%w: the %s holds no Shapefile, GeoPackage, GeoJSON, GeoParquet or CSV file", ErrNotMap, container)
+		return 0, cmp.Or(nameUnreadMember(names, gdalFolder), fmt.Errorf("%w: the %s holds no file of %s or CSV", ErrNotMap, container, formatsRead))
 	}
 	wanted := m.sink.Layer
 	if i := slices.IndexFunc(members, func(i int) bool { return names[i] == wanted || path.Base(names[i]) == wanted }); i >= 0 {
 		m.sink.Layer = ""
 		return members[i], nil
 	}
-	if firstClass > 0 {
-		members = members[:firstClass]
+	members = classes[slices.IndexFunc(classes[:], func(class []int) bool { return len(class) > 0 })]
+	isOther := func(i int) bool { return unpack.Extension(names[i]) != ".kml" }
+	if main := kmzDocument(names); slices.Contains(members, main) && container != "folder" && !slices.ContainsFunc(members, isOther) {
+		return main, nil
 	}
 	if len(members) == 1 && !strings.EqualFold(path.Ext(names[members[0]]), ".shp") {
 		return members[0], nil // the layer, if any, is one of its own

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/plumb/plumb/internal/format/kml"
 	"github.com/plumb/plumb/internal/format/textenc"
 )
 
@@ -21,6 +22,10 @@ type content struct {
 	depth int      // of archives round them
 	// beside opens the file of the same name with another extension, or returns nil. It may be nil.
 	beside func(extension string) (io.Reader, error)
+	// links opens the KML documents that lie in the same archive. It may be nil.
+	links func(href string) (*kml.Document, error)
+	// gdalName is what GDAL's programs call these bytes, or "" if they come from a stream.
+	gdalName string
 }
 
 func (m *Map) openPath(path string) error {
@@ -33,6 +38,9 @@ func (m *Map) openPath(path string) error {
 			return fmt.Errorf("%w: it is one part of a shapefile, and there is no .shp file beside it", ErrNotMap)
 		}
 		path = shapes
+	}
+	if strings.HasPrefix(strings.ToLower(filepath.Ext(path)), ".gdbtabl") {
+		path = filepath.Dir(path) // the geodatabase is the folder
 	}
 	file, err := os.Open(path)
 	if err != nil {
@@ -48,7 +56,7 @@ func (m *Map) openPath(path string) error {
 	}
 	c := content{Reader: m.input.count(file)}
 	if info.Mode().IsRegular() {
-		c.file, c.size = file, info.Size()
+		c.file, c.size, c.gdalName = file, info.Size(), path
 		m.input.total.Store(c.size)
 	}
 	c.beside = func(extension string) (io.Reader, error) {

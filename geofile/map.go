@@ -1,5 +1,6 @@
 // Package geofile reads and writes the map files that people have: GeoJSON and its
-// sequences, Shapefile, GeoPackage, GeoParquet, and CSV with WKT or WKB.
+// sequences, Shapefile, GeoPackage, GeoParquet, FlatGeobuf, KML, TopoJSON, Esri JSON,
+// and rows of JSON or CSV that hold geometry.
 //
 // [OpenMap] streams a file's features in the form that plumb.Build takes, and
 // [WriteMap] writes features back. docs/formats.md says what each format may hold.
@@ -13,6 +14,7 @@ import (
 	"iter"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/format/source"
 )
@@ -26,8 +28,8 @@ type MapOptions struct {
 	IDField string
 	// IDs says where ids come from: [Positions], or what [Map.IDs] said of an earlier map.
 	IDs IDSource
-	// Layer chooses among the layers of a GeoPackage, the maps in a zip archive or a
-	// folder, or the geometry columns of a table.
+	// Layer chooses among the layers of a GeoPackage, the objects of TopoJSON, the folders of KML,
+	// the arrays of rows in JSON, the maps in a zip archive or a folder, or the geometry columns of a table.
 	Layer string
 	// Encoding names the code page of text that is not Unicode, such as "windows-1251".
 	// It overrides what a shapefile says of itself.
@@ -39,7 +41,8 @@ type MapOptions struct {
 	// by default. Only Parquet needs a share of it: about a quarter, at most.
 	Memory int64
 	// TempDir is where a format that needs a real file is copied to, if it comes from a pipe
-	// or an archive, and where large pages of Parquet are unpacked. The default is the system's.
+	// or an archive, and where large pages of Parquet and the arcs of TopoJSON wait.
+	// The default is the system's.
 	TempDir string
 	// Warn, if not nil, is told of all that is read in a way the user may not expect.
 	// A message starts with the file's name.
@@ -77,12 +80,21 @@ type Map struct {
 // OpenMap opens a map file, or a zip archive or folder that holds one. The format is known by
 // the content. The end of ctx ends the reading of the map. options may be nil.
 func OpenMap(ctx context.Context, path string, options *MapOptions) (*Map, error) {
+	if ctx == nil {
+		return nil, base.NilArgument(path, "the context")
+	}
 	m := newMap(ctx, path, options)
 	return m.start(func() error { return m.openPath(path) })
 }
 
 // ReadMap is OpenMap for a stream, which name stands for in messages. It does not close r.
 func ReadMap(ctx context.Context, r io.Reader, name string, options *MapOptions) (*Map, error) {
+	switch {
+	case ctx == nil:
+		return nil, base.NilArgument(name, "the context")
+	case r == nil:
+		return nil, base.NilArgument(name, "the reader")
+	}
 	m := newMap(ctx, name, options)
 	return m.start(func() error { return m.open(content{Reader: m.input.count(r)}) })
 }

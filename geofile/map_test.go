@@ -92,7 +92,7 @@ func TestWhatIsNoMapIsRefused(t *testing.T) {
 		"PARENT,x\n1,2\n":           "CSV with a column of WKT",
 		"\x00\x01\x02\x03\xff":      "CSV with a column of WKT",
 		"<?xml version='1.0'?>":     "XML",
-		"fgb\x03fgb\x00":            "FlatGeobuf",
+		"fgb\x02fgb\x00":            "FlatGeobuf",
 		zipped():                    "holds no",
 		zipped("notes.txt", "none"): "holds no",
 	} {

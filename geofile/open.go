@@ -11,26 +11,16 @@ import (
 
 	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/format/csvmap"
+	"github.com/plumb/plumb/internal/format/flatgeobuf"
 	"github.com/plumb/plumb/internal/format/geojson"
 	"github.com/plumb/plumb/internal/format/geopackage"
 	"github.com/plumb/plumb/internal/format/geoparquet"
 	"github.com/plumb/plumb/internal/format/shapefile"
 	"github.com/plumb/plumb/internal/format/textenc"
+	"github.com/plumb/plumb/internal/format/unpack"
 )
 
-// unsupported names the formats that people may try, by their first bytes.
-var unsupported = map[string]string{
-	"fgb\x03":          "FlatGeobuf; ogr2ogr converts it",
-	"ARROW1":           "an Arrow file; ogr2ogr converts it",
-	"PMTiles":          "vector tiles, whose shapes are cut and simplified; use the map they were made from",
-	"PARE":             "encrypted Parquet",
-	"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
-	"\xfd7zXZ":         "packed with xz; unpack it first",
-	"\x28\xb5\x2f\xfd": "packed with zstd; unpack it first",
-	"7z\xbc\xaf":       "a 7-Zip archive; unpack it first",
-	"Rar!\x1a":         "a RAR archive; unpack it first",
-	"BZh9":             "packed with bzip2; unpack it first",
-}
+const formatsRead = "GeoJSON, a Shapefile, a GeoPackage, GeoParquet, FlatGeobuf, KML, TopoJSON, Esri JSON"
 
 // open knows a format by its first bytes, and prepares m.read.
 func (m *Map) open(c content) error {
@@ -54,23 +44,13 @@ func (m *Map) open(c content) error {
 		return m.openGeoPackage(c)
 	case starts(geoparquet.Magic):
 		return m.openParquet(c)
+	case starts(flatgeobuf.Magic):
+		return m.openFlatGeobuf(c)
 	}
-	if isTar(in) {
-		return fmt.Errorf("%w that plumb reads: it is a tar archive; unpack it first", ErrNotMap)
-	}
-	for magic, what := range unsupported {
-		if starts(magic) && (magic != "PARE" || len(head) > 4 && head[4] < ' ') { // PARENT_ID may start a table
-			return fmt.Errorf("%w that plumb reads: it is %s", ErrNotMap, what)
-		}
+	if err := nameUnread(in, c.gdalName); err != nil {
+		return err
 	}
 	return m.openText(c, in)
-}
-
-// isTar looks only at what has arrived, so as not to hold up a pipe.
-func isTar(in *bufio.Reader) bool {
-	const magicOffset = 257
-	head, _ := in.Peek(in.Buffered())
-	return len(head) > magicOffset && bytes.HasPrefix(head[magicOffset-1:], []byte("\x00ustar"))
 }
 
 func (m *Map) openText(c content, in *bufio.Reader) error {
@@ -89,7 +69,7 @@ func (m *Map) openText(c content, in *bufio.Reader) error {
 	case len(start) == 0:
 		return fmt.Errorf("%w: it has nothing but white space", ErrNotMap)
 	case start[0] == '<':
-		return fmt.Errorf("%w that plumb reads: it is XML or HTML; ogr2ogr converts KML and GML", ErrNotMap)
+		return m.openXML(c, in)
 	case start[0] == '{', start[0] == '\x1e', start[0] == '[' && (len(start) == 1 || start[1] == '{' || start[1] == ']'):
 		m.impliesWGS84 = true
 		m.read = func() error { return geojson.Read(in, &m.sink) }
@@ -104,7 +84,10 @@ func (m *Map) openText(c content, in *bufio.Reader) error {
 	}
 	table, err := csvmap.Open(text, &m.sink)
 	if errors.Is(err, csvmap.ErrNoGeometry) {
-		return fmt.Errorf("%w: it is not GeoJSON, a Shapefile, a GeoPackage, GeoParquet, or CSV with a column of WKT or WKB", ErrNotMap)
+		if what := unreadFormat(c.gdalName); what != "" && unpack.Extension(c.gdalName) != ".tab" { // which may be any table with tabs
+			return convertible(what, c.gdalName)
+		}
+		return fmt.Errorf("%w: it is not %s, or CSV with a column of WKT or WKB", ErrNotMap, formatsRead)
 	} else if err != nil {
 		return err
 	}
@@ -178,7 +161,9 @@ func (m *Map) openGeoPackage(c content) error {
 		return err
 	}
 	layer, err := geopackage.Open(m.input.ctx, c.file.Name(), &m.sink)
-	if err != nil {
+	if errors.Is(err, geopackage.ErrOtherDatabase) {
+		return convertible(err.Error(), c.gdalName)
+	} else if err != nil {
 		return err
 	}
 	m.input.onClose(layer.Close)
@@ -194,6 +179,16 @@ func (m *Map) openParquet(c content) error {
 	if errors.Is(err, geoparquet.ErrNoGeometry) {
 		return fmt.Errorf("%w: %w", ErrNotMap, err)
 	} else if err != nil {
+		return err
+	}
+	m.read = file.Read
+	return nil
+}
+
+func (m *Map) openFlatGeobuf(c content) error {
+	m.sink.IgnoreLayer()
+	file, err := flatgeobuf.Open(c.Reader, &m.sink)
+	if err != nil {
 		return err
 	}
 	m.read = file.Read

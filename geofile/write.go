@@ -2,6 +2,7 @@ package geofile
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"io"
 	"iter"
@@ -9,11 +10,14 @@ import (
 	"strings"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/base/advice"
 	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/format/csvmap"
 	"github.com/plumb/plumb/internal/format/csvout"
+	"github.com/plumb/plumb/internal/format/flatgeobuf"
 	"github.com/plumb/plumb/internal/format/geojson"
+	"github.com/plumb/plumb/internal/format/geopackage"
 	"github.com/plumb/plumb/internal/format/geoparquet"
 	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/format/table"
@@ -28,6 +32,8 @@ const (
 	CSV          MapFormat = "csv"      // with the geometry as WKT
 	TSV          MapFormat = "tsv"      // the same, with tabs
 	GeoParquet   MapFormat = "parquet"  // with the geometry as WKB
+	FlatGeobuf   MapFormat = "fgb"      // in the order given, and so with no index
+	GeoPackage   MapFormat = "gpkg"     // one layer, with a spatial index
 )
 
 // MapFormatOf returns the format that a file's extension, or a format's name, stands for.
@@ -43,8 +49,12 @@ func MapFormatOf(name string) (MapFormat, error) {
 		return TSV, nil
 	case "parquet", "geoparquet":
 		return GeoParquet, nil
+	case "fgb", "flatgeobuf":
+		return FlatGeobuf, nil
+	case "gpkg", "geopackage":
+		return GeoPackage, nil
 	}
-	return "", fmt.Errorf("%s: a map can be written as .geojsonl, .geojson, .csv, .tsv or .parquet", name)
+	return "", fmt.Errorf("%s: a map can be written as .geojsonl, .geojson, .csv, .tsv, .parquet, .fgb or .gpkg", name)
 }
 
 // WriteOptions tunes the writing of a map.
@@ -55,7 +65,9 @@ type WriteOptions struct {
 	CRS string
 	// Raw turns off the guard that makes CSV cells that a spreadsheet would run plain text.
 	Raw bool
-	// TempDir is where a row group of Parquet waits until it is whole. The default is the system's.
+	// Layer names the layer of FlatGeobuf or a GeoPackage. The default is "features".
+	Layer string
+	// TempDir is where a GeoPackage, or a row group of Parquet, waits until it is whole. The default is the system's.
 	TempDir string
 	// Warn, if not nil, is told of what the format cannot keep as it is.
 	Warn func(message string)
@@ -64,10 +76,13 @@ type WriteOptions struct {
 }
 
 // WriteMap writes features with their ids, properties and exact coordinates, which must be finite.
-// It holds one at a time. For a table it goes through them twice, first to learn the
-// columns, so features must then yield the same each time, as those of a snapshot do.
+// It holds one at a time. For any format but GeoJSON it goes through them twice, first to learn
+// the columns, so features must then yield the same each time, as those of a snapshot do.
 // features and options may be nil.
 func WriteMap(w io.Writer, features iter.Seq2[plumb.Feature, error], options *WriteOptions) error {
+	if w == nil {
+		return base.NilArgument("WriteMap", "the writer")
+	}
 	m := mapWriter{WriteOptions: *cmp.Or(options, new(WriteOptions)), out: source.Output{To: w}, features: features}
 	m.warn = warner(m.Warn, m.WarnError)
 	if features == nil {
@@ -84,6 +99,8 @@ func WriteMap(w io.Writer, features iter.Seq2[plumb.Feature, error], options *Wr
 		return m.writeTable('\t')
 	case GeoParquet:
 		return m.writeParquet()
+	case FlatGeobuf, GeoPackage:
+		return m.writeLayer()
 	}
 	return fmt.Errorf("%q is not a format that maps can be written in", m.Format)
 }
@@ -181,4 +198,28 @@ func (m *mapWriter) writeParquet() error {
 		return err
 	}
 	return file.Close()
+}
+
+func (m *mapWriter) writeLayer() error {
+	layout := table.NewFeatures()
+	layer := &table.Layer{Name: m.Layer, CRS: m.CRS, Warn: m.warn}
+	err := m.each(func(f plumb.Feature) {
+		layout.Add(f)
+		layer.Add(f.Geometry)
+	})
+	if err != nil {
+		return err
+	}
+	layer.Columns = layout.Columns("")
+	layer.Rows = func(yield func(table.Row, error) bool) {
+		for f, err := range m.features {
+			if !yield(table.Row{Values: layout.Values(f), Geometry: f.Geometry}, err) {
+				return
+			}
+		}
+	}
+	if m.Format == FlatGeobuf {
+		return flatgeobuf.Write(m.out.To, layer)
+	}
+	return geopackage.Write(context.Background(), m.out.To, layer, m.TempDir)
 }

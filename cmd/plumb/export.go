@@ -14,7 +14,7 @@ import (
 	"github.com/plumb/plumb/geofile"
 )
 
-var exportFormats = []string{"geojsonl", "geojson", "csv", "tsv", "parquet"}
+var exportFormats = []string{"geojsonl", "geojson", "csv", "tsv", "parquet", "fgb", "gpkg"}
 
 func newExportCommand(a *app) *cobra.Command {
 	var opts geofile.WriteOptions
@@ -26,7 +26,8 @@ func newExportCommand(a *app) *cobra.Command {
 was put. The format is GeoJSON lines, or that of the extension of -o.`,
 		Example: `  plumb export fences.plumb | head -1
   plumb export fences.plumb -o fences.geojson
-  plumb export parcels.plumb -o parcels.parquet`,
+  plumb export parcels.plumb -o parcels.parquet
+  plumb export parcels.plumb -o parcels.gpkg`,
 		Args: arguments("INDEX"),
 	}
 	c.RunE = a.action(func(args []string) (err error) {
@@ -35,8 +36,9 @@ was put. The format is GeoJSON lines, or that of the extension of -o.`,
 				return usageError{err}
 			}
 		}
-		if opts.Format == geofile.GeoParquet && isStdout(output) && isTerminal(os.Stdout) {
-			return errParquetOnTerminal
+		binary := opts.Format == geofile.GeoParquet || opts.Format == geofile.FlatGeobuf || opts.Format == geofile.GeoPackage
+		if opts.Layer = layerName(output); binary && isStdout(output) && isTerminal(os.Stdout) {
+			return errBinaryOnTerminal
 		}
 		if err := refuseOverwrite(output, args...); err != nil {
 			return err

@@ -27,6 +27,15 @@ func withoutGzip(path string) string {
 	return path
 }
 
+// layerName returns the name for the layer in an output file: the file's own, or "" for standard output.
+func layerName(path string) string {
+	if isStdout(path) {
+		return ""
+	}
+	name := filepath.Base(withoutGzip(path))
+	return strings.TrimSuffix(name, filepath.Ext(name))
+}
+
 // inherited returns the open file that a path such as /dev/stderr stands for, or nil.
 func inherited(path string) *os.File {
 	folder, name := filepath.Split(path)

@@ -15,7 +15,7 @@ import (
 	"github.com/plumb/plumb/internal/join/answers"
 )
 
-var errParquetOnTerminal = wrongCall("Parquet is not for a terminal; name a file with -o")
+var errBinaryOnTerminal = wrongCall("this format is binary, and is not for a terminal; name a file with -o")
 
 // A query is what locate and shoot share: the flags, and the way from files to answers.
 type query struct {
@@ -66,6 +66,7 @@ func (q *query) run(args []string) error {
 	}
 	opts := &q.Options
 	opts.MapCRS, opts.Memory, opts.Threads, opts.TempDir, opts.Warn = q.mapFlags.crs, a.spareMemory(), a.threads, a.tempDir, a.console.advise
+	opts.LayerName = layerName(q.output)
 	indexOptions := a.options()
 	if q.sweeps(args[0]) {
 		indexOptions.Memory = max(indexOptions.Memory/4, int64(minMemory))
@@ -87,8 +88,8 @@ func (q *query) sweeps(index string) bool {
 func (q *query) chooseFormat() (err error) {
 	onTerminal := isStdout(q.output) && isTerminal(os.Stdout)
 	switch {
-	case q.FormatGiven && q.Format == answers.Parquet && onTerminal:
-		return errParquetOnTerminal
+	case q.FormatGiven && q.Format.IsBinary() && onTerminal:
+		return errBinaryOnTerminal
 	case q.FormatGiven:
 	case onTerminal && !q.Pairs:
 		q.Format = answers.Table

@@ -140,6 +140,19 @@ func ToJSON(crs string) (json.RawMessage, error) {
 	if strings.HasPrefix(crs, "{") {
 		return json.RawMessage(crs), nil
 	}
+	text, err := projinfo(crs, "PROJJSON")
+	if err != nil {
+		return nil, err
+	}
+	var compact bytes.Buffer
+	if err := json.Compact(&compact, text); err != nil {
+		return nil, fmt.Errorf("projinfo: %w", err)
+	}
+	return compact.Bytes(), nil
+}
+
+// projinfo has PROJ's program of that name write the system in another form.
+func projinfo(crs, form string) ([]byte, error) {
 	if Normalize(crs) == "" {
 		return nil, fmt.Errorf("%.40q is not a coordinate system", crs)
 	}
@@ -148,10 +161,9 @@ func ToJSON(crs string) (json.RawMessage, error) {
 		if definition == "" || definition[0] == '-' {
 			continue
 		}
-		text, err := exec.Command("projinfo", "-q", "-o", "PROJJSON", definition).Output()
-		var compact bytes.Buffer
-		if problem = cmp.Or(err, json.Compact(&compact, text)); problem == nil {
-			return compact.Bytes(), nil
+		text, err := exec.Command("projinfo", "-q", "--single-line", "-o", form, definition).Output()
+		if text, problem = bytes.TrimSpace(text), err; err == nil && len(text) > 0 {
+			return text, nil
 		}
 	}
 	return nil, fmt.Errorf("projinfo: %w", cmp.Or(problem, errors.ErrUnsupported))

@@ -63,6 +63,8 @@ type Options struct {
 	Memory  int64
 	Threads int
 	TempDir string
+	// LayerName names the layer of an output that has one. It may be empty.
+	LayerName string
 	// Warn, if not nil, is told of likely mistakes, from any goroutine.
 	Warn func(error)
 }

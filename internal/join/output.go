@@ -87,7 +87,8 @@ func (o *output) take(ctx context.Context, s *span) (err error) {
 
 func (o *output) begin(ctx context.Context) (err error) {
 	layout := answers.Layout{Format: o.opts.Format, RowNumbers: o.opts.Pairs, Fields: o.fields,
-		CRS: cmp.Or(o.pointsCRS(), o.info.Origin.CRS), Raw: o.opts.Raw, Memory: int64(o.plan.gather), TempDir: o.opts.TempDir}
+		CRS: cmp.Or(o.pointsCRS(), o.info.Origin.CRS), Raw: o.opts.Raw, Memory: int64(o.plan.gather), TempDir: o.opts.TempDir,
+		Name: o.opts.LayerName, Context: ctx}
 	if o.opts.Keep() != points.KeepPoints {
 		layout.Input = o.in
 	}

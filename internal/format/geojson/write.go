@@ -1,6 +1,8 @@
 package geojson
 
 import (
+	"bytes"
+
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb"
@@ -18,10 +20,11 @@ func WriteFeature(out *source.Output, f plumb.Feature, crs []byte) {
 		out.Text = append(append(out.Text, `,"crs":`...), crs...)
 	}
 	out.Add(`,"properties":`)
-	if len(f.Properties) == 0 {
+	if properties := bytes.TrimSpace(f.Properties); len(properties) == 0 {
 		out.Add("{}")
+	} else {
+		out.Text = append(out.Text, source.OneLine(properties)...)
 	}
-	out.Text = append(out.Text, source.OneLine(f.Properties)...)
 	out.Add(`,"geometry":`)
 	writeGeometry(out, f.Geometry)
 	out.Add("}")

@@ -1,4 +1,6 @@
-// Package geopackage reads the feature tables and views of an OGC GeoPackage.
+// Package geopackage reads the feature tables and views of an OGC GeoPackage, and writes one table.
+//
+// It uses SQLite itself, since a view may be any query.
 package geopackage
 
 import (
@@ -23,6 +25,9 @@ import (
 // Magic starts every SQLite database.
 const Magic = "SQLite format 3\x00"
 
+// ErrOtherDatabase is the error for an SQLite database that lacks a GeoPackage's list of geometry columns.
+var ErrOtherDatabase = errors.New("an SQLite database, such as SpatiaLite, but not a GeoPackage of features")
+
 // A Layer is one open feature table.
 type Layer struct {
 	ctx  context.Context
@@ -41,10 +46,7 @@ const pragmas = "_pragma=trusted_schema(0)&_pragma=cell_size_check(1)&_pragma=ca
 
 // Open opens the layer that sink asks for, and never writes to the file.
 func Open(ctx context.Context, path string, sink *source.Sink) (*Layer, error) {
-	path, err := filepath.Abs(path)
-	if err == nil {
-		path, err = filepath.EvalSymlinks(path) // the log lies beside the file itself
-	}
+	path, err := filepath.EvalSymlinks(path) // the log lies beside the file itself
 	if err != nil {
 		return nil, err
 	}
@@ -58,9 +60,8 @@ func Open(ctx context.Context, path string, sink *source.Sink) (*Layer, error) {
 	if !exists(path+"-wal") && !exists(path+"-journal") {
 		query += "&immutable=1"
 	}
-	address := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: query}
 	l := &Layer{ctx: ctx, size: info.Size()}
-	if l.db, err = sql.Open("sqlite", address.String()); err != nil {
+	if l.db, err = openDatabase(path, query); err != nil {
 		return nil, err
 	}
 	if err := l.choose(sink); err != nil {
@@ -68,6 +69,15 @@ func Open(ctx context.Context, path string, sink *source.Sink) (*Layer, error) {
 		return nil, err
 	}
 	return l, nil
+}
+
+func openDatabase(path, query string) (*sql.DB, error) {
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	address := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: query}
+	return sql.Open("sqlite", address.String())
 }
 
 func exists(path string) bool {
@@ -119,14 +129,15 @@ func (l *Layer) choose(sink *source.Sink) error {
 	if err != nil {
 		return fmt.Errorf("the SQLite database cannot be read: %w", err)
 	}
-	var layers []record
-	if len(known) > 0 {
-		if layers, err = l.texts(listLayers); err != nil {
-			return fmt.Errorf("listing the layers: %w", err)
-		}
+	if len(known) == 0 {
+		return ErrOtherDatabase
+	}
+	layers, err := l.texts(listLayers)
+	if err != nil {
+		return fmt.Errorf("listing the layers: %w", err)
 	}
 	if len(layers) == 0 {
-		return errors.New("this SQLite database is not a GeoPackage, or has no layer of features")
+		return errors.New("the GeoPackage has no layer of features")
 	}
 	names := make([]string, len(layers))
 	for i, layer := range layers {

@@ -110,9 +110,11 @@ func appendValue(dst []byte, value any, boolean bool) []byte {
 	return append(dst, "null"...)
 }
 
+// The flags of a geometry's header.
+const flagLittleEndian, flagXYEnvelope, flagEmpty, flagExtended = 1, 1 << 1, 1 << 4, 1 << 5
+
 // decodeBlob reads "GP", a version, flags, an SRS id, an envelope whose size the flags give, and WKB.
 func decodeBlob(decoder *wkb.Decoder, blob []byte) (geometry orb.Geometry, srsID int64, err error) {
-	const flagLittleEndian, flagEmpty, flagExtended = 1, 1 << 4, 1 << 5
 	if len(blob) == 0 {
 		return nil, 0, nil
 	}

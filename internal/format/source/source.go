@@ -3,6 +3,7 @@
 package source
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -123,9 +124,14 @@ func ChooseLayer(names []string, wanted string) (int, error) {
 		}
 	}
 	if found < 0 {
-		return 0, fmt.Errorf("there is no layer %q; the layers are: %s", wanted, strings.Join(names, ", "))
+		return 0, NoSuchLayer(names, wanted)
 	}
 	return found, nil
+}
+
+// NoSuchLayer returns the error for a choice of layer that is not among names.
+func NoSuchLayer(names []string, wanted string) error {
+	return fmt.Errorf("there is no layer %q; the layers are: %s", wanted, cmp.Or(strings.Join(names, ", "), "none"))
 }
 
 // IsGeometryName reports whether a table's column has one of the usual names for geometry.

@@ -37,7 +37,7 @@ func (t *Features) Add(f plumb.Feature) {
 
 func (t *Features) hasIDColumn() bool { return t.idDiffers || len(t.properties.Columns) == 0 }
 
-// Columns returns all columns but the geometry, whose name is given. A property gives way to
+// Columns returns all columns but the geometry, whose name is given if it has one. A property gives way to
 // the id and the geometry, and gets a suffix.
 func (t *Features) Columns(geometry string) []Column {
 	var columns []Column
@@ -55,7 +55,10 @@ func (t *Features) Columns(geometry string) []Column {
 		}
 		names = append(names, column.Name)
 	}
-	for i, name := range source.UniqueNames(names)[1:] {
+	if geometry == "" {
+		names = names[1:]
+	}
+	for i, name := range source.UniqueNames(names)[len(names)-len(columns):] {
 		columns[i].Name = name
 	}
 	return columns

@@ -1,5 +1,5 @@
 // Package answers writes the rows of a points file beside the features found for them:
-// as CSV, JSON lines, GeoJSON, Parquet or an aligned table.
+// as CSV, JSON lines, GeoJSON, Parquet, FlatGeobuf, a GeoPackage or an aligned table.
 //
 // A line has up to three parts: the input's row, or just its number; a feature's id and
 // properties; and one number, such as a distance. The middle part is rendered apart from
@@ -7,8 +7,10 @@
 package answers
 
 import (
+	"context"
 	"fmt"
 	"io"
+	"math"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -32,12 +34,15 @@ const (
 	GeoJSONLines
 	Parquet
 	Table // aligned, for a terminal
+	FlatGeobuf
+	GeoPackage
 )
 
 // FormatNames has the name of each Format, which for most is also its file extension.
-var FormatNames = []string{"csv", "tsv", "jsonl", "json", "geojson", "geojsonl", "parquet", "table"}
+var FormatNames = []string{"csv", "tsv", "jsonl", "json", "geojson", "geojsonl", "parquet", "table", "fgb", "gpkg"}
 
-var formatAliases = map[string]Format{"tab": TSV, "ndjson": JSONLines, "geojsonseq": GeoJSONLines, "pq": Parquet, "txt": CSV}
+var formatAliases = map[string]Format{"tab": TSV, "ndjson": JSONLines, "geojsonseq": GeoJSONLines, "pq": Parquet, "txt": CSV,
+	"flatgeobuf": FlatGeobuf, "geopackage": GeoPackage}
 
 // ParseFormat returns the format with one of FormatNames.
 func ParseFormat(name string) (Format, error) {
@@ -60,7 +65,12 @@ func FormatOf(path string) (Format, error) {
 }
 
 // HasGeometry reports whether the format writes a geometry with each line.
-func (f Format) HasGeometry() bool { return f == GeoJSON || f == GeoJSONLines }
+func (f Format) HasGeometry() bool {
+	return f == GeoJSON || f == GeoJSONLines || f == FlatGeobuf || f == GeoPackage
+}
+
+// IsBinary reports whether the format is not text.
+func (f Format) IsBinary() bool { return f == Parquet || f == FlatGeobuf || f == GeoPackage }
 
 // Keep says what the format needs of a points file whose columns it passes on.
 func (f Format) Keep() points.Keep {
@@ -87,6 +97,10 @@ type Layout struct {
 	Value table.Column
 	// CRS is the coordinate system of the geometries, for a format that has them.
 	CRS string
+	// Name is that of the layer, in FlatGeobuf and a GeoPackage. These are written by Close,
+	// which the end of Context cuts short. Both may be left out.
+	Name    string
+	Context context.Context
 	// Raw turns off the guard against formulas in CSV and TSV.
 	Raw bool
 	// Memory is about how many bytes Parquet may gather before it turns to TempDir.
@@ -104,6 +118,14 @@ type Line struct {
 	Value float64
 	// Geometry takes the place of the row's point in a line that has no row.
 	Geometry orb.Geometry
+}
+
+// geometry returns the row's point, or else the line's Geometry, which may be nil.
+func (l *Line) geometry() orb.Geometry {
+	if l.Run != nil && !math.IsNaN(l.Run.Points[l.Row][0]) {
+		return l.Run.Points[l.Row]
+	}
+	return l.Geometry
 }
 
 // A Renderer appends the feature's part of a line to dst. properties is a JSON object,
@@ -125,8 +147,8 @@ type Writer interface {
 
 // Release removes any scratch files of a writer, which may be nil, whether or not it was closed.
 func Release(w Writer) {
-	if p, ok := w.(*parquetWriter); ok {
-		p.release()
+	if holder, ok := w.(interface{ release() }); ok {
+		holder.release()
 	}
 }
 
@@ -139,6 +161,8 @@ func NewWriter(out io.Writer, layout Layout) Writer {
 		return newTableWriter(out, layout)
 	case Parquet:
 		return newParquetWriter(out, layout)
+	case FlatGeobuf, GeoPackage:
+		return newLayerWriter(out, layout)
 	}
 	return newJSONWriter(out, layout)
 }

@@ -84,10 +84,7 @@ func (w *jsonWriter) Write(line *Line) error {
 	}
 	if w.layout.Format.HasGeometry() {
 		w.object = w.appendObject(w.object[:0], line)
-		feature := plumb.Feature{Geometry: line.Geometry, Properties: w.object}
-		if line.Run != nil && !math.IsNaN(line.Run.Points[line.Row][0]) {
-			feature.Geometry = line.Run.Points[line.Row]
-		}
+		feature := plumb.Feature{Geometry: line.geometry(), Properties: w.object}
 		out := source.Output{To: w.to, Text: text}
 		if geojson.WriteFeature(&out, feature, w.crsMember); out.Err != nil {
 			return out.Err

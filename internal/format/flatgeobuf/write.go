@@ -1,0 +1,210 @@
+package flatgeobuf
+
+import (
+	"bufio"
+	"encoding/binary"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/paulmach/orb"
+
+	"github.com/plumb/plumb/internal/base/fields"
+	"github.com/plumb/plumb/internal/format/source"
+	"github.com/plumb/plumb/internal/format/table"
+)
+
+// typeNames has GeoJSON's name for each type of geometry that is written.
+var typeNames = [...]string{"", "Point", "LineString", "Polygon", "MultiPoint", "MultiLineString", "MultiPolygon", "GeometryCollection"}
+
+func typeField(number int, name string) field {
+	return field{number, 1, uint64(slices.Index(typeNames[:], name))}
+}
+
+type writer struct {
+	builder
+	types      []valueType
+	properties []byte
+}
+
+// Write writes a layer, holding one row at a time. The file has no index, since
+// that would put the rows in another order, and has no place for one without geometry.
+func Write(out io.Writer, layer *table.Layer) error {
+	if len(layer.Columns) > maxColumns {
+		return fmt.Errorf("there are %d columns, and FlatGeobuf holds at most %d", len(layer.Columns), maxColumns)
+	}
+	var w writer
+	buffered := bufio.NewWriterSize(out, 64<<10)
+	buffered.WriteString(Magic + "\x00")
+	buffered.Write(w.header(layer)) // an error comes back from a later call
+	for row, err := range layer.Rows {
+		if err != nil {
+			return err
+		}
+		if _, err := buffered.Write(w.feature(row)); err != nil {
+			return err
+		}
+	}
+	return buffered.Flush()
+}
+
+func valueTypeOf(kind table.Kind) valueType {
+	switch kind.Narrowest() {
+	case table.Integer:
+		return valueLong
+	case table.Real:
+		return valueDouble
+	case table.Boolean:
+		return valueBool
+	case table.String:
+		return valueString
+	}
+	return valueJSON
+}
+
+func (w *writer) header(layer *table.Layer) []byte {
+	system := layer.System()
+	present := []field{{headerCount, 8, uint64(layer.Count)}, offsetField(headerName), offsetField(headerColumns),
+		{headerNodeSize, 2, 0}, typeField(headerGeometryType, layer.GeometryType)}
+	if layer.HasBound {
+		present = append(present, offsetField(headerEnvelope))
+	}
+	if system != (table.System{}) {
+		present = append(present, offsetField(headerCRS))
+	}
+	header := w.record(w.begin(), present...)
+	w.text(header[headerName], layer.Title())
+	first := w.records(header[headerColumns], len(layer.Columns))
+	for i, name := range layer.Names() {
+		w.types = append(w.types, valueTypeOf(layer.Columns[i].Kind))
+		column := w.record(first+i*offsetSize, offsetField(columnName), field{columnType, 1, uint64(w.types[i])})
+		w.text(column[columnName], name)
+	}
+	if layer.HasBound {
+		w.points(header[headerEnvelope], []orb.Point{layer.Bound.Min, layer.Bound.Max})
+	}
+	if header[headerCRS] != 0 {
+		w.system(header[headerCRS], system)
+	}
+	return w.finish()
+}
+
+func (w *writer) system(from int, system table.System) {
+	present := []field{{crsCode, 4, uint64(system.Code)}}
+	texts := [...]string{crsOrganization: system.Organization, crsWKT: system.Definition}
+	for number, text := range texts {
+		if text != "" {
+			present = append(present, offsetField(number))
+		}
+	}
+	at := w.record(from, present...)
+	for number, text := range texts {
+		if text != "" {
+			w.text(at[number], text)
+		}
+	}
+}
+
+func (w *writer) feature(row table.Row) []byte {
+	w.properties = w.properties[:0]
+	for i, value := range row.Values {
+		if value != nil && string(value) != "null" {
+			w.properties = appendStored(binary.LittleEndian.AppendUint16(w.properties, uint16(i)), value, w.types[i])
+		}
+	}
+	present := []field{offsetField(featureProperties), offsetField(featureGeometry)}
+	if _, hasPoints := source.BoundOf(row.Geometry); !hasPoints { // other readers refuse an empty geometry
+		present = present[:1]
+	}
+	feature := w.record(w.begin(), present...)
+	w.vector(feature[featureProperties], len(w.properties), 1)
+	w.data = append(w.data, w.properties...)
+	if feature[featureGeometry] != 0 {
+		w.geometry(feature[featureGeometry], row.Geometry)
+	}
+	return w.finish()
+}
+
+// appendStored appends a JSON value that fits its column's type.
+func appendStored(dst, value []byte, kind valueType) []byte {
+	switch kind {
+	case valueBool:
+		if value[0] == 't' {
+			return append(dst, 1)
+		}
+		return append(dst, 0)
+	case valueLong:
+		n, _ := strconv.ParseInt(string(value), 10, 64)
+		return binary.LittleEndian.AppendUint64(dst, uint64(n))
+	case valueDouble:
+		f, _ := strconv.ParseFloat(string(value), 64)
+		return binary.LittleEndian.AppendUint64(dst, math.Float64bits(f))
+	case valueString:
+		value = fields.Text(value)
+	}
+	return append(binary.LittleEndian.AppendUint32(dst, uint32(len(value))), value...)
+}
+
+func (w *writer) geometry(from int, geometry orb.Geometry) {
+	geometry = source.Standard(geometry)
+	kind := typeField(geometryType, geometry.GeoJSONType())
+	switch g := geometry.(type) {
+	case orb.Point:
+		writeRuns(w, from, kind, []orb.LineString{{g}})
+	case orb.MultiPoint:
+		writeRuns(w, from, kind, []orb.MultiPoint{g})
+	case orb.LineString:
+		writeRuns(w, from, kind, []orb.LineString{g})
+	case orb.MultiLineString:
+		writeRuns(w, from, kind, g)
+	case orb.Polygon:
+		writeRuns(w, from, kind, g)
+	case orb.MultiPolygon:
+		writeParts(w, from, kind, g)
+	case orb.Collection:
+		writeParts(w, from, kind, g)
+	}
+}
+
+func writeParts[Part orb.Geometry](w *writer, from int, kind field, parts []Part) {
+	first := w.records(w.record(from, offsetField(geometryParts), kind)[geometryParts], len(parts))
+	for i, part := range parts {
+		w.geometry(first+i*offsetSize, part)
+	}
+}
+
+func writeRuns[Run ~[]orb.Point](w *writer, from int, kind field, runs []Run) {
+	present := []field{offsetField(geometryXY), kind, offsetField(geometryEnds)}
+	if len(runs) <= 1 {
+		present = present[:2]
+	}
+	at := w.record(from, present...)
+	length := 0
+	if len(runs) > 1 {
+		w.vector(at[geometryEnds], len(runs), offsetSize)
+	}
+	for _, run := range runs {
+		if length += len(run); len(runs) > 1 {
+			w.uint32(length)
+		}
+	}
+	w.vector(at[geometryXY], 2*length, 8)
+	w.data = slices.Grow(w.data, length*pointSize)
+	for _, run := range runs {
+		w.addPoints(run)
+	}
+}
+
+func (w *writer) points(from int, points []orb.Point) {
+	w.vector(from, 2*len(points), 8)
+	w.addPoints(points)
+}
+
+func (w *writer) addPoints(points []orb.Point) {
+	for _, p := range points {
+		w.double(p[0])
+		w.double(p[1])
+	}
+}
