@@ -115,12 +115,12 @@ func (r *Reader) pin(response Response, head *piece) error {
 	case response.Size < 0:
 		return fmt.Errorf("the source gives a size of %d bytes", response.Size)
 	case r.size < 0:
-		r.size, r.version = response.Size, response.Version
+		r.size, r.version = response.Size, strongForm(response.Version)
 		head.end = min(head.end, r.size)
 		head.unread = head.length()
 	case response.Size != r.size:
 		return fmt.Errorf("%w: it had %d bytes, and now has %d", ErrChanged, r.size, response.Size)
-	case response.Version != r.version:
+	case versionsDiffer(r.version, response.Version):
 		return fmt.Errorf("%w: its version was %s, and is now %s", ErrChanged, r.version, response.Version)
 	}
 	return nil

@@ -2,7 +2,6 @@ package remote
 
 import (
 	"cmp"
-	"context"
 	"crypto/tls"
 	"errors"
 	"fmt"
@@ -13,35 +12,13 @@ import (
 	"net/url"
 	"strconv"
 	"time"
-
-	"github.com/plumb/plumb/internal/base"
 )
 
-// HTTP returns a Source for a URL. Its version is the ETag, or else the Last-Modified.
+// HTTP returns a Source for a URL. Its version is the ETag, or else the Last-Modified. If the
+// server does not state the object's size with a range, a read at offset 0 makes a second request for it.
 // A nil client stands for one that suits parallel reads.
 func HTTP(client *http.Client, url string) Source {
-	client = cmp.Or(client, defaultClient)
-	return func(ctx context.Context, off, length int64) (Response, error) {
-		if ctx == nil {
-			return Response{}, base.NilArgument("remote.HTTP", "ctx")
-		}
-		request, err := http.NewRequestWithContext(ctx, http.MethodGet, url, nil)
-		if err != nil || !IsHTTP(url) || request.URL.Host == "" {
-			return Response{}, errors.New("not a valid http or https URL") // err would quote it
-		}
-		request.Header.Set("Range", fmt.Sprintf("bytes=%d-%d", off, off+length-1))
-		request.Header.Set("Accept-Encoding", "identity")
-		reply, err := client.Do(request)
-		if err != nil {
-			return Response{}, transportError(err)
-		}
-		size, err := objectSize(reply, off, length)
-		if err != nil {
-			reply.Body.Close()
-			return Response{}, err
-		}
-		return Response{reply.Body, size, cmp.Or(reply.Header.Get("ETag"), reply.Header.Get("Last-Modified"))}, nil
-	}
+	return (&webObject{client: cmp.Or(client, defaultClient), url: url}).fetch
 }
 
 // defaultClient speaks HTTP/1.1 alone. HTTP/2 would put all requests on one connection, which
@@ -85,30 +62,6 @@ func transportError(err error) error {
 		return scrub(err)
 	}
 	return &PassingError{Err: scrub(err)}
-}
-
-// objectSize checks that the body of a reply is the object's own bytes from off on.
-func objectSize(reply *http.Response, off, length int64) (int64, error) {
-	if reply.StatusCode != http.StatusOK && reply.StatusCode != http.StatusPartialContent {
-		return 0, statusError(reply)
-	}
-	if coding := reply.Header.Get("Content-Encoding"); coding != "" && coding != "identity" {
-		return 0, fmt.Errorf("%w: it sends the object encoded as %q", ErrNoRanges, coding)
-	}
-	if reply.StatusCode == http.StatusOK {
-		if off == 0 && 0 <= reply.ContentLength && reply.ContentLength <= length {
-			return reply.ContentLength, nil // the range was the whole
-		} else if reply.ContentLength == 0 {
-			return 0, ErrPastEnd
-		}
-		return 0, fmt.Errorf("%w: it sends the whole object; download that, or serve it from elsewhere", ErrNoRanges)
-	}
-	var first, last, size int64
-	stated := reply.Header.Get("Content-Range")
-	if _, err := fmt.Sscanf(stated, "bytes %d-%d/%d", &first, &last, &size); err != nil || first != off || last < first || last >= size {
-		return 0, fmt.Errorf("%w: asked for bytes %d-%d, it sends %q", ErrNoRanges, off, off+length-1, stated)
-	}
-	return size, nil
 }
 
 // statusError quotes nothing that the server wrote: stores echo the signature in their errors.

@@ -67,7 +67,7 @@ func TestFailuresAreClearAndKeepSecrets(t *testing.T) {
 		"no body":   {reply(206, "Content-Range", "bytes 0-8191/100000"), nil, "cut off", 3},
 		"no ranges": {http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.Write(content) }), remote.ErrNoRanges, "whole object", 1},
 		"elsewhere": {reply(206, "Content-Range", "bytes 5-9/100"), remote.ErrNoRanges, "bytes 5-9/100", 1},
-		"no size":   {reply(206, "Content-Range", "bytes 0-9/*"), remote.ErrNoRanges, "bytes 0-9/*", 1},
+		"no size":   {reply(206, "Content-Range", "bytes */*"), remote.ErrNoRanges, "bytes */*", 1},
 		"packed":    {reply(206, "Content-Range", "bytes 0-9/10", "Content-Encoding", "gzip"), remote.ErrNoRanges, "gzip", 1},
 		"circle":    {reply(302, "Location", "/map.plumb?Signature=secret"), nil, "redirect", 11},
 		"malformed": {reply(302, "Location", "/%zz?Signature=secret"), nil, "Location", 3},
