@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"golang.org/x/term"
+
+	"github.com/plumb/plumb/internal/base/printable"
 )
 
 const (
@@ -39,12 +41,14 @@ func newConsole(out *os.File) *console { return &console{out: out, terminal: isT
 
 func isTerminal(file *os.File) bool { return term.IsTerminal(int(file.Fd())) }
 
-// say prints a line, even under --quiet.
-func (c *console) say(line string) {
+// say prints lines, even under --quiet. They may quote a file, so no character of theirs acts on the terminal.
+func (c *console) say(lines ...string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.draw("")
-	fmt.Fprintln(c.out, line)
+	for _, line := range lines {
+		fmt.Fprintln(c.out, printable.Line(line))
+	}
 }
 
 func (c *console) note(format string, args ...any) {

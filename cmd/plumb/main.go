@@ -54,7 +54,11 @@ func run(ctx context.Context, args []string) int {
 		a.printStats()
 		return exitDone
 	case !a.began || errors.As(err, new(usageError)):
-		a.console.say(fmt.Sprintf("plumb: %v\nRun '%s --help' for usage.", redacted(err, args), command.CommandPath()))
+		lines := []string{"plumb: " + redacted(err, args)}
+		if !a.began { // no file has been read, and cobra lists the commands that may be meant
+			lines = strings.Split(strings.ReplaceAll(lines[0], "\t", "  "), "\n")
+		}
+		a.console.say(append(lines, fmt.Sprintf("Run '%s --help' for usage.", command.CommandPath()))...)
 		return exitWrongCall
 	case ctx.Err() != nil:
 		a.console.say("plumb: interrupted")

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"io"
 	"os"
 
@@ -17,6 +18,8 @@ import (
 type mapFlags struct {
 	options geofile.MapOptions
 	crs     string
+	// linesWillDo says that the map is for a query that finds lines too.
+	linesWillDo bool
 }
 
 func (f *mapFlags) add(c *cobra.Command) {
@@ -62,7 +65,12 @@ func (a *app) newMaps(files []ingest.File, flags *mapFlags) *ingest.Maps {
 	return ingest.NewMaps(files, ingest.Options{
 		Reading: reading,
 		CRS:     flags.crs,
-		Warn:    a.console.advise,
-		Opened:  func(progress func() (done, total int64)) { a.console.showProgress("reading the map", progress) },
+		Warn: func(warning error) {
+			lacking, ok := errors.AsType[ingest.NoPolygons](warning)
+			if !ok || !lacking.HasLines() || !flags.linesWillDo {
+				a.console.advise(warning)
+			}
+		},
+		Opened: func(progress func() (done, total int64)) { a.console.showProgress("reading the map", progress) },
 	})
 }

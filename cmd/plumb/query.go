@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/base/printable"
 	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/join"
 	"github.com/plumb/plumb/internal/join/answers"
@@ -67,6 +68,7 @@ func (q *query) run(args []string) error {
 	opts := &q.Options
 	opts.MapCRS, opts.Memory, opts.Threads, opts.TempDir, opts.Warn = q.mapFlags.crs, a.spareMemory(), a.threads, a.tempDir, a.console.advise
 	opts.LayerName = layerName(q.output)
+	q.mapFlags.linesWillDo = opts.Shoot || opts.Nearest != nil
 	indexOptions := a.options()
 	if q.sweeps(args[0]) {
 		indexOptions.Memory = max(indexOptions.Memory/4, int64(minMemory))
@@ -126,7 +128,7 @@ func completeFields(_ *cobra.Command, args []string, typed string) (offers []str
 	if len(args) > 0 && !isPipe(args[0]) {
 		new(app).withIndex(args[0], plumb.Options{}, func(ix *plumb.Index) error {
 			for _, field := range ix.Info().Fields {
-				offers = append(offers, typed[:strings.LastIndex(typed, ",")+1]+field)
+				offers = append(offers, typed[:strings.LastIndex(typed, ",")+1]+printable.Line(field))
 			}
 			return nil
 		})

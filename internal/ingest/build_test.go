@@ -65,7 +65,8 @@ func TestCoordinateSystemsMeetAlikeInBuildAndPut(t *testing.T) {
 			if refused != c.refused || !refused && err != nil || refused && mixed.HolderSystem != c.first {
 				t.Errorf("%s, %s: got %v", name, way, err)
 			}
-			if warned := len(warnings) > 0; warned != c.warned || warned && warnings[0].(AssumedSystem).System != c.first {
+			assumed, warned := errors.AsType[AssumedSystem](errors.Join(warnings...))
+			if warned != c.warned || warned && assumed.System != c.first {
 				t.Errorf("%s, %s: the warnings are %q", name, way, warnings)
 			}
 		}

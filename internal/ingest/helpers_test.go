@@ -21,7 +21,7 @@ func check(t *testing.T, err error) {
 
 // named is a line of GeoJSON with an id, which may be null, and the property name.
 func named(id, name string) string {
-	return fmt.Sprintf(`{"type":"Feature","id":%s,"properties":{"name":%q},"geometry":{"type":"Point","coordinates":[1,2]}}`+"\n", id, name)
+	return fmt.Sprintf(`{"type":"Feature","id":%s,"properties":{"name":%q},"geometry":{"type":"Polygon","coordinates":[[[1,2],[2,2],[1,3]]]}}`+"\n", id, name)
 }
 
 // inSystem is a collection that states its coordinate system.

@@ -15,6 +15,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile"
+	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/storage/scratch"
 )
 
@@ -33,7 +34,8 @@ type Options struct {
 	// CRS, if not empty, is the coordinate system of every map, whatever it says itself.
 	CRS string
 	// Warn, if not nil, is told of all that is taken in a way the user may not expect: an
-	// [AssumedSystem], a [PositionsUsed], or the warning of a format's reader.
+	// [AssumedSystem], a [PositionsUsed], a [NoPolygons], a [RowNumbersReplaced], or the warning
+	// of a format's reader.
 	Warn func(error)
 	// Opened, if not nil, is called as each file is opened, with a way to ask how many of its bytes are done.
 	Opened func(progress func() (done, total int64))
@@ -46,6 +48,7 @@ type Maps struct {
 
 	ids         geofile.IDSource // where to take ids from, unless the options name a field
 	copyStreams bool             // because there may be a second reading
+	putting     bool             // into an index that exists
 	rereading   bool             // this is that reading, and its warnings have been given
 
 	// The file that is being read, or nil.
@@ -62,6 +65,9 @@ type input struct {
 	File
 	features atomic.Int64  // yielded so far; Put asks from another goroutine than the reader's
 	copy     *scratch.File // of a stream
+
+	idsAreKeys atomic.Bool // of a GeoPackage
+	numbering  numbering   // which belongs to the goroutine that puts
 }
 
 // NewMaps opens nothing yet. The caller must call Close.
@@ -118,12 +124,15 @@ func (m *Maps) read(ctx context.Context, in *input, yield func(plumb.Feature, er
 		m.options.Opened(reader.Progress)
 	}
 	in.features.Store(0)
+	var census Census
 	for f, err := range reader.Features() {
 		if err != nil {
 			return err
 		}
 		count := in.features.Add(1)
+		census.add(f.Geometry)
 		if count == 1 {
+			in.idsAreKeys.Store(reader.IDs() == source.IDsFromKey)
 			if err := m.checkStatedSystem(); err != nil {
 				return err
 			}
@@ -132,6 +141,7 @@ func (m *Maps) read(ctx context.Context, in *input, yield func(plumb.Feature, er
 			return errStopped
 		}
 	}
+	m.checkForPolygons(in.Name, census)
 	m.origin, err = m.originSoFar()
 	return err
 }
@@ -165,6 +175,11 @@ func (m *Maps) open(ctx context.Context, in *input) (reader *geofile.Map, err er
 
 // place finds the feature at a position of the whole stream.
 func (m *Maps) place(position int64) Place {
+	in, feature := m.inputAt(position)
+	return Place{File: in.Name, Feature: feature}
+}
+
+func (m *Maps) inputAt(position int64) (in *input, feature int64) {
 	i := 0
 	for ; i < len(m.inputs)-1; i++ {
 		count := m.inputs[i].features.Load()
@@ -173,7 +188,7 @@ func (m *Maps) place(position int64) Place {
 		}
 		position -= count
 	}
-	return Place{File: m.inputs[i].Name, Feature: position}
+	return &m.inputs[i], position
 }
 
 // placeRefusal makes the library's refusal of a feature say which file it is in. Other errors pass.

@@ -24,6 +24,7 @@ type PutSummary struct{ Features, Added, Replaced int64 }
 // A putter is the state of one Put.
 type putter struct {
 	ix     *plumb.Index
+	maps   *Maps
 	before plumb.Info
 	queue  *featureQueue
 
@@ -41,13 +42,15 @@ type putter struct {
 // where the index's came, unless the options name a field, and an empty index takes its origin
 // from the maps. The summary holds after an error too.
 //
-// The maps are read on another goroutine, which is also the one that warns.
+// The maps are read on another goroutine, which gives most warnings. No two are given at once.
 func (m *Maps) Put(ctx context.Context, ix *plumb.Index, opts PutOptions) (PutSummary, error) {
-	p := &putter{ix: ix, before: ix.Info()}
+	p := &putter{ix: ix, maps: m, before: ix.Info()}
+	m.putting = true
 	m.origin, m.crsHolder, m.ids = p.before.Origin, opts.IndexName, idSourceOf(p.before.Origin)
 	p.noIDs = m.ids == geofile.Positions && m.options.Reading.IDField == ""
 	p.unnamed = newSpool(opts.Memory/8, m.options.Reading.TempDir)
 	defer p.unnamed.discard()
+	defer p.warnOfRowNumbers() // once the reader has stopped
 	p.queue = startQueue(ctx, m, opts.Batch, opts.Memory/2)
 	defer p.queue.stop()
 
@@ -117,6 +120,8 @@ func (p *putter) put(c change, f plumb.Feature) error {
 		if err := p.moveAside(c, f.ID); err != nil {
 			return err
 		}
+	} else if err := p.watchNumbering(c.batch, f.ID); err != nil {
+		return err
 	}
 	return c.put(p.position, f)
 }

@@ -25,6 +25,7 @@ const (
 	ChooseUniqueIDField
 	CutAntimeridian
 	DoNotCutAntimeridian
+	UseLines          // as lines, or make polygons of them
 	MeasureInMapUnits // or say what they are
 
 	// For a file of points.

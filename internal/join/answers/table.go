@@ -3,14 +3,13 @@ package answers
 import (
 	"io"
 	"math"
-	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/rivo/uniseg"
 
 	"github.com/plumb/plumb/internal/base/decimal"
 	"github.com/plumb/plumb/internal/base/fields"
+	"github.com/plumb/plumb/internal/base/printable"
 	"github.com/plumb/plumb/internal/format/jsonscan"
 	"github.com/plumb/plumb/internal/format/table"
 )
@@ -42,7 +41,7 @@ func newTableWriter(out io.Writer, layout Layout) *tableWriter {
 	names := layout.inputNames()
 	names = append(names, layout.addedNames(names)...)
 	for i, name := range names {
-		names[i] = printable(name)
+		names[i] = printable.Line(name)
 	}
 	return &tableWriter{buffer: buffer{to: out}, layout: layout, input: newInputCells(layout), fields: table.NewPicker(layout.Fields),
 		page: [][]string{names}, widths: make([]int, len(names)), wordy: make([]bool, len(names))}
@@ -56,7 +55,7 @@ func (w *tableWriter) Write(line *Line) error {
 		if len(cell) > 0 && !jsonscan.IsNumber(cell) {
 			w.wordy[len(cells)] = true
 		}
-		cells, w.pageBytes = append(cells, printable(string(cell))), w.pageBytes+len(cell)+16
+		cells, w.pageBytes = append(cells, printable.Line(string(cell))), w.pageBytes+len(cell)+16
 	}
 	if w.layout.RowNumbers {
 		add(appendInt(nil, line.Run.First+int64(line.Row)))
@@ -77,23 +76,6 @@ func (w *tableWriter) Write(line *Line) error {
 		return nil
 	}
 	return w.Flush()
-}
-
-// printable spells out the characters that a terminal would obey and not show.
-func printable(text string) string {
-	hidden := func(r rune) bool { return unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) }
-	if text = strings.ToValidUTF8(text, "\uFFFD"); !strings.ContainsFunc(text, hidden) {
-		return text
-	}
-	var shown strings.Builder
-	for _, r := range text {
-		if hidden(r) {
-			shown.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
-		} else {
-			shown.WriteRune(r)
-		}
-	}
-	return shown.String()
 }
 
 func (w *tableWriter) Flush() error {
