@@ -36,6 +36,7 @@ func Write(out io.Writer, layer *table.Layer) error {
 		return fmt.Errorf("there are %d columns, and FlatGeobuf holds at most %d", len(layer.Columns), maxColumns)
 	}
 	var w writer
+	var absent int64
 	buffered := bufio.NewWriterSize(out, 64<<10)
 	buffered.WriteString(Magic + "\x00")
 	buffered.Write(w.header(layer)) // an error comes back from a later call
@@ -43,9 +44,18 @@ func Write(out io.Writer, layer *table.Layer) error {
 		if err != nil {
 			return err
 		}
+		// GDAL 3.13 mixes up the geometries of a file in which one is absent, even a file of its own.
+		if row.Geometry == nil && layer.GeometryType == "Point" {
+			row.Geometry = orb.Point{math.NaN(), math.NaN()} // the usual form of an empty point
+		} else if row.Geometry == nil {
+			absent++
+		}
 		if _, err := buffered.Write(w.feature(row)); err != nil {
 			return err
 		}
+	}
+	if absent > 0 {
+		layer.Warn(fmt.Errorf("features with no geometry: %d; some programs misread FlatGeobuf that has such, so a GeoPackage is safer", absent))
 	}
 	return buffered.Flush()
 }
@@ -115,7 +125,7 @@ func (w *writer) feature(row table.Row) []byte {
 		}
 	}
 	present := []field{offsetField(featureProperties), offsetField(featureGeometry)}
-	if _, hasPoints := source.BoundOf(row.Geometry); !hasPoints { // other readers refuse an empty geometry
+	if row.Geometry == nil {
 		present = present[:1]
 	}
 	feature := w.record(w.begin(), present...)
