@@ -7,6 +7,7 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb/internal/storage/extsort"
+	"github.com/plumb/plumb/internal/storage/pager"
 )
 
 // SQLite keeps an R-tree in three plain tables: its nodes, the parent of each, and the leaf of each row.
@@ -60,8 +61,8 @@ type rtree struct {
 }
 
 func newRTree(whole orb.Bound, tempDir string) *rtree {
-	sorter := func() *extsort.Sorter { return extsort.New(extsort.Scratch{Dir: tempDir}, sortMemory, extsort.ByBytes) }
-	return &rtree{whole: whole, byPlace: sorter(), byRow: sorter()}
+	scratch := extsort.Scratch{Dir: tempDir, Meter: new(pager.Meter)}
+	return &rtree{whole: whole, byPlace: extsort.New(scratch, sortMemory, extsort.ByBytes), byRow: extsort.New(scratch, sortMemory, extsort.ByBytes)}
 }
 
 func (t *rtree) close() {
