@@ -13,8 +13,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/base/advice"
-	"github.com/plumb/plumb/internal/format/source"
-	"github.com/plumb/plumb/internal/format/wkt"
+	"github.com/plumb/plumb/internal/testkit/maptest"
 )
 
 const casesFolder = "../testdata/cases"
@@ -66,23 +65,7 @@ func readText(t testing.TB, text string, options MapOptions) reading {
 }
 
 // String gives a line of id, properties and WKT for each feature, with - for what is missing.
-func (r reading) String() string {
-	var lines []string
-	for _, f := range r.features {
-		out := source.Output{}
-		if f.Geometry != nil {
-			wkt.Write(&out, f.Geometry)
-		}
-		parts := []string{f.ID.String(), string(f.Properties), string(out.Text)}
-		for i, part := range parts {
-			if part == "" {
-				parts[i] = "-"
-			}
-		}
-		lines = append(lines, strings.Join(parts, " "))
-	}
-	return strings.Join(lines, "\n")
-}
+func (r reading) String() string { return maptest.Lines(r.features) }
 
 func (r reading) want(t testing.TB, lines ...string) {
 	t.Helper()

@@ -1,7 +1,9 @@
 package geofile
 
 import (
+	"context"
 	"errors"
+	"io/fs"
 	"iter"
 	"math"
 	"os"
@@ -30,7 +32,7 @@ func written(options WriteOptions, features ...plumb.Feature) (text, warnings st
 	return out.String(), warnings
 }
 
-var allFormats = []MapFormat{GeoJSONLines, GeoJSON, CSV, TSV, GeoParquet}
+var allFormats = []MapFormat{GeoJSONLines, GeoJSON, CSV, TSV, GeoParquet, FlatGeobuf, GeoPackage}
 
 func TestWrittenGeometryComesBackExactly(t *testing.T) {
 	odd := orb.Ring{{math.Copysign(0, -1), 5e-324}, {0.1 + 0.2, -math.MaxFloat64}, {1e21, 1e-7}}
@@ -127,5 +129,25 @@ func TestMapFormatOf(t *testing.T) {
 		if got, err := MapFormatOf(name); got != want || (err != nil) != (want == "") {
 			t.Errorf("%s: got %q, %v", name, got, err)
 		}
+	}
+}
+
+func TestNilArgumentsAreErrors(t *testing.T) {
+	var noContext context.Context
+	_, open := OpenMap(noContext, "map", nil)
+	_, read := ReadMap(noContext, strings.NewReader(onePoint), "map", nil)
+	_, stream := ReadMap(t.Context(), nil, "map", nil)
+	for i, err := range []error{open, read, stream, WriteMap(nil, nil, nil)} {
+		if !errors.Is(err, fs.ErrInvalid) {
+			t.Errorf("call %d: got %v", i, err)
+		}
+	}
+}
+
+func TestBlankPropertiesAreWrittenAsNone(t *testing.T) {
+	for _, format := range allFormats {
+		text, _ := written(WriteOptions{Format: format}, plumb.Feature{ID: plumb.IntID(1), Properties: []byte(" \n"), Geometry: orb.Point{1, 2}})
+		want, _ := written(WriteOptions{Format: format}, plumb.Feature{ID: plumb.IntID(1), Geometry: orb.Point{1, 2}})
+		readText(t, text, MapOptions{}).want(t, readText(t, want, MapOptions{}).String())
 	}
 }

@@ -187,16 +187,17 @@ func writeParts[Part orb.Geometry](w *writer, from int, kind field, parts []Part
 
 func writeRuns[Run ~[]orb.Point](w *writer, from int, kind field, runs []Run) {
 	present := []field{offsetField(geometryXY), kind, offsetField(geometryEnds)}
-	if len(runs) <= 1 {
+	hasEnds := len(runs) > 1 || len(runs) == 1 && len(runs[0]) == 0
+	if !hasEnds {
 		present = present[:2]
 	}
 	at := w.record(from, present...)
 	length := 0
-	if len(runs) > 1 {
+	if hasEnds {
 		w.vector(at[geometryEnds], len(runs), offsetSize)
 	}
 	for _, run := range runs {
-		if length += len(run); len(runs) > 1 {
+		if length += len(run); hasEnds {
 			w.uint32(length)
 		}
 	}

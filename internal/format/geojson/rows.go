@@ -68,6 +68,9 @@ func (r *reader) settleWithoutGeometry(o *object) {
 			r.inFeature = r.count > 0
 			r.Stop(err)
 		}
+		if r.inFile && source.Member(attributes, "type") == nil {
+			r.Fail(errors.New("an object has no geometry, so it is not GeoJSON, nor a row of a map"))
+		}
 		r.Fail(errUnknownType(source.Member(attributes, "type")))
 	}
 }

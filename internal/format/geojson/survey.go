@@ -88,8 +88,11 @@ func surveyStart(in io.Reader) (*survey, io.Reader) {
 
 // settled reports whether more rows could not change which column is the geometry.
 func (t *table) settled() bool {
-	return t.plain || t.rows >= surveyRows ||
-		slices.ContainsFunc(t.columns, func(c column) bool { return c.likeness == otherGeometry || c.name == geometryMember })
+	return t.plain || t.rows >= surveyRows || slices.ContainsFunc(t.columns, column.isSure)
+}
+
+func (c column) isSure() bool {
+	return c.likeness == otherGeometry || c.name == geometryMember || c.likeness == pointGeometry && source.IsGeometryName(c.name)
 }
 
 // A recorder passes on and keeps the first surveyBytes of a stream, and keeps its error.
