@@ -54,6 +54,16 @@ func TestCSVKeepsTheTextOfCells(t *testing.T) {
 	}
 }
 
+func TestCSVWithOtherQuoting(t *testing.T) {
+	r := readText(t, "n\twkt\n\"a\tPOINT (1 2)\n12\"\tPOINT (3 4)\n", MapOptions{})
+	r.want(t, `- {"n":"\"a"} POINT (1 2)`, `- {"n":"12\""} POINT (3 4)`)
+	r.wantWarning(t, "line 2 has a lone quote")
+
+	r = readText(t, "n,outline\n"+`"say \"a\", b",POINT (1 2)`, MapOptions{})
+	r.want(t, `- {"n":"say \"a\", b"} POINT (1 2)`)
+	r.wantWarning(t, "line 2 has backslashes")
+}
+
 func TestCSVNamesThatLookLikeWKT(t *testing.T) {
 	readText(t, "name;Polygon (WKT)\nTriangle (north);"+line, MapOptions{}).want(t, `- {"name":"Triangle (north)"} `+line)
 }
@@ -101,7 +111,7 @@ func TestCSVFaults(t *testing.T) {
 		"id,wkt\n1," + line + "\n":                                            "needs double quotes",
 		"// note\n" + `{"type":"Feature","id":1,"geometry":` + onePoint + "}": "comes before its JSON",
 		"id,wkt\n1,\"" + line:                                                 "never closed",
-		"n;wkt\n\"a;POINT (1 2)\nb \"c\";POINT (3 4)\n":                       "feature 0: line 2: a quote opens a cell, and what closes it",
+		"n;wkt\n\"a;POINT (1 2)\nb \"c\"\n":                                   "feature 0: line 2: a quote opens a cell, and what closes it",
 		"a,b,wkt\n1,2,POINT (1 2)\n3\n":                                       "before its geometry",
 		"wkb\n" + pointHex + "\n" + pointHex[:31]:                             "damaged or cut off",
 		"wkt\n" + pointHex + "\nSRID=3857;POINT (1 2)\n":                      "mixes two coordinate systems",

@@ -25,6 +25,8 @@ var flagAdvice = advice.Wording{
 	advice.CheckCoordinates:   "check --x and --y, or name the points' coordinate system with --points-crs",
 	advice.StateDecimalMark:   "settle it with --decimal point or --decimal comma",
 	advice.StateNoHeader:      "pass --no-header if they are x and y, and add --x 2 --y 1 if latitude comes first",
+	advice.StateQuoting:       "settle it with --quotes doubled, --quotes backslash or --quotes none",
+	advice.StateCellOrder:     "settle it with --cell-order latlon or --cell-order lonlat",
 	advice.AllowLongerRows:    "a larger --memory raises the limit",
 
 	advice.WriteRaw:       "--raw turns that off",

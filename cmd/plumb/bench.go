@@ -69,7 +69,7 @@ All the points are held in memory, on top of --memory.`,
 
 func (a *app) loadPoints(path string, flags *pointFlags, degrees bool) (all []plumb.Point, err error) {
 	defer a.timed("reading points")()
-	in, err := a.openPoints(path, flags, points.KeepPoints, degrees)
+	in, err := a.openPoints([]string{path}, flags, points.KeepPoints, degrees)
 	if err != nil {
 		return nil, err
 	}

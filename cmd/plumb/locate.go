@@ -5,11 +5,12 @@ import "github.com/spf13/cobra"
 func newLocateCommand(a *app) *cobra.Command {
 	q := &query{app: a}
 	c := &cobra.Command{
-		Use:   "locate INDEX|MAP POINTS",
+		Use:   "locate INDEX|MAP POINTS [POINTS...]",
 		Short: "Find the features that contain each point",
 		Long: `Write each row of POINTS, in order, with the id and properties of each feature that
 contains it, or with blanks. A point on a boundary is inside.
 
+Several files of POINTS, or a folder of parts, are one table, with columns matched by name.
 A MAP is indexed on the fly; to ask it more than once, build an INDEX.`,
 		Example: `  plumb locate countries.geojson cities.csv
   plumb locate counties.plumb --at -74.006,40.713

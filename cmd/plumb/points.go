@@ -26,8 +26,10 @@ func (f *pointFlags) add(c *cobra.Command) {
 	flags.add("no-header", "the points have no header, and start with x and y")
 	flags.add("delimiter", "`CHARACTER` between the points' cells, or tab or space (default: as the header shows)")
 	flags.add("decimal", "decimal `MARK` of the points")
+	flags.add("quotes", "`HOW` a quote within a cell of the points is written, if plumb cannot tell")
+	flags.add("cell-order", "`ORDER` of two coordinates that share one cell")
 	flags.add("points-encoding", encodingUsage("the points"))
-	flags.addText("points-layer", "`NAME` of the layer of points, if their file has several")
+	flags.addText("points-layer", "`NAME` of the sheet, layer, zipped file or JSON array that has the points, if there are several")
 }
 
 func (f *pointFlags) addAt(c *cobra.Command) {
@@ -44,16 +46,20 @@ func (f *pointFlags) addAt(c *cobra.Command) {
 	})
 }
 
-// openPoints opens a POINTS argument, or the points of --at if path is "".
-func (a *app) openPoints(path string, f *pointFlags, keep points.Keep, degrees bool) (*points.Reader, error) {
+// openPoints opens the POINTS arguments as one table, or the points of --at if there are none.
+func (a *app) openPoints(paths []string, f *pointFlags, keep points.Keep, degrees bool) (*points.Reader, error) {
 	opts := f.Points
 	opts.Keep, opts.Degrees, opts.Memory, opts.TempDir, opts.Warn = keep, degrees, int64(a.memory), a.tempDir, a.console.advise
 	opts.MaxLine = int(min(max(a.memory/16, 1<<20), 1<<29))
-	switch path {
-	case "":
+	if len(paths) == 0 {
 		return points.NewReader(a.ctx, strings.NewReader("x,y\n"+strings.Join(f.at, "")), "--at", points.Options{})
-	case "-":
-		return points.NewReader(a.ctx, os.Stdin, stdinName, opts)
 	}
-	return points.Open(a.ctx, path, opts)
+	inputs := make([]points.Input, len(paths))
+	for i, path := range paths {
+		inputs[i].Name = path
+		if path == "-" {
+			inputs[i] = points.Input{Name: stdinName, Stream: os.Stdin}
+		}
+	}
+	return points.OpenAll(a.ctx, inputs, opts)
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -27,7 +28,7 @@ type query struct {
 }
 
 func (q *query) attach(c *cobra.Command) {
-	c.Args, c.RunE = arguments("INDEX|MAP", "[POINTS]"), q.app.action(q.run)
+	c.Args, c.RunE = arguments("INDEX|MAP", "[POINTS...]"), q.app.action(q.run)
 	c.Flags().SortFlags = false
 	flags := queryFlags{c, &q.Query}
 	q.pointFlags.addAt(c)
@@ -48,21 +49,19 @@ func (q *query) run(args []string) error {
 	if conflict, ok := errors.AsType[*join.ConflictError](q.Check()); ok {
 		return wrongCall("%s", conflict.Word("--"))
 	}
-	a, pointsPath := q.app, ""
+	a, pointsPaths := q.app, args[1:]
 	switch {
-	case len(args) == 2 && len(q.at) > 0:
+	case len(pointsPaths) > 0 && len(q.at) > 0:
 		return wrongCall("give POINTS or --at, not both")
-	case len(args) == 2 && args[1] != "":
-		pointsPath = args[1]
-	case len(q.at) == 0:
+	case len(pointsPaths) == 0 && len(q.at) == 0, slices.Contains(pointsPaths, ""):
 		return wrongCall("POINTS is missing: give a file, - for standard input, or --at X,Y")
 	}
 	if err := cmp.Or(refuseOverwrite(q.output, args...), q.chooseFormat()); err != nil {
 		return err
 	}
-	if pointsPath != "" && pointsPath != "-" { // before a map is indexed for nothing
-		if _, err := os.Stat(pointsPath); err != nil {
-			return inFile(pointsPath, err)
+	for _, path := range pointsPaths { // before a map is indexed for nothing
+		if _, err := os.Stat(path); err != nil && path != "-" {
+			return inFile(path, err)
 		}
 	}
 	opts := &q.Options
@@ -75,7 +74,7 @@ func (q *query) run(args []string) error {
 		opts.Memory += int64(a.memory) - indexOptions.Memory
 	}
 	return a.writeOutput(q.output, func(out io.Writer) error {
-		return a.withIndexOrMap(args[0], &q.mapFlags, indexOptions, func(ix *plumb.Index) error { return q.join(ix, pointsPath, out) })
+		return a.withIndexOrMap(args[0], &q.mapFlags, indexOptions, func(ix *plumb.Index) error { return q.join(ix, pointsPaths, out) })
 	})
 }
 
@@ -103,14 +102,17 @@ func (q *query) chooseFormat() (err error) {
 	return nil
 }
 
-func (q *query) join(ix *plumb.Index, pointsPath string, out io.Writer) error {
+func (q *query) join(ix *plumb.Index, pointsPaths []string, out io.Writer) error {
 	a, opts := q.app, q.Options
-	in, err := a.openPoints(pointsPath, &q.pointFlags, opts.Keep(), crs.Degrees(cmp.Or(opts.PointsCRS, opts.MapCRS, ix.Info().Origin.CRS)))
+	in, err := a.openPoints(pointsPaths, &q.pointFlags, opts.Keep(), crs.Degrees(cmp.Or(opts.PointsCRS, opts.MapCRS, ix.Info().Origin.CRS)))
 	if err != nil {
 		return err
 	}
 	defer in.Close()
-	typing := pointsPath == "-" && isTerminal(os.Stdin)
+	if err := refuseOverwrite(q.output, in.PartPaths()...); err != nil {
+		return err
+	}
+	typing := slices.Contains(pointsPaths, "-") && isTerminal(os.Stdin)
 	if !typing && (!isStdout(q.output) || opts.Count || !isTerminal(os.Stdout)) {
 		a.console.showProgress("locating", in.Progress)
 	}

@@ -10,7 +10,7 @@ func newShootCommand(a *app) *cobra.Command {
 	q := &query{app: a}
 	q.Shoot, q.Direction = true, plumb.Up
 	c := &cobra.Command{
-		Use:   "shoot INDEX|MAP POINTS",
+		Use:   "shoot INDEX|MAP POINTS [POINTS...]",
 		Short: "Find the first edge straight above each point",
 		Long: `Write each row of POINTS, in order, with each feature whose line or ring is the first
 that a ray straight up from the point meets, and the y of the meeting. A point on an

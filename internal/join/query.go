@@ -73,6 +73,14 @@ func (q *Query) Set(name, text string) (err error) {
 		var choice int
 		choice, err = Choose(points.DecimalNames, text)
 		q.Points.Decimal = points.DecimalMarks[choice]
+	case "quotes":
+		var choice int
+		choice, err = Choose(points.QuotingNames, text)
+		q.Points.Quoting = points.Quotings[choice]
+	case "cell-order":
+		var choice int
+		choice, err = Choose(points.OrderNames, text)
+		q.Points.Order = points.Orders[choice]
 	case "points-encoding":
 		q.Points.Encoding = text
 		if text != "" {
@@ -95,6 +103,10 @@ func Choices(name string) []string {
 		return answers.FormatNames
 	case "decimal":
 		return points.DecimalNames
+	case "quotes":
+		return points.QuotingNames
+	case "cell-order":
+		return points.OrderNames
 	}
 	return nil
 }

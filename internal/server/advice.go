@@ -16,6 +16,9 @@ var requestAdvice = advice.Wording{
 	advice.CheckCoordinates:   "check the parameters x and y, and " + sendInMapSystem,
 	advice.StateDecimalMark:   "settle it with decimal=point or decimal=comma",
 	advice.StateNoHeader:      "add no-header=true if they are x and y, and x=2&y=1 too if latitude comes first",
+	advice.StateQuoting:       "settle it with quotes=doubled, quotes=backslash or quotes=none",
+	advice.StateCellOrder:     "settle it with cell-order=latlon or cell-order=lonlat",
+	advice.ChoosePointsLayer:  "the parameter points-layer chooses among them",
 
 	advice.WriteRaw:       "raw=true turns that off",
 	advice.WriteJSONLines: "format=jsonl keeps them",

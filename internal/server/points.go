@@ -26,7 +26,7 @@ const (
 )
 
 // pointsParameters are the options of a join.Query that a client may set.
-const pointsParameters = "x y one nearest fields pairs count unmatched no-header delimiter decimal points-encoding raw format"
+const pointsParameters = "x y one nearest fields pairs count unmatched no-header delimiter decimal quotes cell-order points-encoding points-layer raw format"
 
 // answerTypes has the formats that a body of points can be answered in.
 var answerTypes = map[answers.Format]string{

@@ -39,6 +39,8 @@ const (
 	CheckCoordinates // their columns, or their system
 	StateDecimalMark
 	StateNoHeader
+	StateQuoting
+	StateCellOrder // of latitude and longitude in one cell
 	AllowLongerRows
 
 	// For output and scratch files.

@@ -68,6 +68,7 @@ func sampleRows(sample []byte, delimiter byte, whole bool) (rows [][]string, cut
 		}
 		if !isBlankRow(s.Cells) {
 			rows = append(rows, s.Strings())
+			s.Width = len(s.Cells) // a guess, by which the next row's quotes are judged
 		}
 		sample = sample[min(length+1, len(sample)):]
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/base/advice"
+	"github.com/plumb/plumb/internal/format/csvscan"
 	"github.com/plumb/plumb/internal/format/source"
 )
 
@@ -67,6 +68,7 @@ func (t *Table) Read(sink *source.Sink) error {
 	// Blanks round the names show that those round the cells are padding too.
 	t.rows.TrimSpaces = !slices.Equal(names[:len(t.header)], t.header)
 	keys := source.Keys(names)
+	t.rows.Width, t.rows.IsRow = t.width, t.hasGeometry
 
 	cells := cellDecoder{sink: sink}
 	var blank, firstBlank int64
@@ -83,6 +85,9 @@ func (t *Table) Read(sink *source.Sink) error {
 		}
 		if err != nil {
 			return source.InFeature(position, err)
+		}
+		if t.rows.Used != csvscan.Doubled {
+			sink.WarnOnce("line %d "+t.rows.Used.Remark(), t.rows.line)
 		}
 		err = t.checkWidth()
 		if err == nil {
@@ -108,6 +113,10 @@ func (t *Table) Read(sink *source.Sink) error {
 			return err
 		}
 	}
+}
+
+func (t *Table) hasGeometry(cells [][]byte) bool {
+	return t.geometry < len(cells) && recognize(cells[t.geometry], true) != notGeometry
 }
 
 // checkWidth refuses a row with more cells than the header. Spreadsheets drop blank

@@ -30,7 +30,7 @@ type records struct {
 }
 
 func newSplitter(delimiter byte) csvscan.Splitter {
-	return csvscan.Splitter{Delimiter: delimiter, MaxCells: maxColumns, KeepPartialQuotes: true}
+	return csvscan.Splitter{Delimiter: delimiter, MaxCells: maxColumns}
 }
 
 func newRecords(text io.Reader, l layout) records {

@@ -83,9 +83,14 @@ func (r *Reader) Peek(s *Splitter) ([]byte, error) {
 // Pass moves past the record that Peek returned, which may span lines.
 func (r *Reader) Pass(record []byte) {
 	if bytes.IndexByte(record, '"') >= 0 {
-		r.line += int64(max(bytes.Count(record, []byte{'\n'}), bytes.Count(record, []byte{'\r'})))
+		r.line += LinesWithin(record)
 	}
 	r.PassLine(len(record))
+}
+
+// LinesWithin counts the line ends in a record's cells.
+func LinesWithin(record []byte) int64 {
+	return int64(bytes.Count(record, []byte{'\n'}) + bytes.Count(record, []byte{'\r'}) - bytes.Count(record, []byte("\r\n")))
 }
 
 // PeekLine returns the next line, whatever its quotes, without passing it.

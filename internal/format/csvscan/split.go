@@ -1,8 +1,9 @@
 // Package csvscan cuts delimited text into records and cells, for maps and points alike.
 //
 // The syntax is RFC 4180 with the leniency of spreadsheets: a line ends in LF, CRLF or CR,
-// spaces may stand round a quoted cell, and a quote that does not start a cell is an ordinary
-// character. Unlike encoding/csv it leaves cells where they lie, and stops at a limit when
+// spaces may stand round a quoted cell, and quotes that do not enclose a whole cell are ordinary
+// characters. Records that are quoted in other ways are known by the table's width; see [Quoting].
+// Unlike encoding/csv it leaves cells where they lie, and stops at a limit when
 // a stray quote swallows the file.
 package csvscan
 
@@ -11,7 +12,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 )
 
 // Delimiters are those that a file is tried with when it names none, the likeliest first.
@@ -38,14 +38,29 @@ type Splitter struct {
 	MaxCells int
 	// TrimSpaces drops the spaces round a cell that is not enclosed in quotes.
 	TrimSpaces bool
-	// KeepPartialQuotes keeps the quotes of a cell that goes on after them, such as
-	// "Big" Island. Otherwise they are dropped, as a spreadsheet does.
-	KeepPartialQuotes bool
+	// Quoting is the one way to read quotes, if the user has named it.
+	Quoting Quoting
+	// Width is the number of columns, or 0. With it, and with no Quoting, each record is read
+	// in the way that fits. IsRow, if not nil, helps by saying whether cells hold what a row does.
+	Width int
+	IsRow func(cells [][]byte) bool
 
 	// Cells are those of the last record. They lie in its text, or in the Splitter if they
 	// differ from their spelling, and so last until either is used again.
 	Cells    [][]byte
 	unquoted []byte
+	// Used is how the last record was read.
+	Used Quoting
+
+	traits  traits  // of the last record
+	learned Quoting // the last unusual one that a record called for
+}
+
+// traits are what reading a record came across.
+type traits struct {
+	quoted  bool // a cell starts with a quote
+	partial bool // and goes on after its closing quote
+	escaped bool // a backslash escaped something
 }
 
 // Split reads the record at the start of data into s.Cells, and returns its length without
@@ -54,7 +69,19 @@ type Splitter struct {
 //
 // Cost: one pass, and no allocation once s has seen a record as large.
 func (s *Splitter) Split(data []byte, atEOF bool) (length int, err error) {
-	s.Cells, s.unquoted = s.Cells[:0], s.unquoted[:0]
+	if s.Quoting != Unstated {
+		return s.split(data, atEOF, s.Quoting)
+	}
+	length, err = s.split(data, atEOF, Doubled)
+	if s.Width == 0 || err == nil && s.isBeyondDoubt(data[:length]) {
+		return length, err
+	}
+	return s.reconsider(data, atEOF, length, err)
+}
+
+// split is Split in one way.
+func (s *Splitter) split(data []byte, atEOF bool, quoting Quoting) (length int, err error) {
+	s.Cells, s.unquoted, s.Used, s.traits = s.Cells[:0], s.unquoted[:0], quoting, traits{}
 	maxCells := s.MaxCells
 	if maxCells == 0 {
 		maxCells = math.MaxInt
@@ -68,9 +95,12 @@ func (s *Splitter) Split(data []byte, atEOF bool) (length int, err error) {
 			first++
 		}
 		var cell []byte
-		if first < len(data) && data[first] == '"' {
+		switch {
+		case quoting == Backslashed:
+			cell, at, err = s.escapedCell(data, at, first, atEOF)
+		case quoting == Doubled && first < len(data) && data[first] == '"':
 			cell, at, err = s.quotedCell(data, first+1, atEOF)
-		} else {
+		default:
 			end := s.cellEnd(data, first)
 			cell, at = s.trim(data[at:end]), end
 		}
@@ -130,6 +160,7 @@ func (s *Splitter) cellEnd(data []byte, at int) int {
 func (s *Splitter) quotedCell(data []byte, start int, atEOF bool) (cell []byte, end int, err error) {
 	// The text up to each doubled quote is copied as it is met, and data[rest:closing] is not.
 	copied, rest := len(s.unquoted), start
+	s.traits.quoted = true
 	closing := nextQuote(data, rest)
 	for closing+1 < len(data) && data[closing+1] == '"' {
 		s.unquoted, rest = append(s.unquoted, data[rest:closing+1]...), closing+2
@@ -149,11 +180,11 @@ func (s *Splitter) quotedCell(data []byte, start int, atEOF bool) (cell []byte, 
 		return data[start:closing], end, nil
 	case len(after) > 0 && hasLineEnd(data[start:closing]):
 		return nil, 0, ErrStrayQuote // to go on would fold the rows between into one cell
-	case len(after) > 0 && s.KeepPartialQuotes:
-		s.unquoted = append(slices.Insert(s.unquoted, copied, '"'), data[rest:end]...)
-		return s.trim(s.unquoted[copied:]), end, nil
+	case len(after) > 0: // as in "Big" Island
+		s.traits.partial = true
+		return s.trim(data[start-1 : end]), end, nil
 	}
-	s.unquoted = append(append(s.unquoted, data[rest:closing]...), after...)
+	s.unquoted = append(s.unquoted, data[rest:closing]...)
 	return s.unquoted[copied:], end, nil
 }
 

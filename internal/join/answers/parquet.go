@@ -24,9 +24,9 @@ type parquetWriter struct {
 	// The input's columns come by one of these three.
 	splitter *points.Splitter
 	members  table.Picker
-	original *geoparquet.Cursor // a second reading of Parquet input, which keeps every type as it is
-	current  geoparquet.Row     // the row before the cursor
-	passed   int64              // rows before the cursor
+	original *points.Originals // a second reading of Parquet input, which keeps every type as it is
+	current  geoparquet.Row    // the row before the cursor
+	passed   int64             // rows before the cursor
 
 	row        geoparquet.Row
 	unreadable int64 // cells of coordinates that were written as null
@@ -42,8 +42,12 @@ func newParquetWriter(out io.Writer, layout Layout) *parquetWriter {
 	case layout.Input == nil:
 	case layout.Input.Parquet() != nil:
 		file := layout.Input.Parquet()
-		input, w.original = source.UniqueNames(file.Names()), file.Cursor()
+		input, w.original = source.UniqueNames(file.Names()), layout.Input.Originals()
 		columns.AddTable(file, input)
+		for _, partition := range w.original.Partitions {
+			input = append(input, partition.Name)
+			columns.Add(partition.Name, partition.Kind)
+		}
 	default:
 		w.splitter, w.members = layout.Input.Splitter(), table.NewPicker(layout.Input.Columns())
 		for i, column := range layout.Input.Columns() {

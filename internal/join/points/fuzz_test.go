@@ -87,7 +87,7 @@ func writeRows(form byte, rows []writtenRow) (text string, want []string) {
 // FuzzReader holds that how a text is cut into reads and runs changes neither whether it is
 // refused nor any of its rows.
 func FuzzReader(f *testing.F) {
-	for _, c := range textCases {
+	for _, c := range slices.Concat(textCases, untidyCases) {
 		f.Add(c.text)
 	}
 	opts := Options{Decimal: '.'} // else the mark is learnt from whatever has arrived

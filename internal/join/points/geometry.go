@@ -8,7 +8,6 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile"
-	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/format/wkb"
 	"github.com/plumb/plumb/internal/format/wkt"
 	"github.com/plumb/plumb/internal/geom/exact"
@@ -62,5 +61,3 @@ func (g *geometries) inText(cell []byte) plumb.Point {
 	}
 	return pointOf(geometry)
 }
-
-func (g *geometries) inJSON(value []byte) plumb.Point { return g.inText(fields.Text(value)) }

@@ -5,15 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
-	"slices"
+	"strings"
 
-	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/base/advice"
 	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/format/geojson"
 	"github.com/plumb/plumb/internal/format/jsonscan"
-	"github.com/plumb/plumb/internal/format/table"
 )
 
 const (
@@ -25,28 +22,32 @@ const (
 	maxRowDepth = 10_000
 )
 
-var errTooDeep = fmt.Errorf("nesting is deeper than the limit of %d levels", maxRowDepth)
+var errTooDeep = errors.New("nesting is deeper than the limit of 10000 levels")
 
 // openJSON opens GeoJSON, or objects that are rows: one after another, or in an array.
 func (r *Reader) openJSON(text io.Reader) error {
 	limits := &jsonscan.Limits{MaxBytes: r.opts.MaxLine, TooLarge: tooLong(r.opts.MaxLine), MaxDepth: maxRowDepth, TooDeep: errTooDeep}
+	// Each look at the start of the text reads what the one before has seen, and then reads on.
 	var seen bytes.Buffer
-	start := jsonscan.New(io.TeeReader(io.LimitReader(text, int64(r.opts.MaxLine)), &seen), limits)
-	geo := isGeoJSON(&start)
+	unseen := io.TeeReader(io.LimitReader(text, int64(r.opts.MaxLine)), &seen)
+	look := func() *jsonscan.Scanner {
+		return new(jsonscan.New(io.MultiReader(bytes.NewReader(seen.Bytes()), unseen), limits))
+	}
 	whole := io.MultiReader(&seen, text)
-	if geo {
+	if isMapJSON(look()) {
 		return r.openLayer(whole, "")
 	}
+	path, err := r.findRows(look())
 	r.read = func() error {
 		s := jsonscan.New(whole, limits)
-		return r.readJSON(&s)
+		return r.readJSON(&s, path)
 	}
-	return nil
+	return err
 }
 
-// isGeoJSON reads the first object until its members show what it is. A row may well
+// isMapJSON reads the first object until its members show what it is. A row may well
 // have "type":"Point"; it is GeoJSON only with a member that such a type calls for.
-func isGeoJSON(s *jsonscan.Scanner) bool {
+func isMapJSON(s *jsonscan.Scanner) bool {
 	s.NextText()
 	s.Take('[')
 	if !s.Take('{') {
@@ -58,10 +59,13 @@ func isGeoJSON(s *jsonscan.Scanner) bool {
 		case name == "type":
 			value := s.Source()
 			typed = typed || geojson.IsType(string(fields.Text(value)))
+			if string(value) == `"Topology"` {
+				return true
+			}
 		case name == "features" && s.Peek() == '[':
 			s.Pass(1)
 			if typed || s.Peek() == '{' {
-				return true
+				return typed || isFeature(s)
 			}
 			for j := 0; s.Next(j, ']'); j++ {
 				s.SkipValue()
@@ -75,15 +79,31 @@ func isGeoJSON(s *jsonscan.Scanner) bool {
 	return typed && shaped && s.Err() == nil
 }
 
-func (r *Reader) readJSON(s *jsonscan.Scanner) error {
+// isFeature reports whether the object that comes next is a feature of GeoJSON or Esri JSON.
+func isFeature(s *jsonscan.Scanner) bool {
+	s.Take('{')
+	for i := 0; s.NextMember(i); i++ {
+		switch string(s.Name()) {
+		case "geometry", "properties", "attributes":
+			return true
+		}
+		s.SkipValue()
+	}
+	return s.Err() != nil
+}
+
+// readJSON reads the rows at a path within each text, which may be empty.
+func (r *Reader) readJSON(s *jsonscan.Scanner, path []string) error {
 	rows := objectRows{Reader: r}
 	for s.NextText() {
-		if err := rows.readText(s); err != nil {
+		if err := rows.readWithin(s, path, 0); err != nil {
 			return err
 		}
 	}
 	_, isSyntax := errors.AsType[jsonscan.SyntaxError](s.Err())
 	switch {
+	case s.Err() == nil && path != nil && !rows.reached:
+		return fmt.Errorf("there is no array %q", strings.Join(path, "."))
 	case s.Err() == nil:
 		return rows.finish()
 	case isSyntax && r.guessed: // in Shift JIS, GBK and Big5, a character may end in a backslash's byte
@@ -114,104 +134,4 @@ func (o *objectRows) readValue(s *jsonscan.Scanner) error {
 		s.Stop(fmt.Errorf("%s is not a JSON object", excerpt(value)))
 	}
 	return nil
-}
-
-// objectRows finds the point in each of a series of JSON objects.
-type objectRows struct {
-	*Reader
-	coordinates
-	paths      [2][]string // to x and y; nil until a row has shown them
-	names      []string    // of the first row, for a message
-	numbers    numbers     // for coordinates in strings
-	plain      numbers     // for JSON's own, whatever Options.Decimal says
-	geometries geometries
-}
-
-func (o *objectRows) read(object []byte) error {
-	if o.paths[0] == nil {
-		if err := o.findPaths(object); err != nil {
-			return err
-		}
-	}
-	x, y := member(object, o.paths[0]), member(object, o.paths[1])
-	p, err := o.point(x, y)
-	if err != nil {
-		return fmt.Errorf("row %d: %w", o.rows(), err)
-	}
-	if math.IsNaN(p[0]) {
-		o.noteUnreadable(0, o.coordinates, fields.Text(x), fields.Text(y))
-	}
-	return o.add(p, object, false)
-}
-
-func (o *objectRows) point(x, y []byte) (plumb.Point, error) {
-	switch {
-	case x == nil || y == nil:
-		return nowhere, nil
-	case o.isGeometry():
-		return o.geometries.inJSON(x), nil
-	case x[0] != '"' && y[0] != '"':
-		return o.plain.point(x, y)
-	}
-	x, y = fields.Text(x), fields.Text(y)
-	o.numbers.learn(x)
-	o.numbers.learn(y)
-	return o.numbers.point(x, y)
-}
-
-func (o *objectRows) findPaths(object []byte) error {
-	var names []string
-	var paths [][]string
-	var walk func(object []byte, prefix string, path []string)
-	walk = func(object []byte, prefix string, path []string) {
-		for key, value := range fields.Members(object) {
-			if len(names) == table.MaxColumns {
-				return
-			}
-			name, path := prefix+string(key), append(slices.Clip(path), string(key))
-			names, paths = append(names, name), append(paths, path)
-			if value[0] == '{' && len(path) < maxPathDepth {
-				walk(value, name+".", path)
-			}
-		}
-	}
-	walk(object, "", nil)
-	found, err := findCoordinates(names, o.opts.X, o.opts.Y)
-	switch {
-	case err == nil:
-		o.coordinates, o.paths, o.numbers = found, [2][]string{paths[found.x], paths[found.y]}, o.newNumbers(found)
-		return nil
-	case err != errNoCoordinates:
-		return err
-	case len(o.names) == 0:
-		o.names, o.y = names, 1
-	}
-	if o.rows() >= maxRowsWithoutKeys {
-		return o.finish()
-	}
-	return nil
-}
-
-func (o *objectRows) finish() error {
-	if o.paths[0] == nil && o.rows() > 0 {
-		return noCoordinates(o.names, &o.opts)
-	}
-	return nil
-}
-
-// member returns the JSON value at the end of a path through nested objects, or nil.
-// Of two members with one name it takes the later, which is the one that an answer shows.
-func member(value []byte, path []string) (found []byte) {
-	if len(path) == 0 || len(value) == 0 || value[0] != '{' {
-		return nil
-	}
-	for name, inner := range fields.Members(value) {
-		if string(name) == path[0] {
-			found = inner
-		}
-	}
-	if len(path) > 1 {
-		return member(found, path[1:])
-	}
-	return found
 }

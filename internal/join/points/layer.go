@@ -72,7 +72,7 @@ func aboutPoints(err error) error {
 func (r *Reader) addFeature(layer *geofile.Map, f plumb.Feature, row []byte) ([]byte, error) {
 	r.filling.Lock()
 	defer r.filling.Unlock()
-	if r.rows() == 0 {
+	if r.rows() == r.firstRow {
 		if f.Geometry != nil && f.Geometry.Dimensions() > 0 {
 			return nil, fmt.Errorf("feature 0 is a %s, where points are expected; the map comes first, then the points", f.Geometry.GeoJSONType())
 		}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"math"
 	"regexp"
+	"sync"
 	"unicode"
 	"unicode/utf8"
 
@@ -103,11 +104,13 @@ func (n *numbers) toASCII(cell []byte) []byte {
 	return bytes.TrimPrefix(bytes.TrimSpace(n.ascii), []byte{'\''})
 }
 
-var anglePattern = regexp.MustCompile(`^([-+]?)([\d.,]+) *\*?(?: *([\d.,]+) *'(?: *([\d.,]+) *(?:"|''))?)?$`)
+var anglePattern = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^([-+]?)([\d.,]+) *\*?(?: *([\d.,]+) *'(?: *([\d.,]+) *(?:"|''))?)?$`)
+})
 
 // parseAngle reads degrees, with minutes and seconds if there are any.
 func parseAngle(text []byte) float64 {
-	parts := anglePattern.FindSubmatch(text)
+	parts := anglePattern().FindSubmatch(text)
 	if parts == nil {
 		return math.NaN()
 	}

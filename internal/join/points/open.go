@@ -3,13 +3,10 @@ package points
 import (
 	"bufio"
 	"bytes"
-	"compress/gzip"
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/plumb/plumb/internal/base/advice"
@@ -18,16 +15,17 @@ import (
 	"github.com/plumb/plumb/internal/storage/scratch"
 )
 
-var errSpreadsheet = errors.New("this is a workbook; save the sheet as CSV")
+var errSpreadsheet = errors.New("this is a workbook in a format that plumb does not read, or has a password; save it as .xlsx or CSV")
 
 // The first bytes of the formats that are not text.
 const (
-	gzipMagic      = "\x1f\x8b"
-	parquetMagic   = "PAR1\x15" // with the start of a page or of the footer, so that no header is taken for it
-	zipMagic       = "PK\x03\x04"
-	shapefileMagic = "\x00\x00\x27\x0a"
-	sqliteMagic    = "SQLite format 3"
-	excel97Magic   = "\xd0\xcf\x11\xe0"
+	gzipMagic       = "\x1f\x8b"
+	parquetMagic    = "PAR1\x15" // with the start of a page or of the footer, so that no header is taken for it
+	zipMagic        = "PK\x03\x04"
+	shapefileMagic  = "\x00\x00\x27\x0a"
+	flatGeobufMagic = "fgb\x03"
+	sqliteMagic     = "SQLite format 3"
+	excel97Magic    = "\xd0\xcf\x11\xe0"
 )
 
 func (r *Reader) openPath(path string) error {
@@ -40,23 +38,47 @@ func (r *Reader) openPath(path string) error {
 	if err != nil {
 		return err
 	}
-	extension := strings.ToLower(filepath.Ext(path))
-	switch {
-	case !info.IsDir() && !info.Mode().IsRegular():
+	if !info.IsDir() && !info.Mode().IsRegular() {
 		return r.openPipe(file)
-	case slices.Contains([]string{".xlsx", ".xlsm", ".ods"}, extension):
-		return errSpreadsheet
 	}
 	r.path = path
-	if info.IsDir() || extension == ".dbf" || extension == ".shx" {
+	r.rememberPath(path)
+	if info.IsDir() {
+		return r.openFolder(path)
+	}
+	if extension := strings.ToLower(filepath.Ext(path)); extension == ".dbf" || extension == ".shx" {
 		return r.openLayer(nil, r.opts.Encoding)
 	}
 	r.total.Store(info.Size())
-	return r.openStream(counter{r, file}, file)
+	return r.openStream(counter{of: r, stream: file}, file)
+}
+
+// rememberPath notes a file that has all the rows, unless one round it is known.
+func (r *Reader) rememberPath(path string) {
+	if layer := r.opts.Layer; r.reopen == nil {
+		r.reopen = func(again *Reader) error {
+			again.opts.Layer = layer
+			return again.openPath(path)
+		}
+	}
+}
+
+// seekable returns file, or a scratch copy of in if that is nil.
+func (r *Reader) seekable(in io.Reader, file *os.File) (*os.File, error) {
+	if file != nil {
+		return file, nil
+	}
+	copied, err := scratch.Copy(r.opts.TempDir, r.limitUnpacking(in))
+	if err != nil {
+		return nil, err
+	}
+	r.closers = append(r.closers, copied.Close)
+	r.rememberPath(copied.Name())
+	return copied.File, nil
 }
 
 func (r *Reader) openPipe(pipe io.Reader) error {
-	in := counter{r, newFeed(r.ctx, pipe, r.pause)}
+	in := counter{of: r, stream: newFeed(r.ctx, pipe, r.pause)}
 	if r.opts.Keep != KeepAllColumns {
 		return r.openStream(in, nil)
 	}
@@ -73,11 +95,7 @@ func (r *Reader) openPipe(pipe io.Reader) error {
 func (r *Reader) openStream(in io.Reader, file *os.File) error {
 	buffered := bufio.NewReaderSize(in, feedBuffer)
 	if starts(buffered, gzipMagic) {
-		unpacked, err := gzip.NewReader(buffered)
-		if err != nil {
-			return fmt.Errorf("gzip: %w", err)
-		}
-		buffered, file = bufio.NewReaderSize(unpacked, feedBuffer), nil
+		return r.openGzip(buffered)
 	}
 	if _, err := buffered.Peek(1); err == io.EOF {
 		return errors.New("the file is empty")
@@ -86,28 +104,29 @@ func (r *Reader) openStream(in io.Reader, file *os.File) error {
 	}
 	switch {
 	case starts(buffered, parquetMagic):
-		if file == nil {
-			copied, err := scratch.Copy(r.opts.TempDir, buffered)
-			if err != nil {
-				return err
-			}
-			r.closers, file = append(r.closers, copied.Close), copied.File
+		file, err := r.seekable(buffered, file)
+		if err != nil {
+			return err
 		}
 		return r.openParquet(file)
 	case starts(buffered, excel97Magic):
 		return errSpreadsheet
-	case starts(buffered, zipMagic), starts(buffered, shapefileMagic), starts(buffered, sqliteMagic):
+	case starts(buffered, zipMagic):
+		return r.openZip(buffered, file)
+	case starts(buffered, shapefileMagic), starts(buffered, sqliteMagic), starts(buffered, flatGeobufMagic):
 		if file != nil {
 			return r.openLayer(nil, r.opts.Encoding)
 		}
-		return r.openLayer(buffered, r.opts.Encoding)
+		return r.openLayer(r.limitUnpacking(buffered), r.opts.Encoding)
 	}
-	text, err := textenc.NewReader(buffered, r.opts.Encoding, func() {
-		r.guessed = true
-		if r.opts.Keep != KeepPoints {
-			r.warn(&advice.Fault{Remedy: advice.NamePointsEncoding, Err: source.ErrGuessedEncoding})
-		}
-	})
+	return r.openText(buffered)
+}
+
+func (r *Reader) openText(buffered *bufio.Reader) error {
+	if startsAsXML(buffered) {
+		return r.openXML(buffered)
+	}
+	text, err := textenc.NewReader(buffered, r.opts.Encoding, r.noteGuess)
 	if err != nil {
 		return err
 	}
@@ -116,6 +135,13 @@ func (r *Reader) openStream(in io.Reader, file *os.File) error {
 		return r.openJSON(buffered)
 	}
 	return r.openDelimited(buffered)
+}
+
+func (r *Reader) noteGuess() {
+	r.guessed = true
+	if r.opts.Keep != KeepPoints {
+		r.warn(&advice.Fault{Remedy: advice.NamePointsEncoding, Err: source.ErrGuessedEncoding})
+	}
 }
 
 // starts reports whether magic comes next. It waits for no byte after one that differs.
@@ -148,8 +174,9 @@ func startsAsJSON(in *bufio.Reader) bool {
 
 // A counter reports a Reader's progress through a stream, and stops when its context does.
 type counter struct {
-	of     *Reader
-	stream io.Reader
+	of       *Reader
+	stream   io.Reader
+	unpacked bool // the stream is a member of an archive
 }
 
 func (c counter) Read(p []byte) (int, error) {
@@ -158,5 +185,8 @@ func (c counter) Read(p []byte) (int, error) {
 	}
 	n, err := c.stream.Read(p)
 	c.of.done.Add(int64(n))
+	if !c.unpacked {
+		c.of.packed.Add(int64(n))
+	}
 	return n, err
 }

@@ -36,7 +36,7 @@ func (r *Reader) openParquet(file *os.File) error {
 		r.schema.Columns = append(r.schema.Columns, table.Column{Name: name, Kind: table.String})
 	}
 	r.surveyed, r.read = true, r.readParquetRows
-	if err == nil && r.opts.Keep == KeepPoints && r.table.HoldsReals(found.x) && r.table.HoldsReals(found.y) {
+	if err == nil && found.isPlain() && r.opts.Keep == KeepPoints && r.table.HoldsReals(found.x) && r.table.HoldsReals(found.y) {
 		r.read = func() error { return r.readParquetColumns(found) }
 	}
 	r.widenCoordinates()
@@ -92,7 +92,7 @@ func (r *Reader) readParquetColumns(c coordinates) error {
 
 func (r *Reader) countParquetRow() {
 	if r.rows()%1024 == 0 {
-		r.done.Store(r.rows())
+		r.done.Store(r.rows() - r.firstRow)
 	}
 }
 

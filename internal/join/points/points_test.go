@@ -35,7 +35,7 @@ type reading struct {
 // remedyNames makes the remedy of a fault part of its text.
 var remedyNames = advice.Wording{
 	advice.NamePointsEncoding: "<encoding>", advice.ChoosePointsLayer: "<layer>", advice.NameCoordinates: "<x and y>",
-	advice.StateDecimalMark: "<decimal mark>", advice.StateNoHeader: "<no header>",
+	advice.StateDecimalMark: "<decimal mark>", advice.StateNoHeader: "<no header>", advice.StateQuoting: "<quotes>", advice.StateCellOrder: "<order>",
 }
 
 func readAll(open func(Options) (*Reader, error), opts Options, limit Limit) (got reading) {
@@ -110,13 +110,16 @@ func zipped(names ...string) string {
 	return packed.String()
 }
 
-var textCases = []struct {
+type textCase struct {
 	name, text    string
 	opts          Options
 	points        string
 	rows          []string
+	columns       string
 	warning, fail string
-}{
+}
+
+var textCases = []textCase{
 	{name: "plain", text: "x,y\n1.5,-2\n3,4", points: "1.5 -2; 3 4"},
 	{name: "header only", text: "x,y\n"},
 	{name: "line ends", text: "x,y\r\n1,2\r3,4\n\r\n  \n5,6\r\n\x1a", points: "1 2; 3 4; 5 6"},
@@ -155,14 +158,14 @@ var textCases = []struct {
 	{name: "a repeated key", text: `{"x":0,"y":0}{"x":9,"y":2,"x":1}`, points: "0 0; 1 2"},
 	{name: "chosen", text: "a,B,x,y\n1,2,3,4\n", opts: Options{X: "b", Y: "1"}, points: "2 1"},
 	{name: "half chosen", text: "from_lon,from_lat,to_lon,to_lat\n1,2,3,4\n", opts: Options{X: "to_lon"}, points: "3 4"},
-	{name: "two pairs", text: "x,y,lon,lat\n", fail: `could be "x" and "y", or "lon" and "lat"; <x and y>`},
+	{name: "two pairs", text: "from_x,from_y,to_x,to_y\n", fail: `could be "from_x" and "from_y", or "to_x" and "to_y"; <x and y>`},
 	{name: "no pair", text: "name;east;north\n1;2;3\n", fail: `the columns are "name", "east", "north"`},
 	{name: "no such column", text: "x,y\n", opts: Options{X: "lon", Y: "y"}, fail: `there is no column "lon"`},
 	{name: "no header", text: "4.5,52\n", fail: "<no header>"},
 	{name: "no header, said", text: "4,5;52,25\n1;2\n", opts: Options{NoHeader: true}, points: "4.5 52.25; 1 2"},
 	{name: "no header, numbered", text: "a,1,2\n", opts: Options{NoHeader: true, X: "3", Y: "2"}, points: "2 1"},
 	{name: "open quote", text: "n,x,y\na,1,2\n\"b,3,4\n", fail: "line 3: a quote opens a cell and is never closed"},
-	{name: "stray quotes", text: "n,x,y\n\"a,1,2\n\"b,3,4\n", fail: "line 2: a quote opens a cell, and what closes it"},
+	{name: "stray quotes", text: "n,x,y\n\"a,1,2\n\"b\n", fail: "line 2: a quote opens a cell, and what closes it"},
 	{name: "empty", text: "", fail: "empty"},
 	{name: "binary", text: "\x01\x02\x03\x00\x05\x06", fail: "not text"},
 
@@ -202,7 +205,7 @@ var textCases = []struct {
 
 // TestText reads each case from a file in one run, and a byte at a time in runs of one row.
 func TestText(t *testing.T) {
-	for _, c := range textCases {
+	for _, c := range slices.Concat(textCases, untidyCases) {
 		t.Run(c.name, func(t *testing.T) {
 			for _, got := range []reading{
 				readAll(fromFile(t, c.text), c.opts, roomy),
@@ -217,6 +220,9 @@ func TestText(t *testing.T) {
 				}
 				if got.err != nil || got.points != c.points || c.rows != nil && !slices.Equal(got.rows, c.rows) {
 					t.Errorf("got %s in %q, %v\nwant %s in %q", got.points, got.rows, got.err, c.points, c.rows)
+				}
+				if c.columns != "" && got.columns != c.columns {
+					t.Errorf("got the columns %s, want %s", got.columns, c.columns)
 				}
 				if !strings.Contains(got.warnings, c.warning) || c.warning == "" && got.warnings != "" {
 					t.Errorf("got the warnings %q, want %q", got.warnings, c.warning)

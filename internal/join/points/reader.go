@@ -1,6 +1,7 @@
 // Package points reads files of points as a stream of rows: CSV and TSV as spreadsheets
-// save them, JSON lines, Parquet, and point layers in the map formats. The format is
-// known by the content. docs/points.md says what each may hold.
+// save them, workbooks, JSON rows, GPX, Parquet, and point layers in the map formats, alone
+// or as the parts of one table. The format is known by the content. docs/points.md says
+// what each may hold.
 //
 // A Reader delivers rows in runs whose size the caller limits, so memory does not grow
 // with the file. On a pipe it also ends a run whenever the input pauses.
@@ -19,6 +20,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/base/advice"
+	"github.com/plumb/plumb/internal/format/csvscan"
 	"github.com/plumb/plumb/internal/format/geoparquet"
 	"github.com/plumb/plumb/internal/format/table"
 )
@@ -54,13 +56,17 @@ type Options struct {
 	Delimiter byte
 	// Decimal is the decimal mark, '.' or ','. The default is to tell it from the numbers.
 	Decimal byte
+	// Quoting is how quotes are written in cells. The default is to tell it row by row.
+	Quoting csvscan.Quoting
+	// Order is that of two coordinates in one cell. The default is to tell it from the column.
+	Order Order
 	// NoHeader says that the first line is a row, which starts with x and y unless X and Y are set.
 	NoHeader bool
 	// Degrees says that the coordinates are degrees, so that 4,125 has decimals and not thousands.
 	Degrees bool
 	// Encoding names the code page of text that is not Unicode, such as "windows-1251".
 	Encoding string
-	// Layer chooses among the layers of a map file.
+	// Layer chooses among a workbook's sheets, an archive's files, a JSON object's arrays or a map's layers.
 	Layer string
 
 	Keep Keep
@@ -82,10 +88,16 @@ type Reader struct {
 	cancel  context.CancelFunc
 	closers []func() error
 
-	read      func() error // the format's loop, which calls add for each row
-	path      string       // of a regular file, which can be read again
-	separator byte         // of a delimited file
-	axes      [2]int       // the columns of x and y in a delimited file, or -1
+	read      func() error        // the format's loop, which calls add for each row
+	path      string              // of a regular file, for the reader of maps
+	reopen    func(*Reader) error // opens the same rows again, or is nil on a pipe
+	archives  int                 // how many lie round the rows
+	packed    atomic.Int64        // bytes of the outermost file that are known to exist
+	parts     *partList           // nil unless the rows are in several files
+	firstRow  int64               // its number in the whole
+	whole     *Reader             // of which this is a part, or nil
+	separator byte                // of a delimited file
+	axes      [2]int              // the columns of x and y in a delimited file, or -1
 	table     *geoparquet.Table
 	schema    table.Schema
 	surveyed  bool // schema is final
@@ -102,13 +114,7 @@ type Reader struct {
 	delivered bool
 	stopped   error // from deliver
 
-	unreadable, overfull tally
-}
-
-// A tally counts the rows that have one fault.
-type tally struct {
-	count int64
-	first string
+	unreadable, overfull, nameless tally
 }
 
 // Open opens a file of points and reads its header. ctx governs all later reading too.
@@ -197,7 +203,7 @@ func (r *Reader) Close() (err error) {
 // An error of deliver is returned as it is; any other is an *Error that names the file, the row and the cause.
 func (r *Reader) Stream(limit Limit, deliver func(*Run) (*Run, error)) error {
 	r.filling.Lock()
-	r.run, r.deliver = new(Run), deliver
+	r.run, r.deliver = &Run{First: r.firstRow}, deliver
 	r.limit = Limit{max(limit.Rows, 1), min(max(limit.Bytes, 1), 1<<29)}
 	r.filling.Unlock()
 
@@ -215,8 +221,15 @@ func (r *Reader) Stream(limit Limit, deliver func(*Run) (*Run, error)) error {
 	case err != nil:
 		return r.named(err)
 	}
+	if r.whole != nil {
+		r.whole.unreadable.add(r.unreadable, r.name)
+		r.whole.overfull.add(r.overfull, r.name)
+		r.whole.nameless.add(r.nameless, r.name)
+		return nil
+	}
 	r.warnOf(r.unreadable, "a blank or unreadable coordinate")
 	r.warnOf(r.overfull, "more cells than the header, as when a delimiter inside a cell is not quoted")
+	r.warnOf(r.nameless, "fewer cells than the rows with row names")
 	return nil
 }
 
@@ -273,52 +286,16 @@ func (r *Reader) survey(last bool) error {
 		}
 		return run, nil
 	}
-	if last || r.opts.Keep == KeepRows || r.path == "" {
+	if last || r.opts.Keep == KeepRows || r.reopen == nil {
 		_, err := observe(r.run)
 		return err
 	}
-	opts := r.opts
-	opts.Keep, opts.Warn = KeepRows, nil
-	again := newReader(r.ctx, r.name, opts)
+	again := newReader(r.ctx, r.name, r.opts)
+	again.opts.Keep, again.opts.Warn = KeepRows, nil
 	defer again.Close()
-	if err := again.openPath(r.path); err != nil {
+	if err := r.reopen(again); err != nil {
 		return err
 	}
 	again.surveyed = true
 	return again.Stream(Limit{Rows: smallRun, Bytes: 128 << 10}, observe)
-}
-
-func (r *Reader) newNumbers(c coordinates) numbers {
-	return numbers{mark: r.opts.Decimal, stated: r.opts.Decimal != 0, degrees: c.degrees || r.opts.Degrees}
-}
-
-// noteUnreadable counts the row that comes next. line is 0 in a format that has none.
-func (r *Reader) noteUnreadable(line int64, c coordinates, x, y []byte) {
-	r.unreadable.count++
-	if r.unreadable.count > 1 {
-		return
-	}
-	r.unreadable.first = fmt.Sprintf("row %d", r.rows())
-	if line > 0 {
-		r.unreadable.first += fmt.Sprintf(" (line %d)", line)
-	}
-	if c.isGeometry() {
-		r.unreadable.first += ", whose geometry is not one point"
-	} else {
-		r.unreadable.first += fmt.Sprintf(", where x is %s and y is %s", excerpt(x), excerpt(y))
-	}
-}
-
-func (r *Reader) warnOf(t tally, fault string) {
-	if t.count == 1 {
-		r.warn(fmt.Errorf("1 row matches nothing because it has %s: %s", fault, t.first))
-	} else if t.count > 1 {
-		r.warn(fmt.Errorf("%d rows match nothing because they have %s; the first is %s", t.count, fault, t.first))
-	}
-}
-
-func (r *Reader) warn(warning error) {
-	if r.opts.Warn != nil {
-		r.opts.Warn(fmt.Errorf("%s: %w", r.name, warning))
-	}
 }
