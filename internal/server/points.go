@@ -73,6 +73,8 @@ func locatePoints(c *call) error {
 	}
 	defer in.Close()
 	switch splitter := in.Splitter(); {
+	case splitter != nil && reading.Layer != "":
+		return refuse(http.StatusBadRequest, "points-layer: delimited text has no layers")
 	case q.FormatGiven:
 	case splitter == nil:
 		opts.Format = answers.JSONLines
