@@ -1,11 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"flag"
 	"fmt"
 
+	"github.com/plumb/plumb/beam/internal/runner"
 	"github.com/plumb/plumb/beam/internal/shards"
+	"github.com/plumb/plumb/beam/internal/store"
 	"github.com/plumb/plumb/shard"
 )
 
@@ -23,6 +26,7 @@ func addFlags(all *flag.FlagSet) *shards.Job {
 	own.StringVar(&job.Index, "index", "", "the `INDEX`; may also be an http or https URL")
 	own.StringVar(&job.Input, "input", "", "the `SHARDS` of points, CSV or Parquet: one name, or a pattern with *")
 	own.StringVar(&job.Output, "output", "", "the `FOLDER` for the joined shards")
+	own.BoolVar(&job.SharedDisk, "shared-disk", false, "allow a path for --output with another runner, since every worker mounts it")
 	job.Shard.AddFlags(own)
 	own.BoolVar(&job.Locate.One, "one", false, "keep only the smallest feature that contains a point")
 	own.IntVar(&job.Locate.Slabs, "slabs", 0, "shuffle the points into `N` slabs by x, so that a worker reads only its part of the index")
@@ -57,5 +61,15 @@ func checkCall(job *shards.Job, rest []string) error {
 	case job.Locate.Slabs < 0 || job.Locate.Spread < 1:
 		return errors.New("--slabs cannot be negative, and --spread must be 1 or more")
 	}
-	return job.Shard.Check()
+	return cmp.Or(job.Shard.Check(), checkOutput(job))
+}
+
+// checkOutput keeps a job from leaving its results on the disks of workers that are then thrown away.
+func checkOutput(job *shards.Job) error {
+	folder, err := store.ParseFolder(job.Output)
+	if err != nil || folder.Bucket != "" || job.SharedDisk || runner.WorkersAreLocal() {
+		return err
+	}
+	return errors.New("--output is a local folder, and this runner's workers would each write to their own disk; " +
+		"give an s3:// or gs:// URL, or --shared-disk if every worker mounts that path")
 }

@@ -12,7 +12,9 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
+	"unicode"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	_ "github.com/apache/beam/sdks/v2/go/pkg/beam/runners/dataflow"
@@ -43,9 +45,19 @@ func main() {
 		if ctx.Err() != nil {
 			err = errors.New("interrupted")
 		}
-		fmt.Fprintf(os.Stderr, "plumb-beam: %v\n", err)
+		fmt.Fprintf(os.Stderr, "plumb-beam: %s\n", printable(err.Error()))
 		os.Exit(exitFailed)
 	}
+}
+
+// printable keeps what an error quotes from a file from acting on the terminal. Beam's errors have many lines.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if r == '\n' || r == '\t' || unicode.IsGraphic(r) {
+			return r
+		}
+		return unicode.ReplacementChar
+	}, text)
 }
 
 func run(ctx context.Context, job *shards.Job) error {

@@ -43,7 +43,11 @@ func TestCommand(t *testing.T) {
 		{"--memory 1MiB", exitWrongCall, "8MiB or more"},
 		{"--input night.csv --output out", exitFailed, "night.csv: file does not exist"},
 		{"--input day.csv --output out --x west --y north", exitFailed, "west"},
-		{"--input day.csv --output out --runner flink", exitFailed, "no job service endpoint"},
+		{"--input day.csv --output out --runner flink", exitWrongCall, "--output is a local folder"},
+		{"--input day.csv --output file:///out --runner spark", exitWrongCall, "--output is a local folder"},
+		{"--input day.csv --output out --runner flink --shared-disk", exitFailed, "no job service endpoint"},
+		{"--input day.csv --output out --runner flink --environment_type LOOPBACK", exitFailed, "no job service endpoint"},
+		{"--input \x1b.csv --output out", exitFailed, "\uFFFD.csv"},
 	} {
 		command := exec.Command(self, append([]string{"--index", index}, strings.Fields(c.flags)...)...)
 		command.Env = []string{asCommand + "=1"}

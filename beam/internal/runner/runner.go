@@ -14,15 +14,28 @@ import (
 
 // Run runs a pipeline to its end. Other runners than Prism must be imported by the caller.
 func Run(ctx context.Context, p *beam.Pipeline) (beam.PipelineResult, error) {
-	name := cmp.Or(*runners.Runner, "prism")
-	if strings.HasPrefix(strings.ToLower(name), "prism") && *jobopts.Endpoint == "" {
+	if isEmbedded() {
 		endpoint, err := embeddedPrism()
 		if err != nil {
 			return nil, err
 		}
 		*jobopts.Endpoint, *jobopts.EnvironmentType = endpoint, cmp.Or(*jobopts.EnvironmentType, "loopback")
 	}
-	return beam.Run(ctx, name, p)
+	return beam.Run(ctx, name(), p)
+}
+
+func name() string { return cmp.Or(*runners.Runner, "prism") }
+
+func isNamed(prefix string) bool { return strings.HasPrefix(strings.ToLower(name()), prefix) }
+
+func isEmbedded() bool { return isNamed("prism") && *jobopts.Endpoint == "" }
+
+// WorkersAreLocal reports whether the flags keep the work in this process, where it sees this machine's files.
+func WorkersAreLocal() bool {
+	if isEmbedded() && *jobopts.EnvironmentType == "" {
+		return true
+	}
+	return jobopts.IsLoopback() && !isNamed("dataflow") // which has no such environment
 }
 
 // Counters returns the totals of a namespace's counters, if the runner reports any.

@@ -14,9 +14,12 @@ import (
 	"github.com/johannesboyne/gofakes3/backend/s3mem"
 )
 
-const bucket = "maps"
+const (
+	bucket, region       = "maps", "us-east-1"
+	accessKey, secretKey = "made-up-key", "made-up-secret"
+)
 
-// A Server has one bucket.
+// A Server is a fake in this process. It has one bucket.
 type Server struct {
 	t        *testing.T
 	backend  *s3mem.Backend
@@ -25,17 +28,7 @@ type Server struct {
 
 // Start serves until the test ends. wrap, if not nil, comes between the client and the store.
 func Start(t *testing.T, wrap func(http.Handler) http.Handler) *Server {
-	for _, variable := range os.Environ() {
-		if name, _, _ := strings.Cut(variable, "="); strings.HasPrefix(name, "AWS_") {
-			t.Setenv(name, "")
-		}
-	}
-	for name, value := range map[string]string{
-		"AWS_ACCESS_KEY_ID": "fake", "AWS_SECRET_ACCESS_KEY": "fake", "AWS_EC2_METADATA_DISABLED": "true",
-		"AWS_CONFIG_FILE": os.DevNull, "AWS_SHARED_CREDENTIALS_FILE": os.DevNull,
-	} {
-		t.Setenv(name, value)
-	}
+	confineClient(t)
 	backend := s3mem.New()
 	if err := backend.CreateBucket(bucket); err != nil {
 		t.Fatal(err)
@@ -50,8 +43,10 @@ func Start(t *testing.T, wrap func(http.Handler) http.Handler) *Server {
 }
 
 // URL returns the name of a key, or of a pattern.
-func (s *Server) URL(key string) string {
-	return "s3://" + bucket + "/" + key + "?region=us-east-1&use_path_style=true&endpoint=" + s.endpoint
+func (s *Server) URL(key string) string { return urlOf(s.endpoint, key) }
+
+func urlOf(endpoint, key string) string {
+	return "s3://" + bucket + "/" + key + "?region=" + region + "&use_path_style=true&endpoint=" + endpoint
 }
 
 // Put stores an object, and returns its URL.
@@ -76,4 +71,19 @@ func (s *Server) Get(key string) []byte {
 		s.t.Fatal(err)
 	}
 	return content
+}
+
+// confineClient gives the client made-up keys, and no other place to look for any.
+func confineClient(t *testing.T) {
+	for _, variable := range os.Environ() {
+		if name, _, _ := strings.Cut(variable, "="); strings.HasPrefix(name, "AWS_") {
+			t.Setenv(name, "")
+		}
+	}
+	for name, value := range map[string]string{
+		"AWS_ACCESS_KEY_ID": accessKey, "AWS_SECRET_ACCESS_KEY": secretKey, "AWS_EC2_METADATA_DISABLED": "true",
+		"AWS_CONFIG_FILE": os.DevNull, "AWS_SHARED_CREDENTIALS_FILE": os.DevNull,
+	} {
+		t.Setenv(name, value)
+	}
 }

@@ -24,6 +24,8 @@ type Job struct {
 	Index  string
 	Input  string // one shard, or a pattern with *
 	Output string // a folder
+	// SharedDisk says that every worker sees the same files as the launcher.
+	SharedDisk bool
 
 	Shard  shard.Options
 	Locate locate.Options // its Properties follows from Shard

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"net/http"
 	"strconv"
+	"sync/atomic"
 	"time"
 
 	"cloud.google.com/go/storage"
@@ -77,14 +78,20 @@ func (o *Object) Expect(identity string) error {
 func (o *Object) Close() error { return cmp.Or(o.Reader.Close(), closeBucket(o.bucket)) }
 
 func bucketSource(bucket *blob.Bucket, key string, isFile bool) remote.Source {
+	var sentRange atomic.Bool
 	return func(ctx context.Context, off, length int64) (remote.Response, error) {
 		body, err := bucket.NewRangeReader(ctx, key, off, length, &blob.ReaderOptions{BeforeRead: withoutRetries})
 		if err != nil {
 			return remote.Response{}, classify(err, isFile)
 		}
 		version, ranged := describe(body)
-		if !ranged && (off > 0 || body.Size() > length) {
+		if ranged {
+			sentRange.Store(true)
+		} else if off > 0 || body.Size() > length {
 			body.Close()
+			if sentRange.Load() { // a cache on the way may ignore one range while it fills
+				return remote.Response{}, &remote.PassingError{Err: remote.ErrNoRanges}
+			}
 			return remote.Response{}, remote.ErrNoRanges
 		}
 		return remote.Response{Body: body, Size: body.Size(), Version: version}, nil

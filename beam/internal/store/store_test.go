@@ -56,10 +56,6 @@ func TestFaultsOfS3Pass(t *testing.T) {
 }
 
 func TestFailuresOfS3End(t *testing.T) {
-	ignoreRange := func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-		r.Header.Del("Range")
-		next.ServeHTTP(w, r)
-	}
 	for name, c := range map[string]struct {
 		fault    testkit.Fault
 		is       error
@@ -100,5 +96,19 @@ func TestAReplacedObjectIsAnError(t *testing.T) {
 				t.Errorf("%s, replaced by %d bytes: got %v", o.Name(), len(replacement), err)
 			}
 		}
+	}
+}
+
+func ignoreRange(w http.ResponseWriter, r *http.Request, next http.Handler) {
+	r.Header.Del("Range")
+	next.ServeHTTP(w, r)
+}
+
+func TestOneWholeReplyAmongRangesPasses(t *testing.T) {
+	serve := func(w http.ResponseWriter, r *http.Request, next http.Handler) { next.ServeHTTP(w, r) }
+	s3 := s3test.Start(t, func(store http.Handler) http.Handler { return testkit.Spoil(store, 1, serve, ignoreRange) })
+	o, got := open(t, s3.Put("a", content), &remote.Options{Backoff: time.Microsecond}), make([]byte, 3)
+	if _, err := o.ReadAt(got, 200_004); err != nil || string(got) != "456" || o.Stats().Retries != 1 {
+		t.Errorf("got %q and %v, with %+v", got, err, o.Stats())
 	}
 }
