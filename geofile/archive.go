@@ -82,14 +82,26 @@ func (m *Map) openZip(c content) error {
 		return err
 	}
 	m.input.setProgress(0, archive.Size(chosen))
-	inner := content{Reader: m.input.track(member), depth: c.depth + 1, links: m.kmzLinks(archive, chosen), gdalName: gdalMember(gdalFolder, names[chosen])}
+	documents := m.newKMZ(archive, chosen)
+	inner := content{Reader: m.input.track(member), depth: c.depth + 1, links: documents.linksFrom(chosen), gdalName: gdalMember(gdalFolder, names[chosen])}
 	inner.beside = func(extension string) (io.Reader, error) {
 		if i := indexInAnyCase(names, stem(names[chosen])+extension); i >= 0 {
 			return openMember(i)
 		}
 		return nil, nil
 	}
-	return m.open(inner)
+	if err := m.open(inner); err != nil {
+		return err
+	}
+	if read := m.read; m.options.Layer == "" && chosen == kmzDocument(names) {
+		m.read = func() (err error) {
+			if err = read(); err == nil {
+				documents.warnOfUnlinked(&m.sink)
+			}
+			return err
+		}
+	}
+	return nil
 }
 
 func (m *Map) openFolder(folder string) error {

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/plumb/plumb/internal/base/advice"
 	"github.com/plumb/plumb/internal/format/kml"
 	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/format/unpack"
@@ -93,13 +94,22 @@ type kmz struct {
 	limited io.Reader
 }
 
-// kmzLinks returns kml.Document.Open for one member of an archive.
-func (m *Map) kmzLinks(archive *unpack.Zip, member int) func(string) (*kml.Document, error) {
-	z := &kmz{archive: archive, seen: map[int]bool{member: true}}
+func (m *Map) newKMZ(archive *unpack.Zip, start int) *kmz {
+	z := &kmz{archive: archive, seen: map[int]bool{start: true}}
 	z.limited = m.input.limitUnpacking(m.input.track(readerFunc(func(p []byte) (int, error) { return z.current.Read(p) })))
-	return z.linksFrom(member)
+	return z
 }
 
+// warnOfUnlinked tells of any KML file in the archive that was not read.
+func (z *kmz) warnOfUnlinked(sink *source.Sink) {
+	for i, name := range z.archive.Names {
+		if unpack.Extension(name) == ".kml" && !unpack.IsHidden(name) && !z.seen[i] {
+			sink.AdviseOnce(advice.ChooseMapLayer, "the archive's %s is not read, since no link leads to it", name)
+		}
+	}
+}
+
+// linksFrom returns kml.Document.Open for one member of the archive.
 func (z *kmz) linksFrom(from int) func(string) (*kml.Document, error) {
 	return func(href string) (*kml.Document, error) {
 		member, ok := z.find(path.Dir(z.archive.Names[from]), href)

@@ -28,6 +28,7 @@ func TestKMZFollowsEachLinkOnceAndNeverOutOfItself(t *testing.T) {
 	r := readText(t, zipped("in/a b.kml", kmlOf("a", "../doc.kml", "c.kml"), "in/c.kml", kmlOf("c"), "unlinked.kml", kmlOf("u"),
 		"doc.kml", kmlOf("d", "in/a%20b.kml", `IN\c.kml`, "../outside.kml")), MapOptions{})
 	r.want(t, named("d"), named("a"), named("c"))
+	r.wantWarning(t, "the archive's unlinked.kml is not read")
 	r.wantWarning(t, `the first leads to "../outside.kml"`)
 	readText(t, zipped("doc.kml", kmlOf("d", "a.kml"), "a.kml", "<kml>\n<Placemark>"), MapOptions{}).wantError(t, "a.kml: feature 1: line 2")
 }

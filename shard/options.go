@@ -14,7 +14,7 @@ import (
 type Options struct {
 	// X and Y name the coordinates' columns, or number them from 1.
 	X, Y string
-	// Format is csv, tsv, jsonl, json, geojson, geojsonl or parquet.
+	// Format is csv, tsv, jsonl, json, geojson, geojsonl, parquet, fgb or gpkg.
 	Format string
 	// Pairs writes row numbers and ids alone, and nothing for a row with no match.
 	Pairs bool
@@ -30,7 +30,7 @@ type Options struct {
 func (o *Options) AddFlags(flags *flag.FlagSet) {
 	flags.StringVar(&o.X, "x", "", "`COLUMN` of x or longitude: its name, or its number from 1")
 	flags.StringVar(&o.Y, "y", "", "`COLUMN` of y or latitude")
-	flags.Func("format", "write this `FORMAT`: csv (the default), tsv, jsonl, json, geojson, geojsonl or parquet", func(name string) error {
+	flags.Func("format", "write this `FORMAT`: csv (the default), tsv, jsonl, json, geojson, geojsonl, parquet, fgb or gpkg", func(name string) error {
 		o.Format = name
 		_, err := parseFormat(name)
 		return err

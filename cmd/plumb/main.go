@@ -89,7 +89,8 @@ func newRootCommand(a *app) *cobra.Command {
 		Long: `Plumb finds the polygons that contain each point: exactly, in bounded memory,
 from one index file that takes updates.
 
-A MAP is GeoJSON, a Shapefile, a GeoPackage, GeoParquet, or CSV with WKT or WKB.
+A MAP is GeoJSON, a Shapefile, a GeoPackage, GeoParquet, FlatGeobuf, KML or KMZ,
+TopoJSON, Esri JSON, or rows of JSON or CSV that hold geometry.
 POINTS are CSV, TSV, JSON lines, Parquet, or a point layer in a map format.
 A - in place of a file is standard input.`,
 		Example: `  plumb locate countries.geojson cities.csv

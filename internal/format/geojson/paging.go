@@ -1,6 +1,7 @@
 package geojson
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 
@@ -16,6 +17,7 @@ const (
 	moreIfTrue            // a flag
 	moreIfSet             // the address of the next page, or a token for it
 	totalCount            // how many features all the pages have
+	maybeTotal            // a count that may be of something else
 	signsInside
 )
 
@@ -27,6 +29,8 @@ func signOf(name string) pagingSign {
 		return moreIfSet
 	case "numberMatched", "totalFeatures", "matched", "total_count", "totalCount", "totalResults", "nhits", "@odata.count":
 		return totalCount
+	case "total":
+		return maybeTotal
 	case "properties", "links", "_links", "meta", "metadata", "context", "paging", "pagination", "pageInfo":
 		return signsInside
 	}
@@ -38,12 +42,13 @@ func isAboutPaging(name string) bool { return signOf(name) != noSign }
 // paging gathers what a file says of features that it does not hold. A file may be several
 // pages, one appended to another, so only the last can say that more follow.
 type paging struct {
-	more      string // the member that says so
-	total     int64
-	totalName string
+	flag, link string // the members that say so
+	maybeTotal int64
+	total      int64
+	totalName  string
 }
 
-func (p *paging) beginPage() { p.more = "" }
+func (p *paging) beginPage() { p.flag, p.link = "", "" }
 
 // note looks at a member that stands beside the features. Its value is valid JSON, or nil.
 func (p *paging) note(name string, value []byte) {
@@ -53,15 +58,19 @@ func (p *paging) note(name string, value []byte) {
 	switch signOf(name) {
 	case moreIfTrue:
 		if string(value) == "true" {
-			p.more = name
+			p.flag = name
 		}
 	case moreIfSet:
 		if len(fields.Text(value)) > 0 && string(value) != "false" {
-			p.more = name
+			p.link = name
 		}
 	case totalCount:
 		if total, err := strconv.ParseInt(string(fields.Text(value)), 10, 64); err == nil && total > p.total {
 			p.total, p.totalName = total, name
+		}
+	case maybeTotal:
+		if total, err := strconv.ParseInt(string(value), 10, 64); err == nil {
+			p.maybeTotal = total
 		}
 	case signsInside:
 		p.noteInside(value)
@@ -77,7 +86,7 @@ func (p *paging) noteInside(value []byte) {
 	case '[':
 		for link := range source.Elements(value) {
 			if string(source.Member(link, "rel")) == `"next"` {
-				p.more = "next"
+				p.link = "next"
 			}
 		}
 	}
@@ -89,8 +98,8 @@ func (p *paging) warn(sink *source.Sink, read int64) {
 	switch {
 	case p.total > read:
 		evidence = fmt.Sprintf("it holds only %d of the %d features that its %q counts", read, p.total, p.totalName)
-	case p.total == 0 && p.more != "":
-		evidence = fmt.Sprintf("its %q says that it holds only some of the features, here %d", p.more, read)
+	case p.flag != "", p.link != "" && p.total == 0 && p.maybeTotal != read:
+		evidence = fmt.Sprintf("its %q says that it holds only some of the features, here %d", cmp.Or(p.flag, p.link), read)
 	default:
 		return
 	}

@@ -84,10 +84,13 @@ func TestALayerChoosesAnArrayOrAColumn(t *testing.T) {
 func TestAFirstPageDrawsAWarning(t *testing.T) {
 	const features = `"features":[{"type":"Feature","geometry":@P}]`
 	for member, want := range map[string]string{
-		`"exceededTransferLimit":true`:                           `its "exceededTransferLimit" says`,
-		`"properties":{"exceededTransferLimit":true}`:            "the map is incomplete",
-		`"numberMatched":5,"numberReturned":1`:                   "only 1 of the 5 features",
-		`"totalFeatures":2`:                                      "only 1 of the 2 features",
+		`"exceededTransferLimit":true`:                `its "exceededTransferLimit" says`,
+		`"properties":{"exceededTransferLimit":true}`: "the map is incomplete",
+		`"numberMatched":5,"numberReturned":1`:        "only 1 of the 5 features",
+		`"total":1,"_links":{"next":"?offset=1"}`:     "",
+		`"total":900`: "",
+		`"totalFeatures":1,"exceededTransferLimit":true`: "incomplete",
+		`"totalFeatures":2`: "only 1 of the 2 features",
 		`"links":[{"rel":"self"},{"rel":"next","href":"?page"}]`: `its "next"`,
 		`"next":"/v1/features?after=1"`:                          `its "next"`,
 		`"meta":{"pagination":{"has_more":true}}`:                `its "has_more"`,

@@ -5,11 +5,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"strconv"
+	"math"
 
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/base/decimal"
 	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/format/jsonscan"
 	"github.com/plumb/plumb/internal/format/source"
@@ -158,12 +159,12 @@ func (b *builder) line() orb.LineString {
 }
 
 func (b *builder) nextArc() []orb.Point {
-	reference, err := strconv.ParseInt(string(b.Word()), 10, 64)
-	if err != nil {
+	reference, ok := decimal.Parse(b.Word()) // some writers give whole numbers a point
+	if !ok || reference != math.Trunc(reference) || math.Abs(reference) > 1<<53 {
 		b.Unexpected("the number of an arc")
 		return nil
 	}
-	arc, err := b.arcs.fetch(reference)
+	arc, err := b.arcs.fetch(int64(reference))
 	b.check(err)
 	return arc
 }

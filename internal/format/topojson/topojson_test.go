@@ -37,7 +37,7 @@ func TestAFileFromGeo2topo(t *testing.T) {
 func TestObjects(t *testing.T) {
 	for object, want := range map[string]string{
 		`{"type":"Polygon","id":"06","arcs":[[0,-2]]}`:   "06 - POLYGON ((0 0,4 0,0 4,0 0))",
-		`{"type":"LineString","arcs":[1,1]}`:             "- - LINESTRING (0 0,0 4,0 0,0 4)",
+		`{"type":"LineString","arcs":[1,1.0]}`:           "- - LINESTRING (0 0,0 4,0 0,0 4)",
 		`{"type":"MultiPolygon","arcs":[]}`:              "- - MULTIPOLYGON EMPTY",
 		`{"geometries":[{"type":null,"properties":{}}]}`: "- {} -",
 		`{"type":"GeometryCollection","geometries":[]}`:  "",

@@ -62,6 +62,13 @@ func isMapJSON(s *jsonscan.Scanner) bool {
 			if string(value) == `"Topology"` {
 				return true
 			}
+		case name == "arcs" && s.Take('['): // of a topology, whose type may come far on
+			if s.Peek() == '[' {
+				return true
+			}
+			for j := 0; s.Next(j, ']'); j++ {
+				s.SkipValue()
+			}
 		case name == "features" && s.Peek() == '[':
 			s.Pass(1)
 			if typed || s.Peek() == '{' {
