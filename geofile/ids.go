@@ -77,7 +77,7 @@ func (c *idChooser) choose(f plumb.Feature) (plumb.ID, IDSource) {
 	if field, ok := source.FieldOfIDs(string(c.source)); ok {
 		if value := property(f.Properties, field); value != nil {
 			c.fieldSeen = true
-			return source.ID(value), c.source
+			return c.idOf(value), c.source
 		}
 		if strings.EqualFold(field, cmp.Or(c.sink.Key, "id")) && !f.ID.IsZero() {
 			c.fieldSeen = true
@@ -94,7 +94,7 @@ func (c *idChooser) choose(f plumb.Feature) (plumb.ID, IDSource) {
 	}
 	if value := property(f.Properties, "id"); value != nil {
 		// Not the key where the column is blank: the two would collide.
-		if id := source.ID(value); !id.IsZero() || own == fromKey {
+		if id := c.idOf(value); !id.IsZero() || own == fromKey {
 			return id, fromColumn
 		}
 	}
@@ -102,6 +102,13 @@ func (c *idChooser) choose(f plumb.Feature) (plumb.ID, IDSource) {
 		return plumb.ID{}, c.source // row numbers would replace features that have nothing to do with them
 	}
 	return f.ID, own
+}
+
+func (c *idChooser) idOf(value []byte) plumb.ID {
+	if c.sink.WholeRealIDs {
+		value = bytes.TrimSuffix(value, []byte(".0")) // a string ends in a quote
+	}
+	return source.ID(value)
 }
 
 // property returns the value of the member called name, or else of one that differs only in case, or nil.

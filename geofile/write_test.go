@@ -151,3 +151,9 @@ func TestBlankPropertiesAreWrittenAsNone(t *testing.T) {
 		readText(t, text, MapOptions{}).want(t, readText(t, want, MapOptions{}).String())
 	}
 }
+
+func TestWholeDoublesOfFlatGeobufAreIntegerIDs(t *testing.T) {
+	text, _ := written(WriteOptions{Format: FlatGeobuf}, plumb.Feature{ID: plumb.ParseID("1.0"), Properties: []byte(`{"n":7.0}`)})
+	readText(t, text, MapOptions{IDField: "n"}).want(t, `7 {"id":"1.0","n":7.0} -`)
+	readText(t, text, MapOptions{}).want(t, `1.0 {"id":"1.0","n":7.0} -`)
+}

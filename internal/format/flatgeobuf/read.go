@@ -39,6 +39,7 @@ type Reader struct {
 // Open reads the header of a stream that starts with Magic.
 func Open(in io.Reader, sink *source.Sink) (*Reader, error) {
 	r := &Reader{in: bufio.NewReaderSize(in, 64<<10), sink: sink}
+	sink.WholeRealIDs = true // the format's JavaScript library has no integers
 	if err := r.readHeader(); err != nil {
 		return nil, fmt.Errorf("the FlatGeobuf header: %w", err)
 	}

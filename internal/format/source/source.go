@@ -32,6 +32,8 @@ type Sink struct {
 	CRS string
 	// Key is set by a reader whose ids come from a table's key: the column's name.
 	Key string
+	// WholeRealIDs is set by a reader whose writers store every number as a real, so that 7.0 is the id 7.
+	WholeRealIDs bool
 
 	warned map[string]bool
 }
