@@ -102,19 +102,22 @@ func (s *Splitter) judgeQuotes(data []byte, atEOF bool, doubled reading) (quotin
 		}
 		return Doubled, true
 	}
-	if s.widthOf(first) != s.Width && !s.looksLikeRow(first) {
+	firstIsRow := s.looksLikeRow(first)
+	if !firstIsRow && s.widthOf(first) != s.Width {
 		return Doubled, true
 	}
-	// The first line could be a row. It is one if the quote takes in another such line.
+	// The first line could be a row. It is one if the quote takes in another. The line on which
+	// an address of several lines ends looks like a row too, so that alone shows nothing.
 	for len(rest) > 0 && (doubled.err != nil || len(data)-len(rest) < doubled.length) {
 		line, after, whole := cutLine(rest, atEOF)
 		if !whole {
 			return Doubled, false
 		}
-		if s.looksLikeRow(line) {
+		hasQuote := bytes.IndexByte(line, '"') >= 0
+		if (firstIsRow || !hasQuote) && s.looksLikeRow(line) {
 			return Unquoted, true
 		}
-		if doubled.err == ErrStrayQuote && bytes.IndexByte(line, '"') >= 0 {
+		if doubled.err == ErrStrayQuote && hasQuote {
 			break
 		}
 		rest = after

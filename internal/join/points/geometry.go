@@ -32,6 +32,9 @@ func pointOf(geometry orb.Geometry) plumb.Point {
 	return nowhere
 }
 
+// noBreakSpace comes with text that was pasted from a web page.
+const noBreakSpace = "\u00a0"
+
 // geometries reads points from cells that hold a whole geometry.
 type geometries struct {
 	wkt    wkt.Decoder
@@ -54,6 +57,9 @@ func (g *geometries) inText(cell []byte) plumb.Point {
 			geometry, _, err = g.wkb.Decode(g.binary)
 		}
 	default:
+		if bytes.Contains(cell, []byte(noBreakSpace)) {
+			cell = bytes.ReplaceAll(cell, []byte(noBreakSpace), []byte(" "))
+		}
 		geometry, _, err = g.wkt.Decode(cell)
 	}
 	if err != nil {

@@ -100,15 +100,22 @@ func (r *Reader) searchText(a *lookahead) (*heading, error) {
 		} else if err != nil {
 			return nil, err
 		}
-		if err := refuseOtherText(line, a.line); err != nil && len(search.tentative) == 0 {
-			return nil, err
+		if bytes.IndexByte(line, 0) >= 0 { // which a row may have, but no header
+			if len(search.above) == 0 {
+				return nil, errBinary
+			}
+			search.failure = errBinary
+		}
+		if len(search.tentative) == 0 && bytes.ContainsAny(line, "[{") && jsonLine().Match(line) {
+			return nil, fmt.Errorf("line %d starts JSON, but other text comes first, such as a comment or a code fence; "+
+				"JSON allows none, so remove it", a.line)
 		}
 		if len(search.above) == 0 && r.opts.Delimiter == 0 && isQuotedWords(line) {
 			splitters = r.splittersOf(csvscan.Delimiters + " ")
 		}
 		if named := bytes.Trim(line, `"`); len(named) == 5 && bytes.HasPrefix(named, []byte("sep=")) {
 			splitters = r.splittersOf(string(named[4:]))
-		} else if len(bytes.Trim(line, " \t,;|")) > 0 {
+		} else if !isBlankLine(line) {
 			records, err := r.cutLine(a, splitters)
 			if err != nil {
 				return nil, err
@@ -135,19 +142,10 @@ func (r *Reader) splittersOf(delimiters string) (splitters []csvscan.Splitter) {
 	return splitters
 }
 
+func isBlankLine(line []byte) bool { return len(bytes.Trim(line, " "+csvscan.Delimiters)) == 0 }
+
 // isQuotedWords knows the header that R writes by default, as in "site" "lon" "lat".
 func isQuotedWords(line []byte) bool { return line[0] == '"' && bytes.Contains(line, []byte(`" "`)) }
-
-func refuseOtherText(line []byte, number int64) error {
-	if bytes.IndexByte(line, 0) >= 0 {
-		return errBinary
-	}
-	if bytes.ContainsAny(line, "[{") && jsonLine().Match(line) {
-		return fmt.Errorf("line %d starts JSON, but other text comes first, such as a comment or a code fence; "+
-			"JSON allows none, so remove it", number)
-	}
-	return nil
-}
 
 // cutLine returns the present line as each splitter cuts it, leaving out those that cannot.
 func (r *Reader) cutLine(a *lookahead, splitters []csvscan.Splitter) (records []record, err error) {

@@ -30,6 +30,10 @@ func hasRowNames(l *csvscan.Reader, s csvscan.Splitter, h heading) (bool, error)
 		} else if err != nil {
 			return false, err
 		}
+		if len(seen) > 0 && isBlankLine(line) {
+			a.offset += len(line)
+			continue
+		}
 		if bytes.Count(line, []byte{s.Delimiter}) < len(h.cells) && len(seen) == 0 {
 			return false, nil
 		}
@@ -43,7 +47,7 @@ func hasRowNames(l *csvscan.Reader, s csvscan.Splitter, h heading) (bool, error)
 		if err != nil || len(row.cells) != width || row.cells[0] == "" || slices.Contains(seen, row.cells[0]) {
 			return false, nil
 		}
-		lastFilled = lastFilled || row.filled() == width
+		lastFilled = lastFilled || row.filled() > h.filled()
 		if !lastFilled && h.readsRow(row.cells) { // a delimiter ends each row
 			return false, nil
 		}
