@@ -15,7 +15,15 @@ import (
 // The sizes follow the index's block, so that small blocks make this tree deep too.
 func pageSize(s cellblock.Shape) int   { return int(min(s.Block/8, 8<<10)) }
 func fanOut(s cellblock.Shape) int     { return int(min(s.Block>>10, 64)) }
-func maxPending(s cellblock.Shape) int { return max(2, fanOut(s)/4) } // pages
+func maxPending(s cellblock.Shape) int { return max(2, fanOut(s)/2) } // pages
+
+// pendingLimit is how many pages may wait in the node that starts at a key. Changes that are spread
+// evenly would fill all nodes at the same moment, and one commit would rewrite the whole tree. So
+// the limit goes by the key's hash, from a third of maxPending to all of it.
+func pendingLimit(s cellblock.Shape, first *Key) int {
+	least := max(2, maxPending(s)/3)
+	return least + int(first.hash()%uint64(maxPending(s)-least+1))
+}
 
 // A Tree is the root. The zero value is empty.
 type Tree struct {

@@ -68,7 +68,8 @@ func (w *writer) push(c child, height int, changes []Record) []child {
 	if last := len(n.pending) - 1; last >= 0 && int(n.pending[last].ref.Len)+size <= pageSize(w.Shape) {
 		changes, n.pending = Merge(w.take(n.pending[last].ref), changes, w.drop), n.pending[:last]
 	}
-	if pages := w.paginate(changes); len(n.pending)+len(pages) <= maxPending(w.Shape) {
+	pages := w.paginate(changes)
+	if len(n.pending)+len(pages) <= pendingLimit(w.Shape, &c.first) {
 		for _, records := range pages {
 			n.pending = append(n.pending, pendingPage{records[0].Key, records[len(records)-1].Key, w.writePage(records), newFilter(records)})
 		}

@@ -41,10 +41,16 @@ func (e *Env) Append(b Buffer, changes []Entry, walls []float64, chunkWeight int
 	live, dead := Weigh(changes)
 	if n := len(b); n == MaxChunks || n > 0 && b[n-1].Live+b[n-1].Dead+live+dead <= chunkWeight {
 		b, changes = b[:n-1], e.Drain(b[n-1:], changes)
-		live, dead = Weigh(changes)
 	}
-	ref, bound := e.Write(changes, Layout{Walls: walls, Sparse: true})
-	return append(slices.Clip(b), Chunk{ref, live, dead}), bound
+	chunk, bound := e.WriteChunk(changes, walls)
+	return append(slices.Clip(b), chunk), bound
+}
+
+// WriteChunk stores changes, and returns a bound around their inserts.
+func (e *Env) WriteChunk(changes []Entry, walls []float64) (c Chunk, bound cell.Bound) {
+	c.Live, c.Dead = Weigh(changes)
+	c.Ref, bound = e.Write(changes, Layout{Walls: walls, Sparse: true})
+	return c, bound
 }
 
 // Drain frees b, and returns its changes merged with newer ones, one for each cell.

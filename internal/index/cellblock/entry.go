@@ -90,6 +90,30 @@ func Newest(entries []Entry) []Entry {
 	return entries[:kept]
 }
 
+// Net is Newest for entries that each undo the one before for their cell, or repeat it: a cell is
+// inserted only when absent, and deleted only when there. If a cell's last entry undoes its
+// first, nothing has changed, and no entry is kept.
+func Net(entries []Entry) []Entry {
+	s, kept, undone := newSet(entries), 0, make([]bool, len(entries))
+	for _, e := range entries {
+		if slot, tag := s.slot(e.Cell); *slot != 0 {
+			first := uint32(*slot) - 1
+			undone[first] = entries[first].Dead != e.Dead
+		} else {
+			entries[kept] = e
+			kept++
+			*slot = tag | uint64(kept)
+		}
+	}
+	net := entries[:0]
+	for i, e := range entries[:kept] {
+		if !undone[i] {
+			net = append(net, e)
+		}
+	}
+	return net
+}
+
 // Settle meets stored cells with changes, of which no two have the same cell. It returns
 // the cells that survive, in order, and the changes that matched none. Both reuse the inputs.
 func Settle(stored, changes []Entry) (kept, unmatched []Entry) {

@@ -39,6 +39,7 @@ const (
 	Rehome
 	RootSplit
 	GlobalRebuild
+	PutOff
 	SideFlush
 	SideRefill
 	SideLeafSplit
@@ -52,7 +53,7 @@ const (
 
 var eventNames = [NumEvents]string{
 	"interval flush", "leaf split", "band flush", "band split", "node split", "re-homing", "root split", "global rebuild",
-	"side flush", "side refill", "side leaf split", "side node split", "side rebuild",
+	"work put off", "side flush", "side refill", "side leaf split", "side node split", "side rebuild",
 	"unit pieces", "deletes of old entries", "multislab rebuild",
 }
 
@@ -89,6 +90,13 @@ func (e *Env) Fail(err error) {
 // Failed reports whether the work is in vain.
 func (e *Env) Failed() bool { return e.Err != nil }
 
+// pace tells Scratch.Pace, if there is one, of a block that is read or written.
+func (e *Env) pace(block []byte) {
+	if e.Scratch.Pace != nil && !e.Failed() {
+		e.Fail(e.Scratch.Pace(len(block)))
+	}
+}
+
 func (e *Env) Count(event Event) { e.Events[event].Add(1) }
 
 // wholeRunSize is the size up to which a run is one block, since two reads would cost more.
@@ -110,6 +118,7 @@ func (e *Env) Write(entries []Entry, layout Layout) (pager.Ref, cell.Bound) {
 }
 
 func (e *Env) writeBlock(data []byte) pager.Ref {
+	e.pace(data)
 	if e.Failed() {
 		return pager.Ref{}
 	}
@@ -138,10 +147,12 @@ func (e *Env) Read(dst []Entry, ref pager.Ref) []Entry {
 // readBody returns a run's body in memory of its own.
 func (e *Env) readBody(r *Run) []byte {
 	if r.body.IsZero() {
+		e.pace(r.data)
 		return r.whole
 	}
 	body, err := e.Store.Read(r.body, nil)
 	e.Fail(err)
+	e.pace(body)
 	return body
 }
 

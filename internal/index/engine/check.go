@@ -3,6 +3,7 @@ package engine
 import (
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/index/cellblock"
@@ -14,6 +15,7 @@ var ErrNotDisjoint = errors.New("the promise that nothing crosses or overlaps is
 
 // Account tells an audit of all the state's blocks. It leaves a failure in env.
 func (s *State) Account(env *cellblock.Env, audit *pager.Audit) {
+	s.Backlog.Blocks(env, audit.Add)
 	s.Tree.Blocks(env, audit.Add)
 	s.Catalog.Check(env, audit.Add)
 }
@@ -23,6 +25,9 @@ func (s *State) Account(env *cellblock.Env, audit *pager.Audit) {
 func (s *State) Check(env *cellblock.Env, audit *pager.Audit) {
 	if s.Account(env, audit); !env.Failed() {
 		env.Fail(audit.Verify(env.Context))
+	}
+	for i := range s.Backlog {
+		env.CheckBuffer(s.Backlog[i:i+1], nil, math.MaxInt64)
 	}
 	s.Tree.Check(env)
 }

@@ -59,13 +59,7 @@ func (t *Txn) write() (*State, error) {
 		next := t.state
 		next.addRecent(&db.encoder, cells, records)
 		if db.Store.LogFits(len(record)) {
-			var err error
-			if next.logEnd, err = db.Store.Append(record); err != nil {
-				return nil, err
-			}
-			next.sequence++
-			db.head.Store(&next)
-			return &next, nil
+			return &next, t.log(record, &next)
 		}
 		t.state, logSize = next, 4*logSize
 	}
@@ -77,11 +71,29 @@ func (t *Txn) write() (*State, error) {
 	return t.checkpoint(logSize)
 }
 
-// checkpoint moves all changes into the trees, and makes that state durable and current.
+// log appends a commit to the log, and makes the next transaction start from its state.
+func (t *Txn) log(record []byte, next *State) (err error) {
+	t.workOnBacklog(0)
+	if t.Err() != nil {
+		return t.Err()
+	}
+	next.logEnd, err = t.db.Store.Append(record)
+	if err != nil {
+		return err
+	}
+	next.sequence++
+	t.db.head.Store(next)
+	return nil
+}
+
+// checkpoint moves all changes out of memory, and makes that state durable and current.
 func (t *Txn) checkpoint(logSize int64) (*State, error) {
 	db := t.db
-	t.spill()
-	if logSize == 0 {
+	if logSize > 0 {
+		t.spill(spillWork)
+	} else {
+		t.spill(doubled(closingWork, db.worker.waiting(&t.state), 8))
+		db.worker.stop()
 		db.renewPrelude(t.env, &t.state)
 	}
 	if t.Err() != nil {
@@ -109,7 +121,7 @@ func (db *DB) checkpoint(logSize int64) error {
 	}
 	_, err := db.newTxn().checkpoint(logSize)
 	if err != nil {
-		db.Store.Rollback()
+		db.rollback()
 	}
 	return err
 }
@@ -176,6 +188,6 @@ func (s *State) replay() error {
 	slices.Reverse(records) // the newest of each key is then the first, which is the one kept
 	slices.SortStableFunc(records, func(a, b catalog.Record) int { return a.Key.Compare(&b.Key) })
 	records = slices.CompactFunc(records, func(a, b catalog.Record) bool { return a.Key.Compare(&b.Key) == 0 })
-	s.addRecent(new(cellblock.Encoder), cellblock.Newest(cells), records)
+	s.addRecent(new(cellblock.Encoder), s.condense(cells), records)
 	return nil
 }

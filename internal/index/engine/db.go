@@ -82,10 +82,11 @@ type DB struct {
 	current  atomic.Pointer[State] // the last durable state; nil once closed
 	head     atomic.Pointer[State] // the last logged state, which the next transaction starts from
 
-	writing sync.Mutex        // held by the one transaction; guards encoder
+	writing sync.Mutex        // held by the one transaction; guards encoder and worker
 	syncing sync.Mutex        // held to make a state durable and current; taken after writing
 	durable int64             // the sequence of current; guarded by syncing
 	encoder cellblock.Encoder // for the changes in memory
+	worker  worker
 }
 
 // OpenReader opens an index read-only. If it has a log, that is replayed into memory.
@@ -128,7 +129,7 @@ func OpenWriter(file pager.File, size int64, closer io.Closer, kind Kind, config
 func (db *DB) isWritable() bool { return db.file != nil }
 
 func load(db *DB, root []byte, kind Kind) (*DB, error) {
-	params, state, err := decodeRoot(root)
+	params, state, err := decodeRoot(root, db.Store.Format())
 	if err != nil {
 		return nil, err
 	}
@@ -136,7 +137,7 @@ func load(db *DB, root []byte, kind Kind) (*DB, error) {
 		return nil, errors.New("an index of features opens with package plumb, and one of segments with package segments")
 	}
 	db.Params, db.Store.Meter.BlockSize = params, int(params.Block)
-	state.db, state.epoch, state.Format = db, db.Store.Epoch(), db.Store.Format()
+	state.db, state.epoch, db.worker.db = db, db.Store.Epoch(), db
 	if err := state.replay(); err != nil {
 		return nil, err
 	}
@@ -219,6 +220,7 @@ func (db *DB) Close() (err error) {
 	if written && db.Store.LogSize() > 0 {
 		err = db.checkpoint(0)
 	}
+	db.worker.stop()
 	db.syncing.Lock()
 	defer db.syncing.Unlock()
 	db.current.Store(nil)

@@ -54,10 +54,20 @@ func recordKeyOf(id int64) catalog.Key { return catalog.NewKey(catalog.Geometry,
 // change makes n changes in a transaction and in a copy of the model, which it returns. As for a
 // feature, the catalogue has a record for each cell: here, the cell itself.
 func change(rng *rand.Rand, txn *Txn, m cellmodel.Model, n int64) cellmodel.Model {
-	m = maps.Clone(m)
+	stored, m := maps.Clone(m), maps.Clone(m)
 	for _, e := range m.Change(rng, n, 1200, 0.3, blob) {
 		id := e.Cell.Owner().Int
-		txn.Change(e.Cell, e.Dead)
+		for range 1 + id%2 { // a feature may have one cell twice
+			if stored[id] != nil {
+				txn.Change(stored[id], true)
+			}
+		}
+		for range 1 + id%2 {
+			if m[id] != nil {
+				txn.Change(m[id], false)
+			}
+		}
+		stored[id] = m[id]
 		txn.Set(catalog.Record{Key: recordKeyOf(id), Value: m[id], Dead: m[id] == nil})
 	}
 	txn.Cells = int64(len(m))

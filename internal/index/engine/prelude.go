@@ -38,6 +38,7 @@ func (db *DB) renewPrelude(env *cellblock.Env, s *State) {
 			keepBest()
 		}
 	}
+	s.Backlog.Heads(1, consider)
 	s.Tree.Heads(env, 1, consider)
 	s.Catalog.Heads(env, 1, consider)
 	keepBest()

@@ -87,6 +87,7 @@ func decodeFacts(r *wire.Reader, previous *Labels) Facts {
 type State struct {
 	Facts
 	Tree    interval.Tree
+	Backlog cellblock.Buffer // changes that have not entered Tree yet; see backlog.go
 	Catalog catalog.Tree
 	Format  int // the version of the file's format that its blocks have
 
@@ -111,14 +112,18 @@ func encodeRoot(p Params, s *State) []byte {
 	s.Facts.encode(&w, nil)
 	s.Tree.Encode(&w)
 	s.Catalog.Encode(&w)
+	s.Backlog.Encode(&w)
 	return w
 }
 
-func decodeRoot(data []byte) (p Params, s *State, err error) {
+func decodeRoot(data []byte, format int) (p Params, s *State, err error) {
 	r := wire.NewReader(data)
 	p.Kind, p.Block, p.FanOut, p.Epsilon, p.Disjoint = Kind(r.Byte()), r.Size(), int(r.Size()), r.Float(), r.Bool()
 	p.Plain = p.Kind == Segments
-	s = &State{Facts: decodeFacts(&r, new(Labels)), Tree: interval.DecodeTree(&r), Catalog: catalog.DecodeTree(&r)}
+	s = &State{Format: format, Facts: decodeFacts(&r, new(Labels)), Tree: interval.DecodeTree(&r, format), Catalog: catalog.DecodeTree(&r)}
+	if format > 1 {
+		s.Backlog = cellblock.DecodeBuffer(&r)
+	}
 	if !r.Done() || p.Block < MinBlock || p.Block > MaxBlock || p.FanOut < 3 {
 		return p, nil, pager.Damaged("its root is malformed")
 	}
@@ -133,7 +138,11 @@ func (s *State) addRecent(encoder *cellblock.Encoder, cells []cellblock.Entry, r
 		for ; keep > 0 && s.recentCells[keep-1].Size() <= 2*size; keep-- {
 			size += s.recentCells[keep-1].Size()
 		}
-		s.recentCells = append(slices.Clone(s.recentCells[:keep]), encoder.InMemory(mergeCells(s.recentCells[keep:], cells)))
+		cells = s.mergeCells(s.recentCells[keep:], cells)
+		s.recentCells = slices.Clone(s.recentCells[:keep])
+		if len(cells) > 0 {
+			s.recentCells = append(s.recentCells, encoder.InMemory(cells))
+		}
 	}
 	if len(records) > 0 {
 		size, keep := 0, len(s.recentRecords)
@@ -157,14 +166,24 @@ func (s *State) recentSize() (size int64) {
 	return size
 }
 
-func mergeCells(older []*cellblock.Run, newer []cellblock.Entry) (all []cellblock.Entry) {
+// condense keeps at most one entry for each cell, in place. The catalogue makes the changes to
+// features exact, so a cell that comes and goes while in memory leaves no trace. Segments are
+// inserted and deleted blindly, and the log of format 1 may insert a cell that is there.
+func (s *State) condense(entries []cellblock.Entry) []cellblock.Entry {
+	if s.db.Kind == Features && s.Format > 1 {
+		return cellblock.Net(entries)
+	}
+	return cellblock.Newest(entries)
+}
+
+func (s *State) mergeCells(older []*cellblock.Run, newer []cellblock.Entry) (all []cellblock.Entry) {
 	if len(older) == 0 {
 		return newer
 	}
 	for _, r := range older {
 		all = r.AppendEntries(all)
 	}
-	return cellblock.Newest(append(all, newer...))
+	return s.condense(append(all, newer...))
 }
 
 func mergeRecords(older []*catalog.Page, newer []catalog.Record) []catalog.Record {
@@ -180,12 +199,13 @@ func (s *State) Store() *pager.Store { return s.db.Store }
 // Search runs a probe that has been started.
 func (s *State) Search(p *cellblock.Probe) error {
 	p.Guided, p.Steps = s.db.Disjoint && p.Visit == nil, s.Steps
-	if p.Trace != nil && len(s.recentCells) > 0 {
+	if p.Trace != nil && len(s.recentCells)+len(s.Backlog) > 0 {
 		p.Trace.Enter("recent", 0, math.Inf(-1), math.Inf(1))
 	}
 	for i := len(s.recentCells) - 1; i >= 0; i-- {
 		p.Search(s.recentCells[i])
 	}
+	p.Buffer(s.Backlog)
 	s.Tree.Search(p)
 	p.Finish()
 	p.Unshadow(0)
@@ -199,6 +219,7 @@ func (s *State) Locate(b *cellblock.Batch, points []cell.Point, x0, x1 float64) 
 	for _, r := range slices.Backward(s.recentCells) {
 		b.Search(r, list)
 	}
+	b.Buffer(s.Backlog, list)
 	s.Tree.Locate(b, list, x0, x1)
 	b.Unshadow(0)
 	return b.Err
@@ -216,6 +237,7 @@ func (s *State) scanStored(env *cellblock.Env, visit func(cell.Cell)) {
 		for _, r := range slices.Backward(s.recentCells) {
 			p.Search(r)
 		}
+		p.Buffer(s.Backlog)
 		s.Tree.Scan(p, p.Visit)
 	})
 }

@@ -26,6 +26,7 @@ type Txn struct {
 	arena   cellblock.Arena
 	sweep   catalog.Sweep
 	size    int64 // of cells, records and the state's recent changes
+	owed    int64 // the weight of cells for which it has not done its share of the backlog
 
 	env      *cellblock.Env // nil until the trees are touched
 	unlogged bool           // some changes are no longer at hand for a log record
@@ -78,10 +79,16 @@ func (t *Txn) Err() error {
 }
 
 // Change copies in the insert of a cell, or its delete. It reads nothing.
+//
+// In an index of features, a cell may be inserted only if it is absent and deleted only if it is
+// there, but for repeats since the last Set: a feature may have the same cell twice.
 func (t *Txn) Change(c cell.Cell, dead bool) {
 	t.Steps = t.Steps || !dead && c.HasSteps()
 	t.cells = append(t.cells, cellblock.Entry{Cell: t.arena.Copy(c), Dead: dead})
-	t.grow(cellblock.Weight(c))
+	t.size, t.owed = t.size+cellblock.Weight(c), t.owed+cellblock.Weight(c)
+	if t.db.Kind == Segments {
+		t.spillIfFull()
+	}
 }
 
 // Set takes in a record of the catalogue, and keeps its bytes.
@@ -90,13 +97,14 @@ func (t *Txn) Set(r catalog.Record) {
 		t.records = map[recordKey]catalog.Record{}
 	}
 	t.records[keyOf(r.Key)] = r
-	t.grow(int64(r.Size()) + 32)
+	t.size += int64(r.Size()) + 32
+	t.spillIfFull()
 }
 
-func (t *Txn) grow(by int64) {
-	if t.size += by; t.size > t.db.recentLimit() || t.db.Unbuffered {
+func (t *Txn) spillIfFull() {
+	if t.size > t.db.recentLimit() || t.db.Unbuffered {
 		start := time.Now()
-		t.spill()
+		t.spill(spillWork)
 		t.waited += time.Since(start)
 	}
 }
@@ -115,7 +123,7 @@ func (t *Txn) Value(key catalog.Key) (value []byte, found bool, err error) {
 
 // gathered empties the transaction's memory, and returns one change for each cell and key.
 func (t *Txn) gathered() (cells []cellblock.Entry, records []catalog.Record) {
-	cells = cellblock.Newest(t.cells)
+	cells = t.state.condense(t.cells)
 	records = slices.AppendSeq(make([]catalog.Record, 0, len(t.records)), maps.Values(t.records))
 	slices.SortFunc(records, func(a, b catalog.Record) int { return a.Key.Compare(&b.Key) })
 	t.cells, t.records, t.state.Facts = nil, nil, t.Facts
@@ -140,17 +148,47 @@ func (t *Txn) touchTrees() {
 	}
 }
 
-// spill moves all changes in memory into the trees.
-func (t *Txn) spill() {
+// spill moves all changes in memory into the file, and does some work on the backlog beyond the
+// transaction's share.
+func (t *Txn) spill(extraWork int64) {
 	t.touchTrees()
 	s := &t.state
 	cells, records := t.gathered()
-	cells, records = mergeCells(s.recentCells, cells), mergeRecords(s.recentRecords, records)
+	cells, records = s.mergeCells(s.recentCells, cells), mergeRecords(s.recentRecords, records)
 	s.recentCells, s.recentRecords, t.size, t.unlogged = nil, nil, 0, true
-	if !t.env.Failed() {
-		s.Catalog = s.Catalog.Apply(t.env, records)
-		s.Tree = s.Tree.Apply(t.env, cells)
+	if t.env.Failed() {
+		return
 	}
+	s.Catalog = s.Catalog.Apply(t.env, records)
+	if t.db.Plain { // a backlog would add reads that the paper's bound does not have
+		s.Tree = s.Tree.Apply(t.env, cells)
+		return
+	}
+	for len(cells) > 0 {
+		n := countWithin(cells, 2*t.db.recentLimit())
+		chunk, _ := t.env.WriteChunk(cells[:n], nil)
+		s.Backlog, cells = append(slices.Clip(s.Backlog), chunk), cells[n:]
+	}
+	t.workOnBacklog(extraWork)
+	t.db.worker.handOver(s)
+}
+
+// countWithin returns how many of the first entries it takes to reach a weight, or all.
+func countWithin(entries []cellblock.Entry, weight int64) (n int) {
+	for ; n < len(entries) && weight > 0; n++ {
+		weight -= cellblock.Weight(entries[n].Cell)
+	}
+	return n
+}
+
+// workOnBacklog does the transaction's share, and some extra.
+func (t *Txn) workOnBacklog(extraWork int64) {
+	w := &t.db.worker
+	if chunks := w.waiting(&t.state); chunks > 0 && t.Err() == nil {
+		t.touchTrees()
+		t.env.Fail(w.advance(&t.state, shareOf(t.owed, chunks)+extraWork))
+	}
+	t.owed = 0
 }
 
 // Rollback drops the changes. After Commit it does nothing.
@@ -158,8 +196,9 @@ func (t *Txn) Rollback() {
 	if t.ended {
 		return
 	}
-	if t.ended = true; t.env != nil {
-		t.db.Store.Rollback()
+	t.ended = true
+	if t.env != nil {
+		t.db.rollback()
 	}
 	t.db.writing.Unlock()
 }

@@ -42,7 +42,7 @@ func (db *DB) rebuildCells() error {
 	t.state.Tree, t.state.recentCells = builder.Finish(), nil
 	_, err := t.checkpoint(0)
 	if err != nil {
-		db.Store.Rollback()
+		db.rollback()
 	}
 	return err
 }

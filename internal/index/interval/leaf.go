@@ -145,6 +145,7 @@ func (w writer) layOutLeaves(sorted *sortedCells, risen *spool) (out row) {
 	}
 	if len(out.walls) > 0 {
 		w.Count(cellblock.LeafSplit)
+		*w.moved += plan.total - plan.total/int64(len(out.walls)+1)
 	}
 	leaves := newLeafBuilder(w.Env, w.SortMemory/4)
 	defer leaves.close()

@@ -30,7 +30,9 @@ func maxWeight(s cellblock.Shape, height int) int64 {
 // A Tree is the root. The zero value is empty.
 type Tree struct {
 	link
-	deleted int64 // weight of the tombstones since it was built
+	// Since it was built: how far its live weight is under the most that it has been, and the
+	// weight that splits have moved to new leaves.
+	lost, moved int64
 }
 
 // A link leads to a subtree, and holds the changes that wait to enter it.
@@ -265,10 +267,18 @@ func decodeLink(r *wire.Reader) link {
 
 func (t *Tree) Encode(w *wire.Writer) {
 	t.encode(w)
-	w.Size(t.deleted)
+	w.Size(t.lost)
+	w.Size(t.moved)
 }
 
-func DecodeTree(r *wire.Reader) Tree { return Tree{decodeLink(r), r.Size()} }
+// DecodeTree reads a tree from a file of the given format.
+func DecodeTree(r *wire.Reader, format int) Tree {
+	t := Tree{link: decodeLink(r), lost: r.Size()}
+	if format > 1 {
+		t.moved = r.Size()
+	}
+	return t
+}
 
 func (n *node) encode() []byte {
 	var w wire.Writer

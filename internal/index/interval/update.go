@@ -8,7 +8,10 @@ import (
 )
 
 // A writer changes the tree, by copying.
-type writer struct{ *cellblock.Env }
+type writer struct {
+	*cellblock.Env
+	moved *int64 // see Tree
+}
 
 // A row is what takes the place of one subtree: one link, or several with walls between them.
 type row struct {
@@ -24,8 +27,9 @@ func (t Tree) Apply(env *cellblock.Env, changes []cellblock.Entry) Tree {
 	if len(changes) == 0 {
 		return t
 	}
-	w := writer{env}
-	_, dead := cellblock.Weigh(changes)
+	moved := t.moved
+	w := writer{env, &moved}
+	live, dead := cellblock.Weigh(changes)
 	risen := w.newSpool()
 	top := w.push(t.link, changes, risen)
 	for len(top.links) > 1 && !w.Failed() {
@@ -35,18 +39,25 @@ func (t Tree) Apply(env *cellblock.Env, changes []cellblock.Entry) Tree {
 		top = w.settle(newNode(nil, make([]link, 1)), height, []row{top}, below, risen)
 		below.Close()
 	}
-	if risen.Close(); w.Failed() {
+	risen.Close()
+	if w.Failed() {
 		return t
 	}
-	t = Tree{top.links[0], t.deleted + dead}
+	t = Tree{top.links[0], max(t.lost+dead-live, 0), moved}
 	switch {
 	case t.height == 0:
-		t.deleted = 0
-	case 2*t.deleted >= t.weight:
+		t.lost, t.moved = 0, 0
+	case t.hasTooManyWalls():
 		return w.rebuild(t)
 	}
 	return t
 }
+
+// hasTooManyWalls reports whether the tree was divided for far more cells than it has now. Nodes
+// are never merged, so that comes about when the map has shrunk by half, or has wandered off and
+// left empty leaves behind. Cells that are replaced by others nearby do neither. Either way the
+// changes since the last build pay for the next.
+func (t *Tree) hasTooManyWalls() bool { return 2*t.lost >= t.weight || t.moved >= 4*t.weight }
 
 // A spool is a place for cells in no order. A few are in use at each level.
 type spool = extsort.Sorter
@@ -113,8 +124,7 @@ func (w writer) flush(l link, changes []cellblock.Entry, risen *spool) row {
 	return w.settle(n, l.height, rows, below, risen)
 }
 
-// rebuild makes the tree anew from its live cells, once half of it has been deleted. That
-// undoes the splits that deleted cells caused, since nodes are never merged.
+// rebuild makes the tree anew from its live cells.
 func (w writer) rebuild(t Tree) Tree {
 	w.Count(cellblock.GlobalRebuild)
 	b := NewBuilder(w.Env)

@@ -32,6 +32,11 @@ func (s *Sorter) merge(runs []section) *Cursor {
 
 // Next moves to the next record, and reports whether there is one.
 func (c *Cursor) Next() bool {
+	c.sorter.pace(c.Record)
+	if c.sorter.err != nil {
+		c.err = c.sorter.err
+		return false
+	}
 	if len(c.pairs) > 0 {
 		c.Key, c.Record, c.pairs = c.pairs[0].Key, c.sorter.record(c.pairs[0]), c.pairs[1:]
 		return true

@@ -13,6 +13,9 @@ import (
 type Scratch struct {
 	Dir   string // the system's if empty
 	Meter *pager.Meter
+	// Pace, if set, is told of the bytes that go into and come out of a sorter, a few at a time.
+	// It may hold the work up, or end it with an error.
+	Pace func(bytes int) error
 }
 
 // A Tie orders two records with the same key. It gives 0 only for equal bytes, and such
@@ -35,8 +38,9 @@ type Sorter struct {
 	used   int64
 	sorted bool
 
-	spill spill
-	err   error
+	spill   spill
+	unpaced int // bytes that Pace has not been told of
+	err     error
 }
 
 const (
@@ -63,9 +67,27 @@ func (s *Sorter) Add(key uint64, record []byte) {
 	s.pairs = append(s.pairs, Pair{key, uint64(s.filled-1)<<32 | uint64(len(slab))})
 	s.slabs[s.filled-1] = append(binary.AppendUvarint(slab, uint64(len(record))), record...)
 	s.sorted = false
-	if s.used += int64(len(record)) + pairCost; s.used >= s.runSize() {
+	s.pace(record)
+	s.used += int64(len(record)) + pairCost
+	if s.used >= s.runSize() {
 		s.spillRun()
 	}
+}
+
+const paceStep = 16 << 10
+
+func (s *Sorter) pace(record []byte) {
+	s.unpaced += len(record)
+	if s.unpaced >= paceStep {
+		s.reportPace()
+	}
+}
+
+func (s *Sorter) reportPace() {
+	if s.scratch.Pace != nil && s.err == nil {
+		s.err = s.scratch.Pace(s.unpaced)
+	}
+	s.unpaced = 0
 }
 
 // runSize is how much to sort in memory. Fetching records in sorted order misses the

@@ -64,7 +64,7 @@ func TestSortsWithinAnyBudget(t *testing.T) {
 }
 
 func TestAFailureToSpillIsReported(t *testing.T) {
-	s := New(Scratch{filepath.Join(t.TempDir(), "missing"), new(pager.Meter)}, 100, nil)
+	s := New(Scratch{Dir: filepath.Join(t.TempDir(), Meter: "missing"), new(pager.Meter)}, 100, nil)
 	defer s.Close()
 	for i := range uint64(10) {
 		s.Add(i, []byte("record"))
@@ -75,7 +75,7 @@ func TestAFailureToSpillIsReported(t *testing.T) {
 }
 
 func TestLedger(t *testing.T) {
-	l := NewLedger(Scratch{t.TempDir(), new(pager.Meter)}, 200)
+	l := NewLedger(Scratch{Dir: t.TempDir(), Meter: new(pager.Meter)}, 200)
 	defer l.Close()
 	for _, n := range []uint64{1, 2, 2, 3, 9} {
 		l.Want(n)

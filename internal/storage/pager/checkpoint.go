@@ -86,26 +86,25 @@ func (s *Store) readFree(h *header) ([]extent, error) {
 	return free, nil
 }
 
-// Begin starts a transaction that may write and free blocks. Checkpoint or Rollback ends it.
-// No reader may still be able to pin an epoch before the current one.
+// Begin starts a transaction that may write and free blocks, or goes on with one. Checkpoint or
+// Rollback ends it. No reader may still be able to pin an epoch before the current one.
 func (s *Store) Begin() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	usable := s.space.usable
 	for len(s.departed) > 0 && s.departed[0].idle() {
-		usable = append(usable, s.departed[0].retired...)
+		s.space.reclaim(s.departed[0].retired)
 		s.departed = s.departed[1:]
 	}
-	s.space.begin(coalesce(usable), s.space.baseEnd)
 }
 
-// Rollback forgets all that was written and freed since Begin.
+// Rollback forgets all that was written and freed since the last checkpoint, and all work aside.
 func (s *Store) Rollback() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.out, s.nextPrelude = s.out[:0], nil
 	s.outEnd.Store(0)
-	s.space.begin(s.space.usable, s.space.baseEnd)
+	s.space.begin(coalesce(append(s.space.usable, s.aside.listed...)), s.space.baseEnd)
+	s.aside = aside{}
 	s.size.Store(s.space.end)
 	if s.Broken() == nil { // else a header that names the new blocks may have landed
 		_ = s.file.Truncate(s.space.end) // only to give space back
@@ -137,6 +136,7 @@ func (s *Store) Checkpoint(root []byte, logSize int64) error {
 	defer s.mu.Unlock()
 	s.header = next
 	s.log.reset()
+	s.aside.listed = s.aside.extents()
 	s.epoch.retired = s.space.retired
 	s.departed, s.epoch = append(s.departed, s.epoch), new(Epoch)
 	s.space.begin(s.space.free(), s.space.end)
@@ -161,7 +161,7 @@ func (s *Store) writeRoot(root []byte, logSize int64) (h header, err error) {
 		}
 	}
 	// After a restart there is no reader, so all that waits for one is free.
-	free := slices.Concat(s.space.free(), s.space.retired, []extent{h.log})
+	free := slices.Concat(s.space.free(), s.space.retired, s.aside.extents(), []extent{h.log})
 	for _, e := range s.departed {
 		free = append(free, e.retired...)
 	}

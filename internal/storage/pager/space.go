@@ -74,8 +74,8 @@ func decodeExtents(data []byte) ([]extent, bool) {
 // for as long as blocks fit, so that they can be written together, then takes about the
 // smallest hole that will do.
 type space struct {
-	usable  []extent // sorted; free when the transaction began
-	baseEnd int64    // the end then
+	usable  []extent // sorted; free in the last checkpoint, and out of every reader's reach
+	baseEnd int64    // the end in that checkpoint
 
 	end      int64
 	current  extent
@@ -97,6 +97,12 @@ func sizeClass(size int64) int {
 func (s *space) begin(usable []extent, end int64) {
 	s.usable, s.baseEnd, s.end, s.retired = usable, end, end, nil
 	s.setHoles(usable)
+}
+
+// reclaim takes back extents that an earlier checkpoint dropped, once nothing can reach them.
+func (s *space) reclaim(extents []extent) {
+	s.usable = coalesce(append(s.usable, extents...))
+	s.setHoles(coalesce(append(s.free(), extents...)))
 }
 
 func (s *space) setHoles(holes []extent) {

@@ -109,6 +109,7 @@ type Store struct {
 	log      logTail
 	epoch    *Epoch
 	departed []*Epoch // earlier epochs whose blocks are not yet free, oldest first
+	aside    aside
 	broken   atomic.Pointer[error]
 
 	mu    sync.Mutex // guards space and out, so that a build may write from several goroutines
@@ -178,6 +179,7 @@ func (s *Store) Write(data []byte) (Ref, error) {
 	size := aligned(int64(len(data)))
 	off := s.space.allocate(size)
 	s.size.Store(max(s.size.Load(), s.space.end))
+	s.aside.noteWrite(extent{off, size})
 	s.cache.evict(off)
 	if off != s.outEnd.Load() || len(s.out) >= outLimit {
 		if err := s.drain(); err != nil {
@@ -208,7 +210,7 @@ func (s *Store) writeAt(data []byte, off int64) error {
 
 // Free gives up a block, if ref names one. Its space is used again once nothing can reach it.
 func (s *Store) Free(ref Ref) {
-	if ref.IsZero() {
+	if ref.IsZero() || s.aside.putsOffFree(ref) {
 		return
 	}
 	s.cache.evict(ref.Off)
