@@ -13,7 +13,8 @@ import (
 
 // A Cell is one of the pieces that a feature is cut into: what lies between two chains of its
 // edges, from MinX to MaxX. The chains run left to right, and may run on past both ends. A cell
-// of a line has no Ceiling. How a feature is cut may differ between releases.
+// of a line has no Ceiling, and nor have those of a polygon that crosses itself more often than it
+// has vertices: they are just its edges. How a feature is cut may differ between releases.
 type Cell struct {
 	ID             ID
 	MinX, MaxX     float64
@@ -21,7 +22,8 @@ type Cell struct {
 }
 
 func cellOf(c cell.Cell, s *cell.Shape) Cell {
-	return Cell{idOf(c.Owner()), s.X0, s.X1, slices.Clip(s.Floor), s.Ceiling}
+	chains := s.Chains()
+	return Cell{idOf(c.Owner()), s.X0, s.X1, slices.Clip(chains[0]), chains[1]}
 }
 
 var errStopped = errors.New("the caller has seen enough")

@@ -6,6 +6,8 @@
 package cell
 
 import (
+	"bytes"
+	"cmp"
 	"encoding/binary"
 	"strconv"
 
@@ -22,6 +24,7 @@ type Point = exact.Point
 //	xs: X0 and X1 unless the chains imply them, the floor's, the ceiling's
 //	ys: the floor's, the ceiling's
 //	base x, base y
+//	if it is a curtain, which one
 //	owner
 //
 // Each x and y is an offset from the base, in as few bytes as the cell needs. An end of the
@@ -48,17 +51,23 @@ const (
 	omitsRight = 1 << 7
 )
 
-// The scale's byte also has the high bit of each width.
+// The scale's byte also has the high bit of each width, and says whether the cell is a curtain.
 const (
 	scaleMask = 1<<5 - 1
 	longX     = 1 << 5
 	longY     = 1 << 6
+	isCurtain = 1 << 7
 )
 
 // An Owner is a feature's id: Text, unless that is empty.
 type Owner struct {
 	Text []byte
 	Int  int64
+}
+
+// Compare orders owners as their ids are: integers first, by value, then texts, by their bytes.
+func (o Owner) Compare(other Owner) int {
+	return cmp.Or(bytes.Compare(o.Text, other.Text), cmp.Compare(o.Int, other.Int))
 }
 
 func (o Owner) String() string {
@@ -101,7 +110,7 @@ func (c Cell) widths() (x, y, base int) {
 // ownerAt is where the owner starts.
 func (c Cell) ownerAt() int {
 	x, y, base := c.widths()
-	return headerSize + c.storedWalls()*x + c.storedVertices()*(x+y) + base
+	return headerSize + c.storedWalls()*x + c.storedVertices()*(x+y) + base + int(c[3]/isCurtain)*curtainSize
 }
 
 // Owner returns the id of the cell's feature. Its text is part of the cell.

@@ -40,6 +40,10 @@ func Append(dst []byte, s *Shape, scale Scale, owner Owner) []byte {
 		dst[start] |= flagWideBase
 		dst = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(dst, x.base), y.base)
 	}
+	if s.IsCurtain {
+		dst[start+3] |= isCurtain
+		dst = s.Curtain.append(dst)
+	}
 	return appendOwner(dst, owner)
 }
 

@@ -13,6 +13,8 @@ import (
 type Shape struct {
 	X0, X1         float64
 	Floor, Ceiling []Point // Ceiling is empty for a line
+	IsCurtain      bool
+	Curtain        Curtain // for Append; Decode does not set it
 
 	vertices []Point // memory for Decode
 }
@@ -71,7 +73,7 @@ func (s *Shape) Contains(p Point) bool {
 // Hit returns where a ray from p first meets an edge of the shape. The ray goes up if
 // dir is +1 and down if it is -1. The range must hold p's x.
 func (s *Shape) Hit(p Point, dir int) (at exact.Edge, ok bool) {
-	for _, chain := range [2][]Point{s.Floor, s.Ceiling} {
+	for _, chain := range s.Chains() {
 		if len(chain) == 0 {
 			continue
 		}

@@ -172,7 +172,7 @@ func (c Cell) Decode(s *Shape) {
 		own[len(own)-1], own = floor[len(floor)-1], own[:len(own)-1]
 	}
 	v.decode(own, v.floorLen)
-	s.Floor, s.Ceiling = floor, ceiling
+	s.Floor, s.Ceiling, s.IsCurtain = floor, ceiling, c.IsCurtain()
 	s.X0, s.X1 = v.xRange()
 }
 

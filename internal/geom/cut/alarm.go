@@ -52,9 +52,24 @@ func (s *sweep) certify(c int32) {
 			}
 			lower.lookahead = min(2*steps, maxLookahead)
 		}
-		s.alarms.push(alarm{x, c, lower.stamp})
+		s.setAlarm(alarm{x, c, lower.stamp})
 		return
 	}
+}
+
+// setAlarm first drops the alarms that newer ones have replaced, if they are many. So the memory
+// follows the chains, and not the crossings.
+func (s *sweep) setAlarm(a alarm) {
+	if len(s.alarms) > 2*len(s.chains)+64 {
+		all := s.alarms
+		s.alarms = s.alarms[:0]
+		for _, old := range all {
+			if s.chains[old.chain].stamp == old.stamp {
+				s.alarms.push(old)
+			}
+		}
+	}
+	s.alarms.push(a)
 }
 
 // firstInverted returns the least float64 at which e is above f. It is not at from, and is at to.

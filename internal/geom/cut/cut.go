@@ -37,19 +37,23 @@ type Cutter struct {
 	cell    []byte
 
 	// The geometry in hand.
-	summary  Summary
-	scale    cell.Scale
-	owner    cell.Owner
-	emit     func(cell.Cell)
-	record   wire.Writer
-	previous int32
+	summary Summary
+	scale   cell.Scale
+	owner   cell.Owner
+	emit    func(cell.Cell)
+	record  wire.Writer
+
+	// The part in hand.
+	previous int32   // where the last piece's floor starts
+	gaps     []piece // from the sweep
+	curtains curtains
 }
 
 const (
 	leastKept = 4 << 20
 	// What the cutting of a part holds.
 	vertexBytes = 16
-	chainBytes  = 8 + 64 + 2*16
+	chainBytes  = 8 + 64 + 2*16 + 40
 	// recordBytes is a generous guess at a record's size, for each vertex.
 	recordBytes = 10
 )
@@ -118,6 +122,7 @@ func (c *Cutter) survey(g orb.Geometry) error {
 	if !(scale.Holds(x0) && scale.Holds(y0) && scale.Holds(x1) && scale.Holds(y1)) {
 		scale = cell.Unscaled
 	}
+	c.curtains = curtains{}
 	c.scale, c.summary = scale, Summary{Vertices: int64(count), Box: orb.Bound{Min: orb.Point{x0, y0}, Max: orb.Point{x1, y1}}}
 	return err
 }
@@ -129,7 +134,8 @@ func (c *Cutter) trace(path []orb.Point, rings orb.Polygon) {
 	for _, ring := range rings {
 		c.outline.addRing(ring)
 	}
-	c.previous = 0
+	c.previous, c.curtains.inUse = 0, false
+	c.curtains.Polygon++
 }
 
 func (c *Cutter) cutPart(kind partKind, path []orb.Point, rings orb.Polygon) (err error) {
@@ -138,22 +144,53 @@ func (c *Cutter) cutPart(kind partKind, path []orb.Point, rings orb.Polygon) (er
 	}
 	c.trace(path, rings)
 	o := &c.outline
-	divide := func(p piece) { o.divide(p, c.keep) }
-	whole := func(s span) {
-		divide(piece{x0: o.vertices[s.first][0], x1: o.vertices[s.last][0], floor: s, ceiling: s, isArea: kind == polygon})
-	}
 	for _, s := range o.upright {
-		whole(s)
+		o.divide(o.whole(s, kind == polygon), c.keep)
 	}
 	if kind == polygon {
-		err = c.sweep.run(o, divide)
+		err = c.cutPolygon()
 	} else {
 		for _, s := range o.chains {
-			whole(s)
+			o.divide(o.whole(s, false), c.keep)
 		}
 	}
 	c.record.Byte(0)
 	return err
+}
+
+// cutPolygon keeps the gaps that the sweep finds, unless they are far more than a polygon has that
+// does not cross itself. It then keeps curtains, and the sweep goes on only to find the area.
+func (c *Cutter) cutPolygon() error {
+	o, gaps, area := &c.outline, 0, 0.0
+	most := len(o.vertices)*3/2 + 32
+	c.gaps = c.gaps[:0]
+	err := c.sweep.run(o, func(p piece) {
+		gaps++
+		if gaps <= most {
+			c.gaps = append(c.gaps, p)
+		} else {
+			area += o.area(p)
+		}
+	})
+	if err != nil {
+		return err
+	}
+	if gaps <= most {
+		for _, p := range c.gaps {
+			o.divide(p, c.keep)
+		}
+		return nil
+	}
+	for _, p := range c.gaps {
+		area += o.area(p)
+	}
+	c.summary.Area, c.sweep.crosses = c.summary.Area+area, true
+	c.record.Byte(curtainsFollow)
+	c.curtains.start(o)
+	for _, s := range o.chains {
+		o.divide(o.whole(s, false), c.keep)
+	}
+	return nil
 }
 
 func (c *Cutter) keep(p piece, area float64) {
@@ -166,6 +203,7 @@ func (c *Cutter) emitPiece(p piece) {
 	c.previous = p.floor.first
 	c.summary.Cells++
 	c.outline.shape(p, &c.shape)
+	c.curtains.hang(&c.shape)
 	c.cell = cell.Append(c.cell[:0], &c.shape, c.scale, c.owner)
 	c.emit(c.cell)
 }
@@ -199,13 +237,7 @@ func (c *Cutter) Replay(record []byte, owner cell.Owner, emit func(cell.Cell)) (
 	err := eachPart(g, 0, func(kind partKind, path []orb.Point, rings orb.Polygon) error {
 		if kind != points {
 			c.trace(path, rings)
-			for {
-				p, ok := c.outline.readPiece(&r.Reader, c.previous, c.scale)
-				if !ok {
-					break
-				}
-				c.emitPiece(p)
-			}
+			c.replayPart(&r.Reader)
 		}
 		return nil
 	})
@@ -213,4 +245,18 @@ func (c *Cutter) Replay(record []byte, owner cell.Owner, emit func(cell.Cell)) (
 		return Summary{}, ErrMalformed
 	}
 	return c.summary, nil
+}
+
+func (c *Cutter) replayPart(r *wire.Reader) {
+	for first := r.Byte(); first != 0; first = r.Byte() {
+		if first == curtainsFollow {
+			c.curtains.start(&c.outline)
+			continue
+		}
+		p := c.outline.readPiece(r, first, c.previous, c.scale)
+		if r.Failed() {
+			return
+		}
+		c.emitPiece(p)
+	}
 }

@@ -44,20 +44,24 @@ func verify(t *testing.T, rng *rand.Rand, c *Cutter, g orb.Geometry) {
 		}
 		ray := oracle.Ray[int]{From: p, Direction: 1 - 2*rng.IntN(2)}
 		ray.Meet(0, g)
-		contains, hit := false, math.Inf(1)
+		var holding []cell.Cell
+		hit := math.Inf(1)
 		for _, c := range cells {
 			c.Decode(&shape)
 			bound, here := shape.Bound(), c.Contains(p[0], p[1], &scratch)
 			if here != shape.Contains(p) || !bound.Encloses(&shape, shape.X0, shape.X1) || c.Owner().Int != -7 {
 				t.Fatalf("%v: cell %+v, with bound %+v, is at odds with itself at %v", g, shape, bound, p)
 			}
-			if contains = contains || here; shape.X0 <= p[0] && p[0] <= shape.X1 {
+			if here {
+				holding = append(holding, c)
+			}
+			if shape.X0 <= p[0] && p[0] <= shape.X1 {
 				if at, ok := shape.Hit(p, ray.Direction); ok {
 					hit = min(hit, at.Y(p[0])*float64(ray.Direction))
 				}
 			}
 		}
-		if want := oracle.Contains(g, p); contains != want {
+		if contains, want := len(cell.Tally(holding, p, &scratch)) > 0, oracle.Contains(g, p); contains != want {
 			t.Fatalf("%v contains %v: got %v", g, p, contains)
 		}
 		if want := ray.Rounded() * float64(ray.Direction); ray.Y == nil != math.IsInf(hit, 1) || ray.Y != nil && math.Nextafter(hit, want) != want {
@@ -212,4 +216,53 @@ func FuzzRecord(f *testing.F) {
 			}
 		})
 	})
+}
+
+func TestAScribbleIsCutIntoCurtains(t *testing.T) {
+	for i, side := range []int{4, 12, 1000} { // the smaller, the more edges share points, or repeat
+		rng, c := rand.New(rand.NewPCG(9, uint64(i))), new(Cutter)
+		scribble := func() (ring orb.Ring) {
+			for range 150 {
+				ring = append(ring, orb.Point{float64(rng.IntN(side)), float64(rng.IntN(side))})
+			}
+			return ring
+		}
+		for range 10 {
+			twice, upright := scribble(), orb.Ring{{1, 0}, {1, 9}}
+			g := orb.MultiPolygon{{scribble(), upright}, {scribble(), twice, twice}, {{{0, 0}, {2, 0}, {0, 2}}}}
+			cells, _, summary := cutAll(t, c, g)
+			if int64(len(cells)) > summary.Vertices*3/2 || !slices.ContainsFunc(cells, cell.Cell.IsCurtain) {
+				t.Fatalf("%d vertices make %d cells", summary.Vertices, len(cells))
+			}
+			for range 5 {
+				verify(t, rng, c, g)
+			}
+		}
+	}
+}
+
+func TestTheAreaOfAScribbleIsWhatItFills(t *testing.T) {
+	const bars = 40
+	var lattice orb.Polygon
+	for i := range bars {
+		at := float64(2 * i)
+		lattice = append(lattice, orb.Bound{Min: orb.Point{at, 0}, Max: orb.Point{at + 1, 2 * bars}}.ToRing(),
+			orb.Bound{Min: orb.Point{0, at}, Max: orb.Point{2 * bars, at + 1}}.ToRing())
+	}
+	cells, _, summary := cutAll(t, new(Cutter), lattice)
+	if !cells[0].IsCurtain() || summary.Area != 2*bars*bars {
+		t.Errorf("a chequerboard of %d black squares has %d cells and the area %v", 2*bars*bars, len(cells), summary.Area)
+	}
+}
+
+func TestALineIsCutWhereItBends(t *testing.T) {
+	var straight, zigzag orb.LineString
+	for i := range 101 {
+		straight, zigzag = append(straight, orb.Point{float64(i), float64(3 * i)}), append(zigzag, orb.Point{float64(i), float64(i % 2)})
+	}
+	few, _, _ := cutAll(t, new(Cutter), straight)
+	many, _, _ := cutAll(t, new(Cutter), zigzag)
+	if len(few) != 4 || len(many) != 100 {
+		t.Errorf("a straight line has %d cells, and a zigzag %d", len(few), len(many))
+	}
 }

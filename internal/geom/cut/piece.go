@@ -8,6 +8,9 @@ const (
 	// A cell that fills less of its bound than this is divided: a search would test it
 	// for too many points that it does not hold.
 	minFill = 1.0 / 8
+	// A line fills nothing, so it is divided until its bound is no thicker than this share of an
+	// edge's length. Else the bounds of lines that run close together would lie many deep.
+	maxThickness = 1.0 / 16
 )
 
 // A piece is a cell, by reference to an outline.
@@ -22,6 +25,17 @@ func (o *outline) shape(p piece, s *cell.Shape) {
 	if p.isArea {
 		s.Ceiling = o.at(p.ceiling)
 	}
+}
+
+// whole returns the piece that is all of a chain: a line, or an area with the chain as both sides.
+func (o *outline) whole(s span, isArea bool) piece {
+	return piece{x0: o.vertices[s.first][0], x1: o.vertices[s.last][0], floor: s, ceiling: s, isArea: isArea}
+}
+
+func (o *outline) area(p piece) float64 {
+	var s cell.Shape
+	o.shape(p, &s)
+	return s.Area()
 }
 
 // narrow returns the part of s that a cell from x0 to x1 needs.
@@ -51,11 +65,8 @@ func (o *outline) divide(p piece, emit func(piece, float64)) {
 	} else {
 		var s cell.Shape
 		o.shape(p, &s)
-		if area = s.Area(); size <= 4 || !(area > 0) || area >= minFill*boxArea(&s) {
-			emit(p, area)
-			return
-		}
-		if bound := s.Bound(); !(area < minFill*bound.Area()) {
+		area = s.Area()
+		if isSnug(&s, area) {
 			emit(p, area)
 			return
 		}
@@ -72,6 +83,28 @@ func (o *outline) divide(p piece, emit func(piece, float64)) {
 		}
 		o.divide(part, emit)
 	}
+}
+
+// isSnug reports whether a shape is so close to its bound that dividing it would gain little.
+func isSnug(s *cell.Shape, area float64) bool {
+	if len(s.Ceiling) == 0 {
+		return isStraight(s)
+	}
+	if len(s.Floor)+len(s.Ceiling) <= 4 || !(area > 0) || area >= minFill*boxArea(s) {
+		return true
+	}
+	bound := s.Bound()
+	return !(area < minFill*bound.Area())
+}
+
+func isStraight(line *cell.Shape) bool {
+	edges := len(line.Floor) - 1
+	if edges <= 1 {
+		return true
+	}
+	dx, dy := line.X1-line.X0, line.Floor[edges][1]-line.Floor[0][1]
+	bound := line.Bound()
+	return !(bound.Area() > maxThickness*(dx*dx+dy*dy)/float64(edges))
 }
 
 // boxArea is that of a box around a shape, which no bound much exceeds.

@@ -13,6 +13,9 @@ const (
 	ownX0        = 1 << 6 // in the first byte: the wall is not where the chains imply
 	ownX1        = 1 << 7
 	unscaledWall = 1 << 7 // in the second, beside the ceiling's length
+
+	// curtainsFollow stands in place of a piece. The rest of the part's are of lines, and stand for curtains.
+	curtainsFollow = 1 << 6
 )
 
 // impliedWalls returns the range that both chains cover.
@@ -57,12 +60,8 @@ func (o *outline) writePiece(w *wire.Writer, p piece, previous int32, scale cell
 	}
 }
 
-// readPiece undoes writePiece. It reports false at the end of a part, or on a fault.
-func (o *outline) readPiece(r *wire.Reader, previous int32, scale cell.Scale) (p piece, ok bool) {
-	first := r.Byte()
-	if first == 0 {
-		return p, false
-	}
+// readPiece undoes writePiece, of which the first byte has been read. A fault is left in r.
+func (o *outline) readPiece(r *wire.Reader, first byte, previous int32, scale cell.Scale) (p piece) {
 	second := r.Byte()
 	readSpan := func(from int32, length byte) span {
 		start, n := int64(from)+r.Int(), int64(length&cell.MaxChain)
@@ -76,7 +75,7 @@ func (o *outline) readPiece(r *wire.Reader, previous int32, scale cell.Scale) (p
 		p.ceiling = readSpan(p.floor.first, second)
 	}
 	if r.Failed() {
-		return p, false
+		return p
 	}
 	readWall := func(implied float64, flag byte) float64 {
 		switch {
@@ -89,5 +88,5 @@ func (o *outline) readPiece(r *wire.Reader, previous int32, scale cell.Scale) (p
 	}
 	x0, x1 := o.impliedWalls(p)
 	p.x0, p.x1 = readWall(x0, ownX0), readWall(x1, ownX1)
-	return p, !r.Failed()
+	return p
 }

@@ -26,6 +26,9 @@ type Batch struct {
 	clouds [maxDepth + 1]cloud
 	inside []uint32
 
+	tangled   []uint32 // the points that have met a curtain
+	isTangled []bool   // by place
+
 	spots []byte   // boxes of the points in a tile, as columns of maxTileCells
 	near  []uint32 // the points in the box of a cell
 
@@ -181,15 +184,48 @@ func (b *Batch) descend(r *Run, depth, group, n int) {
 	}
 }
 
-// OneByOne has search find each of the listed points with a guided probe.
+// OneByOne has search find each of the listed points with a probe, in a part of the index.
 func (b *Batch) OneByOne(list []uint32, search func(*Probe)) {
-	for i, place := range list {
-		b.aim(b.Points[place][0], b.Points[place][1])
-		search(&b.Probe)
-		b.Finish()
-		for _, c := range b.Found {
-			b.record(c, list[i:i+1])
+	for i := range list {
+		b.probeOne(list[i:i+1], search, true)
+	}
+}
+
+// Complete ends the search. A point among curtains is in a thousand that tell nothing alone, so it
+// gets a search of its own, which must take in the whole index.
+func (b *Batch) Complete(search func(*Probe)) {
+	b.Unshadow(0)
+	for i, place := range b.tangled {
+		b.isTangled[place] = false
+		b.probeOne(b.tangled[i:i+1], search, false)
+	}
+	b.tangled = b.tangled[:0]
+}
+
+// probeOne searches for the one point of a list. In only a part of the index, curtains cannot be tallied.
+func (b *Batch) probeOne(point []uint32, search func(*Probe), isPartial bool) {
+	b.aim(b.Points[point[0]][0], b.Points[point[0]][1])
+	search(&b.Probe)
+	b.runErrands()
+	if isPartial && b.hasCurtains {
+		b.putAside(point)
+		b.Found = b.Found[:0]
+	}
+	b.Finish()
+	for _, c := range b.Found {
+		b.record(c, point)
+	}
+	b.Release()
+}
+
+// putAside leaves some points to Complete.
+func (b *Batch) putAside(places []uint32) {
+	if len(b.isTangled) < len(b.Points) { // none has been put aside yet
+		b.isTangled = make([]bool, len(b.Points))
+	}
+	for _, place := range places {
+		if !b.isTangled[place] {
+			b.isTangled[place], b.tangled = true, append(b.tangled, place)
 		}
-		b.Release()
 	}
 }

@@ -128,6 +128,10 @@ func (b *Batch) test(c cell.Cell, places []uint32) {
 	if c.IsLine() {
 		return
 	}
+	if c.IsCurtain() {
+		b.putAside(places)
+		return
+	}
 	inside := b.inside[:0]
 	if len(places) <= 2 {
 		for _, place := range places {

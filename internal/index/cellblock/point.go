@@ -3,6 +3,8 @@ package cellblock
 import (
 	"math/bits"
 	"slices"
+
+	"github.com/plumb/plumb/internal/geom/cell"
 )
 
 // An errand is the search of one tile for a point, put off until the probe has met them all.
@@ -49,6 +51,9 @@ func (p *Probe) Finish() {
 	p.runErrands()
 	p.keep = false
 	p.Unshadow(p.top)
+	if p.hasCurtains {
+		p.Found, p.hasCurtains = cell.Tally(p.Found, p.point, &p.shape), false
+	}
 }
 
 func (p *Probe) runErrands() {
@@ -86,6 +91,7 @@ func (p *Probe) testNear(e *errand) {
 		match := c.Contains(p.point[0], p.point[1], &p.shape) && !p.IsDead(c)
 		if match {
 			p.find(c)
+			p.hasCurtains = p.hasCurtains || c.IsCurtain()
 		}
 		if p.Trace != nil {
 			step := p.Trace.current()

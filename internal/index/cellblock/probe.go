@@ -36,6 +36,8 @@ type Probe struct {
 	waiting []errand
 	kept    []byte // the bytes of Found
 
+	hasCurtains bool // among the Found of a point, which must then be tallied
+
 	inNode bool
 	seen   map[string]struct{}
 }

@@ -221,7 +221,7 @@ func (s *State) Locate(b *cellblock.Batch, points []cell.Point, x0, x1 float64) 
 	}
 	b.Buffer(s.Backlog, list)
 	s.Tree.Locate(b, list, x0, x1)
-	b.Unshadow(0)
+	b.Complete(func(p *cellblock.Probe) { _ = s.Search(p) }) // the batch keeps the error
 	return b.Err
 }
 

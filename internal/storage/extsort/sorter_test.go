@@ -22,7 +22,7 @@ type item struct {
 func TestSortsWithinAnyBudget(t *testing.T) {
 	for _, budget := range []int64{4 << 10, 64 << 10, 64 << 20} {
 		for _, tie := range []Tie{nil, ByBytes} {
-			rng, scratch := rand.New(rand.NewPCG(8, 8)), Scratch{t.TempDir(), &pager.Meter{BlockSize: 4096}}
+			rng, scratch := rand.New(rand.NewPCG(8, 8)), Scratch{Dir: t.TempDir(), Meter: &pager.Meter{BlockSize: 4096}}
 			s := New(scratch, budget, tie)
 			var want []item
 			for i := range 20_000 {
@@ -64,7 +64,7 @@ func TestSortsWithinAnyBudget(t *testing.T) {
 }
 
 func TestAFailureToSpillIsReported(t *testing.T) {
-	s := New(Scratch{Dir: filepath.Join(t.TempDir(), Meter: "missing"), new(pager.Meter)}, 100, nil)
+	s := New(Scratch{Dir: filepath.Join(t.TempDir(), "missing"), Meter: new(pager.Meter)}, 100, nil)
 	defer s.Close()
 	for i := range uint64(10) {
 		s.Add(i, []byte("record"))
