@@ -193,6 +193,7 @@ func (ix *Index) withName(err error) error {
 // A query is one call's hold on a state, and its working memory.
 type query struct {
 	cellblock.Probe
+	near  cellblock.Approach
 	ix    *Index
 	state *engine.State
 	lane  int
@@ -217,6 +218,6 @@ func (q *query) search() error { return q.ix.named(q.state.Search(&q.Probe)) }
 func (q *query) end() {
 	q.ix.release(q.state, q.lane)
 	q.Release()
-	q.ix, q.state, q.Store, q.sweep = nil, nil, nil, nil
+	q.ix, q.state, q.Store, q.near.Store, q.sweep = nil, nil, nil, nil, nil
 	queries.Put(q)
 }

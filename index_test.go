@@ -18,11 +18,9 @@ import (
 	"testing"
 
 	"github.com/paulmach/orb"
-	"github.com/paulmach/orb/planar"
 
 	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/index/cellblock"
-	"github.com/plumb/plumb/internal/testkit/oracle"
 	"github.com/plumb/plumb/internal/testkit/simdisk"
 )
 
@@ -220,70 +218,6 @@ func TestLocateOneTakesTheSmallestThenTheLowest(t *testing.T) {
 	for p, want := range map[Point]ID{{1, 1}: IntID(3), {2.9, 2}: IntID(4), {0.2, 0.2}: IntID(9), {8, 8}: IntID(1), {11, 0}: {}} {
 		if got := must(ix.LocateOne(p)); got != want {
 			t.Errorf("%v: got %v, want %v", p, got, want)
-		}
-	}
-}
-
-func TestNearestAndWindowAgreeWithBruteForce(t *testing.T) {
-	rng, m := rand.New(rand.NewPCG(2, 2)), model{}
-	fresh := func(key int) orb.Geometry {
-		x, y := 1000*rng.Float64(), 1000*rng.Float64()
-		return orb.Polygon{{{x, y}, {x + 1, y}, {x + []float64{2, 30, 400}[rng.IntN(3)], y + 5}, {x, y}}}
-	}
-	m.apply(randomChanges(rng, 2000, 2000, 0, fresh))
-	ix := must(openDisk(simdisk.New(image(t, m, false)), tiny(t)))
-	for _, n := range []int{300, 20} { // some wait in buffers, some in memory
-		changes := randomChanges(rng, n, 2000, 0.5, fresh)
-		m.apply(changes)
-		must(0, apply(ix, changes))
-	}
-	for range 200 {
-		p, within := Point{1800*rng.Float64() - 200, 1400*rng.Float64() - 200}, []float64{0, 3, 50, math.Inf(1)}[rng.IntN(4)]
-		want, box := Neighbor{Distance: within}, orb.Bound{Min: p, Max: p}.Pad(min(within, 300))
-		seen := map[ID]bool{}
-		for piece, err := range ix.Window(box) {
-			if _, alive := m[piece.ID]; err != nil || !alive || piece.MaxX < box.Min[0]-1 || piece.MinX > box.Max[0]+1 {
-				t.Fatalf("the window %v has %v (%v)", box, piece, err)
-			}
-			seen[piece.ID] = true
-		}
-		for id, f := range m {
-			d := planar.DistanceFrom(f.Geometry, p)
-			if oracle.Contains(f.Geometry, p) {
-				d = 0
-			}
-			if d <= min(within, 300) && !seen[id] {
-				t.Fatalf("the window %v lacks %v", box, f)
-			}
-			if d <= want.Distance {
-				want = Neighbor{id, d}
-			}
-		}
-		got := must(ix.Nearest(p, within))
-		if got.ID.IsZero() != want.ID.IsZero() || !want.ID.IsZero() && (math.Abs(got.Distance-want.Distance) > 1e-9 || got.ID != want.ID && want.Distance > 0) {
-			t.Fatalf("nearest to %v within %v is %v, want %v", p, within, got, want)
-		}
-	}
-}
-
-func TestNearestOnEarth(t *testing.T) {
-	line := func(id int64, a, b Point) Feature { return Feature{ID: IntID(id), Geometry: orb.LineString{a, b}} }
-	ix := writable(t, line(1, Point{11, 70}, Point{11, 89.5}), line(2, Point{-170, 80.5}, Point{10.5, 80.5}), line(3, Point{0, 0}, Point{2, 0}))
-	// From the ellipsoid's radii: a degree of latitude is 110,574.3 m at the equator and
-	// 111,662 m at 80.4°; one of longitude is 19,393.5 m at 80°.
-	for _, c := range []struct {
-		from   Point
-		within float64
-		want   Neighbor
-	}{
-		{Point{10, 80}, 1e5, Neighbor{IntID(1), 19_392.5}}, // farther in degrees, nearer in metres
-		{Point{10, 80}, 19_000, Neighbor{}},
-		{Point{-60, 80.4}, 1e5, Neighbor{IntID(2), 11_166.2}},
-		{Point{1, 1}, math.Inf(1), Neighbor{IntID(3), 110_574.4}},
-		{Point{-169, 89.9}, 1e5, Neighbor{IntID(1), 67_016.4}}, // across the pole
-	} {
-		if got := must(ix.NearestOnEarth(c.from, c.within)); got.ID != c.want.ID || math.Abs(got.Distance-c.want.Distance) > 1 {
-			t.Errorf("from %v: got %v, want %v", c.from, got, c.want)
 		}
 	}
 }

@@ -106,6 +106,7 @@ func TestNearestOnEarthRefusesAMapThatIsNotInDegrees(t *testing.T) {
 		{"", overPole, ""},
 		{"", large, "it reaches from"},
 		{"EPSG:4326", small, ""}, // the bounds still hold the large one
+		{"", small, ""},
 	} {
 		must(ix.Update(func(b *Batch) error {
 			b.SetOrigin(Origin{CRS: c.system})
@@ -117,6 +118,15 @@ func TestNearestOnEarthRefusesAMapThatIsNotInDegrees(t *testing.T) {
 		}
 		if c.refusal != "" && (!errors.Is(err, ErrNotDegrees) || !strings.Contains(err.Error(), c.refusal)) {
 			t.Errorf("%q: got %v, want %q", c.system, err, c.refusal)
+		}
+	}
+}
+
+func TestOneStrayFeatureDoesNotBreakNearestOnEarth(t *testing.T) {
+	for _, stray := range []Feature{square(1, 37, -122, 1), square(1, 500_000, 5_800_000, 100), square(1, -1e308, -1e308, 1e307)} {
+		ix := writable(t, stray, square(2, 10, 50, 1), square(3, 12, 50, 1))
+		if got, err := ix.NearestOnEarth(Point{10.5, 49.999}, 1000); err != nil || got.ID != IntID(2) {
+			t.Errorf("beside %v: got %v, %v", stray.Geometry, got, err)
 		}
 	}
 }

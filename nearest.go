@@ -1,69 +1,110 @@
 package plumb
 
 import (
+	"cmp"
 	"fmt"
-	"math"
+	"slices"
 
 	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/geom/distance"
 	"github.com/plumb/plumb/internal/geom/exact"
 )
 
-// A Neighbor is the feature nearest to a point. Its ID is zero if there is none.
+// A Neighbor is a feature near a point. Its ID is zero if there is none.
 type Neighbor struct {
 	ID       ID
 	Distance float64
 }
 
+func compareNeighbors(a, b Neighbor) int {
+	return cmp.Or(cmp.Compare(a.Distance, b.Distance), a.ID.Compare(b.ID))
+}
+
 // Nearest returns the polygon or line nearest to p, if it is within a distance in the map's
 // units; of several equally near, the lowest id. For a point in a feature it is what LocateOne
 // gives, at distance 0. Distances, unlike all other answers, are rounded.
+//
+// It reads only the parts of the index that are as near as the answer, however large the limit.
 func (ix *Index) Nearest(p Point, within float64) (Neighbor, error) {
 	q, err := ix.begin()
 	if err != nil {
 		return Neighbor{}, err
 	}
 	defer q.end()
-	return q.nearest(p, within, distance.Plane(p))
+	return q.nearest(distance.Plane(p), within)
 }
 
-// nearest searches ever larger windows, starting from about the size of a cell. Each shrinks
-// as features are found, so the work follows the distance to the answer and not the limit.
-func (q *query) nearest(p Point, within float64, m distance.Metric) (Neighbor, error) {
-	if !(within >= 0) {
-		return Neighbor{}, fmt.Errorf("%v is not a distance", within)
+// Within returns every polygon and line within a distance of p, in the map's units: nearest first,
+// and then in the order of their ids. Those that contain p are at distance 0.
+func (ix *Index) Within(p Point, within float64) ([]Neighbor, error) {
+	q, err := ix.begin()
+	if err != nil {
+		return nil, err
 	}
-	id, err := q.locateOne(p)
-	if err != nil || !id.IsZero() || !exact.IsFinite(p) || q.state.Cells == 0 {
-		return Neighbor{ID: id}, err
+	defer q.end()
+	return q.within(distance.Plane(p), within)
+}
+
+func requireDistance(d float64) error {
+	if !(d >= 0) {
+		return fmt.Errorf("%v is not a distance", d)
 	}
-	box := q.state.Box
-	radius := m.Unit() * min(box.Max[0]-box.Min[0], box.Max[1]-box.Min[1]) / math.Sqrt(float64(q.state.Cells)) / 4
-	if !(radius > 0) {
-		radius = within
+	return nil
+}
+
+func (q *query) nearest(m distance.Metric, limit float64) (best Neighbor, err error) {
+	if err := requireDistance(limit); err != nil {
+		return Neighbor{}, err
 	}
-	var shape cell.Shape
-	for ; ; radius *= 4 {
-		if reach := m.Around(radius); radius > within || reach.Contains(box.Min) && reach.Contains(box.Max) {
-			radius = within
+	best.ID, err = q.locateOne(m.From())
+	if err != nil || !best.ID.IsZero() {
+		return best, err
+	}
+	err = q.approach(m, limit, func(found Neighbor) {
+		if best.ID.IsZero() || compareNeighbors(found, best) < 0 {
+			best = found
+			q.near.Narrow(found.Distance)
 		}
-		best, reach := Neighbor{Distance: radius}, m.Around(radius)
-		q.Explore(q.state.Store(), boxWindow(reach.Min, reach.Max), func(c cell.Cell) {
-			c.Decode(&shape)
-			d := min(distance.ToChain(m, shape.Floor, best.Distance), distance.ToChain(m, shape.Ceiling, best.Distance))
-			if d > best.Distance {
-				return
-			}
-			if id := idOf(c.Owner()); d < best.Distance || best.ID.IsZero() || id.Compare(best.ID) < 0 {
-				best, reach = Neighbor{id, d}, m.Around(d)
-				q.Window = boxWindow(reach.Min, reach.Max)
-			}
-		})
-		if err := q.search(); err != nil || best.ID.IsZero() && radius == within {
-			return Neighbor{}, err
-		}
-		if !best.ID.IsZero() {
-			return best, nil
-		}
+	})
+	if err != nil {
+		return Neighbor{}, err
 	}
+	return best, nil
+}
+
+func (q *query) within(m distance.Metric, limit float64) ([]Neighbor, error) {
+	if err := requireDistance(limit); err != nil {
+		return nil, err
+	}
+	inside, err := q.locate(nil, m.From()[0], m.From()[1])
+	if err != nil {
+		return nil, err
+	}
+	var all []Neighbor
+	places := map[ID]int{}
+	add := func(found Neighbor) {
+		if at, known := places[found.ID]; known {
+			all[at].Distance = min(all[at].Distance, found.Distance)
+			return
+		}
+		places[found.ID], all = len(all), append(all, found)
+	}
+	for _, id := range inside {
+		add(Neighbor{ID: id})
+	}
+	if err := q.approach(m, limit, add); err != nil {
+		return nil, err
+	}
+	slices.SortFunc(all, compareNeighbors)
+	return all, nil
+}
+
+// approach tells visit of the cells within a limit, about nearest first.
+func (q *query) approach(m distance.Metric, limit float64, visit func(Neighbor)) error {
+	if !exact.IsFinite(m.From()) {
+		return nil
+	}
+	defer q.near.Release()
+	q.near.Start(q.state.Store(), boxOf(q.state.Box), m, limit, func(c cell.Cell, d float64) { visit(Neighbor{idOf(c.Owner()), d}) })
+	return q.ix.named(q.state.Approach(&q.near))
 }

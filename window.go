@@ -3,7 +3,6 @@ package plumb
 import (
 	"errors"
 	"iter"
-	"math"
 	"slices"
 
 	"github.com/paulmach/orb"
@@ -43,8 +42,9 @@ func (ix *Index) Window(box orb.Bound) iter.Seq2[Cell, error] {
 			return
 		}
 		var shape cell.Shape
-		q.Explore(q.state.Store(), boxWindow(box.Min, box.Max), func(c cell.Cell) {
-			if c.Decode(&shape); !yield(cellOf(c, &shape), nil) {
+		q.Explore(q.state.Store(), boxOf(box), func(c cell.Cell) {
+			c.Decode(&shape)
+			if !yield(cellOf(c, &shape), nil) {
 				q.Fail(errStopped)
 			}
 		})
@@ -54,8 +54,4 @@ func (ix *Index) Window(box orb.Bound) iter.Seq2[Cell, error] {
 	}
 }
 
-// boxWindow gives a box some width if it has none, since a search along a vertical line
-// does not look out for repeats.
-func boxWindow(lo, hi Point) cell.Bound {
-	return cell.Box(lo[0], lo[1], max(hi[0], math.Nextafter(lo[0], math.Inf(1))), hi[1])
-}
+func boxOf(b orb.Bound) cell.Bound { return cell.Box(b.Min[0], b.Min[1], b.Max[0], b.Max[1]) }

@@ -51,6 +51,9 @@ func (b *Bound) Meets(o *Bound) bool {
 		!(b.HiAt(x0) < o.LoAt(x0) && b.HiAt(x1) < o.LoAt(x1))
 }
 
+// Ys returns the lowest and the highest y.
+func (b *Bound) Ys() (lo, hi float64) { return min(b.Lo, b.LoAt(b.X1)), max(b.Hi, b.HiAt(b.X1)) }
+
 // Area returns the trapezoid's area, rounded.
 func (b *Bound) Area() float64 {
 	width := b.X1 - b.X0

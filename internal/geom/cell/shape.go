@@ -3,6 +3,7 @@ package cell
 import (
 	"bytes"
 	"cmp"
+	"math"
 
 	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/geom/exact"
@@ -68,6 +69,36 @@ func (s *Shape) Above(p Point) int {
 // Contains reports whether the shape is an area and covers p.
 func (s *Shape) Contains(p Point) bool {
 	return len(s.Ceiling) > 0 && s.X0 <= p[0] && p[0] <= s.X1 && s.Above(p) == 0
+}
+
+// Meets reports, exactly, whether the shape shares a point with a box, whose sides may be infinite.
+// The part of a shape between two x is in one piece, so it does if that part reaches up to the
+// box's bottom and down to its top.
+func (s *Shape) Meets(x0, lo, x1, hi float64) bool {
+	x0, x1 = max(x0, s.X0), min(x1, s.X1)
+	return x0 <= x1 && s.reaches(x0, x1, lo, 1) && s.reaches(x0, x1, hi, -1)
+}
+
+// reaches reports whether some point between two x is at y or beyond: over it if dir is +1, and
+// under it if -1.
+func (s *Shape) reaches(x0, x1, y float64, dir int) bool {
+	if math.IsInf(y, 0) {
+		return math.IsInf(y, -dir)
+	}
+	chains := [2][]Point{s.Floor, s.Top()}
+	for _, chain := range chains {
+		for i := range chain {
+			if v := &chain[i]; x0 <= v[0] && v[0] <= x1 && (v[1]-y)*float64(dir) >= 0 {
+				return true
+			}
+		}
+	}
+	for _, chain := range chains {
+		if chainAbove(chain, Point{x0, y}) != -dir || chainAbove(chain, Point{x1, y}) != -dir {
+			return true
+		}
+	}
+	return false
 }
 
 // Hit returns where a ray from p first meets an edge of the shape. The ray goes up if

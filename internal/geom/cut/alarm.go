@@ -52,25 +52,21 @@ func (s *sweep) certify(c int32) {
 			}
 			lower.lookahead = min(2*steps, maxLookahead)
 		}
-		s.setAlarm(alarm{x, c, lower.stamp})
+		s.setAlarm(x, alarm{c, lower.stamp})
 		return
 	}
 }
 
 // setAlarm first drops the alarms that newer ones have replaced, if they are many. So the memory
 // follows the chains, and not the crossings.
-func (s *sweep) setAlarm(a alarm) {
-	if len(s.alarms) > 2*len(s.chains)+64 {
-		all := s.alarms
-		s.alarms = s.alarms[:0]
-		for _, old := range all {
-			if s.chains[old.chain].stamp == old.stamp {
-				s.alarms.push(old)
-			}
-		}
+func (s *sweep) setAlarm(x float64, a alarm) {
+	if s.alarms.Len() > 2*len(s.chains)+64 {
+		s.alarms.Keep(s.isLive)
 	}
-	s.alarms.push(a)
+	s.alarms.Push(x, a)
 }
+
+func (s *sweep) isLive(a alarm) bool { return s.chains[a.chain].stamp == a.stamp }
 
 // firstInverted returns the least float64 at which e is above f. It is not at from, and is at to.
 func firstInverted(e, f exact.Edge, from, to float64) float64 {
@@ -101,38 +97,8 @@ func firstInverted(e, f exact.Edge, from, to float64) float64 {
 	return exact.FromOrdered(hi)
 }
 
+// An alarm is for a chain and the one above it. Its key in the heap is its x.
 type alarm struct {
-	x     float64
 	chain int32
 	stamp uint32
-}
-
-// alarms is a binary heap, least x first.
-type alarms []alarm
-
-func (h *alarms) push(a alarm) {
-	*h = append(*h, a)
-	heap, i := *h, len(*h)-1
-	for ; i > 0 && heap[(i-1)/2].x > a.x; i = (i - 1) / 2 {
-		heap[i] = heap[(i-1)/2]
-	}
-	heap[i] = a
-}
-
-func (h *alarms) pop() alarm {
-	heap := *h
-	top, moved := heap[0], heap[len(heap)-1]
-	*h = heap[:len(heap)-1]
-	i := 0
-	for child := 1; child < len(*h); i, child = child, 2*child+1 {
-		if child+1 < len(*h) && heap[child+1].x < heap[child].x {
-			child++
-		}
-		if heap[child].x >= moved.x {
-			break
-		}
-		heap[i] = heap[child]
-	}
-	heap[i] = moved
-	return top
 }

@@ -226,6 +226,13 @@ func Geometry(record []byte) (orb.Geometry, error) {
 	return g, nil
 }
 
+// Box returns the box around the vertices of a geometry that was cut.
+func Box(g orb.Geometry) orb.Bound {
+	var c Cutter
+	_ = c.survey(g) // Cut has found no fault
+	return c.summary.Box
+}
+
 // Replay emits the cells that Cut emitted when it wrote the record.
 func (c *Cutter) Replay(record []byte, owner cell.Owner, emit func(cell.Cell)) (Summary, error) {
 	defer c.release()

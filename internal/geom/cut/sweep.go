@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/plumb/plumb/internal/base"
+	"github.com/plumb/plumb/internal/base/heap"
 	"github.com/plumb/plumb/internal/geom/exact"
 	"github.com/plumb/plumb/internal/storage/extsort"
 )
@@ -47,7 +48,7 @@ type sweep struct {
 	x         float64
 	junctions []extsort.Pair // x, and a ring's two chains that begin or end there
 	spare     []extsort.Pair
-	alarms    alarms
+	alarms    heap.Heap[alarm]
 	dirty     []int32 // chains whose neighbour above has changed, or whose alarm rang
 	unsorted  []int32
 	work      int
@@ -61,8 +62,8 @@ func (s *sweep) run(o *outline, emit func(piece)) error {
 	s.findJunctions()
 	for rest := s.junctions; len(rest) > 0; {
 		s.x = exact.FromOrdered(rest[0].Key)
-		if len(s.alarms) > 0 && s.alarms[0].x < s.x {
-			s.x = s.alarms[0].x
+		if s.alarms.Len() > 0 && s.alarms.Least() < s.x {
+			s.x = s.alarms.Least()
 		}
 		here, key := 0, exact.Ordered(s.x)
 		for here < len(rest) && rest[here].Key == key {
@@ -80,7 +81,8 @@ func (s *sweep) run(o *outline, emit func(piece)) error {
 
 func (s *sweep) start(o *outline, emit func(piece)) {
 	s.outline, s.emit, s.work = o, emit, 0
-	s.alarms, s.dirty = s.alarms[:0], s.dirty[:0]
+	s.alarms.Clear()
+	s.dirty = s.dirty[:0]
 	s.chains = withRoom(s.chains[:0], len(o.chains))
 	for _, sp := range o.chains {
 		minY, maxY := math.Inf(1), math.Inf(-1)
@@ -104,8 +106,9 @@ func (s *sweep) isOneGap() bool {
 	floor := &s.chains[lower]
 	floor.bucket, floor.above, floor.lookahead = 0, upper, maxLookahead
 	s.certify(lower)
-	if floor.bucket = none; len(s.alarms) > 0 {
-		s.alarms = s.alarms[:0]
+	floor.bucket = none
+	if s.alarms.Len() > 0 {
+		s.alarms.Clear()
 		return false
 	}
 	s.emit(piece{x0: s.x, x1: s.outline.vertices[floor.last][0], floor: floor.span, ceiling: s.chains[upper].span, isArea: true})
@@ -130,8 +133,8 @@ func (s *sweep) findJunctions() {
 
 // advance brings the line to s.x, where the junctions are.
 func (s *sweep) advance(junctions []extsort.Pair) {
-	for len(s.alarms) > 0 && s.alarms[0].x == s.x {
-		if a := s.alarms.pop(); s.chains[a.chain].stamp == a.stamp {
+	for s.alarms.Len() > 0 && s.alarms.Least() == s.x {
+		if a := s.alarms.Pop(); s.isLive(a) {
 			s.touch(a.chain)
 		}
 	}

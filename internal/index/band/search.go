@@ -1,6 +1,7 @@
 package band
 
 import (
+	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/index/cellblock"
 	"github.com/plumb/plumb/internal/storage/pager"
 )
@@ -20,10 +21,7 @@ func (s Stack) Search(p *cellblock.Probe) {
 		return
 	}
 	bands, window := n.bands, &p.Window
-	first, end := 0, len(bands)
-	if window.LoSlope == 0 && window.HiSlope == 0 {
-		first, end = n.between(window.Lo, window.Hi)
-	}
+	first, end := n.between(window.Lo, window.Hi)
 	for i := first; i < end; i++ {
 		b := &bands[i]
 		if p.Direction < 0 {
@@ -76,5 +74,30 @@ func locate(b *cellblock.Batch, bands []band, list []uint32) {
 		mark := b.Mark()
 		locate(b, half, b.Between(half[0].bottom, half[len(half)-1].top, list))
 		b.Pop(mark)
+	}
+}
+
+// Approach gives a search for the nearest cells leads into the stack, which lies between x0 and x1.
+func (s Stack) Approach(a *cellblock.Approach, x0, x1 float64) {
+	if n := s.load(&a.Reader); n != nil {
+		first, end := n.between(a.Window.Lo, a.Window.Hi)
+		approach(a, n.bands[first:end], x0, x1)
+	}
+}
+
+// approach gives a lead for each of a few bands, or else for each half of them.
+func approach(a *cellblock.Approach, bands []band, x0, x1 float64) {
+	if len(bands) > 4 {
+		for _, half := range [2][]band{bands[:len(bands)/2], bands[len(bands)/2:]} {
+			a.Lead(cell.Box(x0, half[0].bottom, x1, half[len(half)-1].top), func() { approach(a, half, x0, x1) })
+		}
+		return
+	}
+	for i := range bands {
+		b := &bands[i]
+		a.Lead(b.bound, func() {
+			a.Buffer(b.buffer)
+			a.Search(a.Run(b.ref))
+		})
 	}
 }

@@ -122,6 +122,26 @@ func (t *boundTree) boundAt(depth, i int) []byte {
 	return t.data[int(t.levels[depth].at)+i/groupWidth*groupSize+i%groupWidth*4:]
 }
 
+// boundInPlane returns a stored bound in the plane's own coordinates, widened by what the way there
+// and back may have rounded away.
+func (t *boundTree) boundInPlane(depth, i int) cell.Bound {
+	var z trapezoid
+	z.read(t.boundAt(depth, i))
+	x0, x1 := min(float64(z.x0), math.MaxFloat32), max(float64(z.x1), -math.MaxFloat32)
+	slack := func(origin, v float64) float64 { return 0x1p-50*math.Abs(origin) + 0x1p-23*math.Abs(v) + 0x1p-148 }
+	left := slack(t.originX, x0)
+	b := cell.Bound{X0: t.originX + x0 - left, X1: t.originX + x1 + slack(t.originX, x1)}
+	b.Lo, b.LoSlope, b.Hi, b.HiSlope = float64(z.lo), float64(z.loSlope), float64(z.hi), float64(z.hiSlope)
+	b.Lo, b.Hi = t.originY+b.Lo-slack(t.originY, b.Lo), t.originY+b.Hi+slack(t.originY, b.Hi)
+	if b.LoSlope != 0 { // left may be infinite
+		b.Lo -= 2 * left * math.Abs(b.LoSlope)
+	}
+	if b.HiSlope != 0 {
+		b.Hi += 2 * left * math.Abs(b.HiSlope)
+	}
+	return b
+}
+
 // read fills z from a stored bound.
 func (z *trapezoid) read(bound []byte) {
 	fields := (*[5*columnSize + 4]byte)(bound)

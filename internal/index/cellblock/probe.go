@@ -24,6 +24,8 @@ type Probe struct {
 
 	// Visit is given each cell that a search of a window finds.
 	Visit func(cell.Cell)
+	// Share is the layout of the structure being searched, if that has only a share of each cell.
+	Share Layout
 
 	// Guided says that the cells are disjoint, so that one may rule out those beyond it.
 	Guided bool
@@ -37,15 +39,12 @@ type Probe struct {
 	kept    []byte // the bytes of Found
 
 	hasCurtains bool // among the Found of a point, which must then be tallied
-
-	inNode bool
-	seen   map[string]struct{}
 }
 
 func (p *Probe) start(store *pager.Store) {
 	p.reset(store)
 	p.Release()
-	p.Direction, p.Guided = 0, false
+	p.Direction, p.Guided, p.Share.Walls = 0, false, nil
 }
 
 // Release ends the use of Found, and drops the probe's hold on blocks.
@@ -83,15 +82,15 @@ func (p *Probe) Shoot(store *pager.Store, from cell.Point, direction int) {
 	}
 }
 
-// Explore starts a search that passes to visit every cell that meets the window, and some
-// that are near it. visit may shrink Window.
+// Explore starts a search that passes to visit every cell that meets a box, and as a rule only
+// once. visit may shrink Window.
 func (p *Probe) Explore(store *pager.Store, window cell.Bound, visit func(cell.Cell)) {
 	p.start(store)
 	p.Window, p.Visit = window, visit
 }
 
-// IsVertical reports whether the window has no width.
-func (p *Probe) IsVertical() bool { return p.Window.X0 == p.Window.X1 }
+// IsVertical reports whether the search is for a point or a ray.
+func (p *Probe) IsVertical() bool { return p.Visit == nil }
 
 // Buffer searches the inserts of a buffer, and leaves its tombstones as shadows.
 func (p *Probe) Buffer(b Buffer) {

@@ -39,7 +39,7 @@ func onGrid(grid oracle.Grid) cellmodel.Maker {
 	return func(rng *rand.Rand, key int64) (first cell.Cell) {
 		for first == nil {
 			_, _, _ = cutter.Cut(nil, grid.Tangle(rng, 300), cell.Owner{Int: key}, func(c cell.Cell) {
-				if first == nil {
+				if first == nil && !c.IsCurtain() { // which means nothing alone
 					first = slices.Clone(c)
 				}
 			})

@@ -3,6 +3,7 @@ package cellblock
 import (
 	"encoding/binary"
 	"math"
+	"math/bits"
 
 	"github.com/plumb/plumb/internal/geom/cell"
 )
@@ -49,6 +50,19 @@ func (t *tile) prefetch(i int) {
 		at = min(int(binary.LittleEndian.Uint16(t.data[offsetSize*i:])), len(t.data)-1)
 	}
 	prefetch(&t.data[at], 2)
+}
+
+// nearest returns the place, among some, of the cell whose box is nearest to a square.
+func (t *tile) nearest(places uint64, square box) (best int) {
+	x, y, least := int(square.left), int(square.bottom), math.MaxInt
+	for ; places != 0; places &= places - 1 {
+		place := bits.TrailingZeros64(places)
+		b := boxIn(t.boxes, place, t.cells)
+		if gap := max(int(b.left)-x, x-int(b.right), 0) + max(int(b.bottom)-y, y-int(b.top), 0); gap < least {
+			best, least = place, gap
+		}
+	}
+	return best
 }
 
 // near returns a bit for each cell whose box shares a square with b.

@@ -17,50 +17,53 @@ func (p *Probe) explore(r *Run, depth, group int) {
 		case depth+1 < r.depth:
 			p.explore(r, depth+1, i)
 		default:
-			p.exploreTile(r, i, bound.boxOfWindow(&window))
+			p.exploreTile(r, i, nil)
 		}
 	}
 }
 
-func (p *Probe) exploreTile(r *Run, i int, window box) {
+// exploreTile visits the cells of a tile that meet the window. If a point is given, it starts
+// with the cell nearest to that.
+func (p *Probe) exploreTile(r *Run, i int, from *cell.Point) {
+	var frame trapezoid
+	r.frame(i, &frame)
+	squares := func() box {
+		window := r.trapezoidOf(&p.Window)
+		return frame.boxOfWindow(&window)
+	}
 	var t tile
-	if !r.mayHave(i, window) || !p.open(r, i, &p.searched, &t) {
+	within := squares()
+	if !r.mayHave(i, within) || !p.open(r, i, &p.searched, &t) {
 		return
 	}
-	for near := t.near(window); near != 0 && p.Err == nil; near &= near - 1 {
-		c := p.cellIn(r, &t, bits.TrailingZeros64(near))
-		if c != nil && p.isNearWindow(c) && !p.IsDead(c) && !p.isRepeat(c) {
+	near, window := t.near(within), p.Window
+	place := bits.TrailingZeros64(near)
+	if from != nil && !t.lone {
+		place = t.nearest(near, frame.boxAt(r.stretchAt(from[0], from[1], from[1])))
+	}
+	for ; near != 0 && p.Err == nil; place = bits.TrailingZeros64(near) {
+		near &^= 1 << place
+		c := p.cellIn(r, &t, place)
+		if c != nil && p.isWanted(c) && !p.IsDead(c) {
 			p.Visit(c)
+		}
+		if p.Window != window {
+			near, window = near&t.near(squares()), p.Window
 		}
 	}
 }
 
-// isNearWindow tests a cell's own bound, since a box may be much larger than a small cell.
-func (p *Probe) isNearWindow(c cell.Cell) bool {
-	if p.Window == cell.Everything {
+// isWanted reports whether a cell meets the window, and this is the copy of it to visit. Of the
+// copies in a node's structures, that is the one for the leftmost share that meets the window.
+func (p *Probe) isWanted(c cell.Cell) bool {
+	w, s := &p.Window, &p.shape
+	if *w == cell.Everything && p.Share.Walls == nil {
 		return true
 	}
-	c.Decode(&p.shape)
-	bound := p.shape.SnugBound()
-	return bound.Meets(&p.Window)
+	c.Decode(s)
+	from, to := p.Share.Reach(s.X0, s.X1)
+	return s.Meets(max(w.X0, from), w.Lo, min(w.X1, to), w.Hi) && (from == s.X0 || !s.Meets(w.X0, w.Lo, min(w.X1, from), w.Hi))
 }
 
-// StartNode and EndNode enclose the search of a window in one node's structures, which may
-// hold a cell several times. In between, Visit is given each cell once.
-func (p *Probe) StartNode() { p.inNode = true }
-
-func (p *Probe) EndNode() { p.inNode, p.seen = false, nil }
-
-func (p *Probe) isRepeat(c cell.Cell) bool {
-	if !p.inNode {
-		return false
-	}
-	if _, ok := p.seen[string(c)]; ok {
-		return true
-	}
-	if p.seen == nil {
-		p.seen = map[string]struct{}{}
-	}
-	p.seen[string(c)] = struct{}{}
-	return false
-}
+// Visited returns the shape of the cell that Visit has been given, if the window is not the whole plane.
+func (p *Probe) Visited() *cell.Shape { return &p.shape }

@@ -1,11 +1,13 @@
 package engine
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"math"
 
 	"github.com/plumb/plumb/internal/geom/cell"
+	"github.com/plumb/plumb/internal/geom/crossing"
 	"github.com/plumb/plumb/internal/index/cellblock"
 	"github.com/plumb/plumb/internal/storage/pager"
 )
@@ -32,23 +34,41 @@ func (s *State) Check(env *cellblock.Env, audit *pager.Audit) {
 	s.Tree.Check(env)
 }
 
-// CheckDisjoint compares each cell with those whose bounds meet its own, and leaves the
-// first conflict in env.
+// CheckDisjoint leaves in env the first two cells that it finds to cross or overlap. A sweep finds
+// all but those where a vertical edge is at fault, so each of these gets a search of its own.
 func (s *State) CheckDisjoint(env *cellblock.Env) {
+	sweep := crossing.New(env.Scratch, env.SortMemory)
+	defer sweep.Close()
 	var probe cellblock.Probe
-	var shape, other cell.Shape
+	var shape cell.Shape
 	s.scanStored(env, func(c cell.Cell) {
+		sweep.Add(c)
 		c.Decode(&shape)
-		probe.Explore(s.Store(), shape.Bound(), func(near cell.Cell) {
-			if string(near) <= string(c) { // each pair once
-				return
-			}
-			if near.Decode(&other); cell.Conflict(&shape, &other) {
-				probe.Fail(fmt.Errorf("%w: %s and %s, between x = %v and %v", ErrNotDisjoint,
-					c.Owner(), near.Owner(), max(shape.X0, other.X0), min(shape.X1, other.X1)))
-			}
+		crossing.Uprights(&shape, func(edge cell.Bound) {
+			probe.Explore(s.Store(), edge, func(near cell.Cell) {
+				if !bytes.Equal(near, c) && cell.Conflict(&shape, probe.Visited()) {
+					probe.Fail(notDisjoint(c, near))
+				}
+			})
+			env.Fail(s.Search(&probe))
 		})
 		env.Fail(env.Context.Err())
-		env.Fail(s.Search(&probe))
 	})
+	if env.Failed() {
+		return
+	}
+	a, b, err := sweep.Find(env.Context)
+	if a != nil {
+		err = notDisjoint(a, b)
+	}
+	env.Fail(err)
+}
+
+func notDisjoint(a, b cell.Cell) error {
+	if a.Owner().Compare(b.Owner()) > 0 {
+		a, b = b, a
+	}
+	aFrom, aTo := a.Range()
+	bFrom, bTo := b.Range()
+	return fmt.Errorf("%w: %s and %s, between x = %v and %v", ErrNotDisjoint, a.Owner(), b.Owner(), max(aFrom, bFrom), min(aTo, bTo))
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/plumb/plumb/internal/base"
+	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/index/cellblock"
 	"github.com/plumb/plumb/internal/index/prioritytree"
 	"github.com/plumb/plumb/internal/storage/pager"
@@ -131,14 +132,13 @@ func (l *link) searchWindow(p *cellblock.Probe) {
 	}
 	p.Buffer(l.buffer)
 	if n := loadNode(&p.Reader, l.ref); n != nil {
-		p.StartNode()
 		for i := range n.slabs {
 			for k := range numKinds {
+				p.Share.Walls = n.edges[i : i+2]
 				n.slabs[i].parts[k].Search(p, 0)
 			}
 		}
-		n.middle.SearchAll(p)
-		p.EndNode()
+		n.middle.SearchWindow(p, n.walls())
 		for i := range n.slabs {
 			if p.Window.X1 > n.edges[i] && p.Window.X0 < n.edges[i+1] {
 				n.slabs[i].child.searchWindow(p)
@@ -147,81 +147,32 @@ func (l *link) searchWindow(p *cellblock.Probe) {
 	}
 }
 
-// Locate shows the batch every run that may hold one of the listed points, which lie
-// between x0 and x1. It meets each block once.
-func (l *link) Locate(b *cellblock.Batch, list []uint32, x0, x1 float64) {
-	if len(list) == 0 {
+// Approach gives a search for the nearest cells a lead into the tree, which lies between x0 and x1.
+func (l *link) Approach(a *cellblock.Approach, x0, x1 float64) {
+	if x1 < a.Window.X0 || x0 > a.Window.X1 {
 		return
 	}
-	mark := b.Mark()
-	b.Buffer(l.buffer, list)
-	switch {
-	case l.banded:
-		l.stack().Locate(b, list)
-	case l.height == 0:
-		b.Leaf(l.ref, list)
-	default:
-		if n := loadNode(&b.Reader, l.ref); n != nil {
-			n.locate(b, list, x0, x1)
-		}
-	}
-	b.Pop(mark)
-}
-
-func (n *node) locate(b *cellblock.Batch, list []uint32, x0, x1 float64) {
-	n.middle.LocateOld(b, list, x0, x1)
-	at := n.place(x0, x1)
-	list, starts := n.deal(b, list, at)
-	piles := func(from, to int) []uint32 { return list[starts[from]:starts[to+1]] }
-	for i := at.first - 1; i <= at.last; i++ {
-		s, pile := &n.slabs[i], 2*(i-at.first+1)+1 // the slab's own, between those of its walls
-		from, to := max(x0, n.edges[i]), min(x1, n.edges[i+1])
-		s.parts[upright].Locate(b, 0, piles(pile-1, pile-1), from, to)
-		for k, list := range [...][]uint32{left: piles(pile, pile+1), right: piles(pile-1, pile)} {
-			if b.Guided {
-				s.parts[k].LocateGuided(b, n.frame(i, kind(k)), 0, list, from, to)
-			} else {
-				s.parts[k].Locate(b, 0, list, from, to)
+	a.Lead(cell.Box(x0, math.Inf(-1), x1, math.Inf(1)), func() {
+		a.Buffer(l.buffer)
+		switch {
+		case l.banded:
+			l.stack().Approach(a, x0, x1)
+		case l.height == 0:
+			a.Search(a.Run(l.ref))
+		default:
+			if n := loadNode(&a.Reader, l.ref); n != nil {
+				n.approach(a, x0, x1)
 			}
 		}
-		if 0 < i && i < len(n.slabs)-1 {
-			n.middle.LocateLane(b, n.walls(), i-1, piles(pile-1, pile+1), from, to)
-		}
-		s.child.Locate(b, piles(pile, pile), from, to)
-	}
+	})
 }
 
-// deal orders points into piles, left to right: an empty one, then those in the first slab
-// that they reach, on the next wall, in the next slab, and so on; and an empty one. Pile i
-// is from starts[i] to starts[i+1].
-func (n *node) deal(b *cellblock.Batch, list []uint32, at place) (dealt, starts []uint32) {
-	walls := n.edges[at.first : at.last+1]
-	starts = b.List(2*len(walls) + 5)
-	clear(starts)
-	if len(walls) == 0 {
-		starts[2], starts[3] = uint32(len(list)), uint32(len(list))
-		return list, starts
-	}
-	dealt = b.List(len(list))
-	mark := b.Mark()
-	piles, points := b.List(len(list)), b.Points
-	for i, place := range list {
-		x, slab := points[place][0], 0
-		for _, wall := range walls {
-			slab += base.Bit(wall <= x)
+func (n *node) approach(a *cellblock.Approach, x0, x1 float64) {
+	n.middle.Approach(a)
+	for i := range n.slabs {
+		for k := range numKinds {
+			n.slabs[i].parts[k].Approach(a)
 		}
-		pile := 2*slab + base.Bit(n.edges[at.first-1+slab] != x || slab == 0)
-		piles[i] = uint32(pile)
-		starts[pile+2]++
+		n.slabs[i].child.Approach(a, max(x0, n.edges[i]), min(x1, n.edges[i+1]))
 	}
-	for i := 1; i < len(starts); i++ {
-		starts[i] += starts[i-1]
-	}
-	for i, place := range list {
-		next := &starts[piles[i]+1]
-		dealt[*next] = place
-		*next++
-	}
-	b.Pop(mark)
-	return dealt, starts
 }

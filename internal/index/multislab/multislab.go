@@ -58,11 +58,22 @@ func (t *Tree) Search(p *cellblock.Probe, walls []float64, lane int) {
 	}
 }
 
-// SearchAll shows the probe the runs of all lanes.
-func (t *Tree) SearchAll(p *cellblock.Probe) {
+// SearchWindow shows the probe the runs of all lanes.
+func (t *Tree) SearchWindow(p *cellblock.Probe, walls []float64) {
+	p.Share.Walls = walls
 	t.old.Search(p, -1)
-	for i := range t.units {
-		t.units[i].Search(p, 0)
+	for lane := range t.units {
+		p.Share.Walls = unitFrame(walls, lane).Walls
+		t.units[lane].Search(p, 0)
+	}
+	p.Share.Walls = nil
+}
+
+// Approach gives a search for the nearest cells leads into all lanes.
+func (t *Tree) Approach(a *cellblock.Approach) {
+	t.old.Approach(a)
+	for lane := range t.units {
+		t.units[lane].Approach(a)
 	}
 }
 

@@ -37,7 +37,7 @@ func underTest(env *cellblock.Env, tree *Tree) cellmodel.Tree {
 	isIn := func(lane int, x float64) bool { return walls[lane] <= x && x <= walls[lane+1] }
 	search := func(p *cellblock.Probe) {
 		if !p.IsVertical() {
-			tree.SearchAll(p)
+			tree.SearchWindow(p, walls)
 			return
 		}
 		for lane := range len(walls) - 1 {

@@ -185,3 +185,23 @@ func (l *link) Locate(b *cellblock.Batch, lane int, list []uint32, x0, x1 float6
 	}
 	b.Pop(mark)
 }
+
+// Approach gives a search for the nearest cells a lead into the tree.
+func (l *link) Approach(a *cellblock.Approach) {
+	if l.IsEmpty() || !l.bound.Meets(&a.Window) {
+		return
+	}
+	a.Lead(l.bound, func() {
+		if l.height == 0 {
+			a.Search(a.Run(l.ref))
+			return
+		}
+		a.Buffer(l.buffer)
+		if n := loadNode(&a.Reader, l.ref); n != nil {
+			a.Search(a.Run(n.held))
+			for i := range n.children {
+				n.children[i].Approach(a)
+			}
+		}
+	})
+}

@@ -1,0 +1,93 @@
+package engine
+
+import (
+	"math"
+	"slices"
+
+	"github.com/plumb/plumb/internal/geom/cell"
+	"github.com/plumb/plumb/internal/index/catalog"
+	"github.com/plumb/plumb/internal/index/cellblock"
+)
+
+// Every search goes from the newest changes to the oldest cells, so that it has met a tombstone
+// before the cell that it hides: the runs in memory, the backlog, and then the tree.
+
+// Search runs a probe that has been started.
+func (s *State) Search(p *cellblock.Probe) error {
+	p.Guided, p.Steps = s.db.Disjoint && p.Visit == nil, s.Steps
+	if p.Trace != nil && len(s.recentCells)+len(s.Backlog) > 0 {
+		p.Trace.Enter("recent", 0, math.Inf(-1), math.Inf(1))
+	}
+	for i := len(s.recentCells) - 1; i >= 0; i-- {
+		p.Search(s.recentCells[i])
+	}
+	p.Buffer(s.Backlog)
+	s.Tree.Search(p)
+	p.Finish()
+	p.Unshadow(0)
+	return p.Err
+}
+
+// Locate adds to a batch's matches those of some finite points, which lie between x0 and x1.
+func (s *State) Locate(b *cellblock.Batch, points []cell.Point, x0, x1 float64) error {
+	list := b.Start(s.Store(), points)
+	b.Guided, b.Steps = s.db.Disjoint, s.Steps
+	for _, r := range slices.Backward(s.recentCells) {
+		b.Search(r, list)
+	}
+	b.Buffer(s.Backlog, list)
+	s.Tree.Locate(b, list, x0, x1)
+	b.Complete(func(p *cellblock.Probe) { _ = s.Search(p) }) // the batch keeps the error
+	return b.Err
+}
+
+// Approach runs a search for the nearest cells that has been started.
+func (s *State) Approach(a *cellblock.Approach) error {
+	for _, r := range slices.Backward(s.recentCells) {
+		a.Search(r)
+	}
+	a.Buffer(s.Backlog)
+	s.Tree.Approach(a, math.Inf(-1), math.Inf(1))
+	a.Finish()
+	return a.Err
+}
+
+// ScanCells visits each live cell, and some more than once, in the bytes that this release gives it.
+func (s *State) ScanCells(env *cellblock.Env, visit func(cell.Cell)) {
+	s.scanStored(env, s.asWrittenNow(visit))
+}
+
+// scanStored is ScanCells for the bytes in the file.
+func (s *State) scanStored(env *cellblock.Env, visit func(cell.Cell)) {
+	env.Scan(func(p *cellblock.Probe) {
+		p.Visit = func(c cell.Cell) { visit(c); p.Fail(env.Err) }
+		for _, r := range slices.Backward(s.recentCells) {
+			p.Search(r)
+		}
+		p.Buffer(s.Backlog)
+		s.Tree.Scan(p, p.Visit)
+	})
+}
+
+// Value returns what the catalogue has for a key, which the caller must not change. With a
+// sweep, which must keep to one state, it is valid until the next call.
+func (s *State) Value(key *catalog.Key, sweep *catalog.Sweep) (value []byte, found bool, err error) {
+	var r catalog.Record
+	for i := len(s.recentRecords) - 1; i >= 0 && !found; i-- {
+		found = s.recentRecords[i].Find(key, &r)
+	}
+	if !found {
+		found, err = s.Catalog.Find(s.Store(), key, sweep, &r)
+	}
+	if !found || r.Dead {
+		return nil, false, err
+	}
+	value, err = r.Load(s.Store())
+	return value, err == nil, err
+}
+
+// ScanRecords yields the live records of a shelf in key order, until yield returns false.
+func (s *State) ScanRecords(shelf catalog.Shelf, yield func(catalog.Record) bool) error {
+	_, err := s.Catalog.Scan(s.Store(), shelf, mergeRecords(s.recentRecords, nil), yield)
+	return err
+}
