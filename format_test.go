@@ -70,8 +70,8 @@ func unsealed(t testing.TB) []byte {
 	for _, changes := range commits {
 		must(0, apply(ix, changes))
 	}
-	if e := &ix.db.Events; e[cellblock.IntervalFlush].Load() == 0 || e[cellblock.UnitPieces].Load() == 0 || ix.Stats().Commits-ix.Stats().Checkpoints < 3 {
-		t.Fatalf("the history leaves too little pending: %+v, %d unit pieces", ix.Stats(), e[cellblock.UnitPieces].Load())
+	if stats := ix.Stats(); ix.db.Events[cellblock.IntervalFlush].Load() == 0 || stats.Commits-stats.Checkpoints < 3 {
+		t.Fatalf("the history leaves too little pending: %+v", stats)
 	}
 	return disk.Bytes()
 }

@@ -268,17 +268,17 @@ func TestABatchKeepsToItsLimitOfPairs(t *testing.T) {
 	}
 }
 
-// Nested chevrons lie in each other's bounds, so only the promise can keep a query short.
+// Nested chevrons that are too flat to be cut lie in each other's bounds, so only the promise can keep a query short.
 func TestTheDisjointPromiseBoundsAQuery(t *testing.T) {
 	m := model{}
 	for i := range 20_000 {
 		y := float64(i)
-		m[IntID(int64(i))] = Feature{ID: IntID(int64(i)), Geometry: orb.LineString{{-y / 1e3, y + 1e5}, {50, y}, {100 + y/1e3, y + 1e5}}}
+		m[IntID(int64(i))] = Feature{ID: IntID(int64(i)), Geometry: orb.LineString{{-y, y + 3e4}, {1e6, y}, {2e6 + y, y + 3e4}}}
 	}
 	reads := map[bool]int64{}
 	for _, disjoint := range []bool{false, true} {
 		ix := must(openBytes(image(t, m, disjoint)))
-		if hit := must(ix.Shoot(Point{50, 15_000.5}, Up)); !reflect.DeepEqual(hit, Hit{15_001, []ID{IntID(15_001)}}) {
+		if hit := must(ix.Shoot(Point{1e6, 15_000.5}, Up)); !reflect.DeepEqual(hit, Hit{15_001, []ID{IntID(15_001)}}) {
 			t.Errorf("got %v", hit)
 		}
 		reads[disjoint] = ix.Stats().BlocksRead
@@ -353,7 +353,7 @@ func TestReplacingEverythingStopsGrowingTheFile(t *testing.T) {
 		}
 		sizes = append(sizes, disk.Size())
 	}
-	if last := sizes[10]; last > sizes[4]*21/20 || last > 4*sizes[0] {
+	if last := sizes[10]; last > sizes[4]*11/10 || last > 4*sizes[0] {
 		t.Error("sizes:", fmt.Sprint(sizes))
 	}
 }

@@ -105,7 +105,7 @@ type mapUnit struct {
 func (ix *Index) unitOf(system string) *mapUnit {
 	unit := ix.unit.Load()
 	if unit == nil || unit.system != system {
-		unit = &mapUnit{system: system, isDegree: crs.Degrees(system), isLength: crs.MetresPerUnit(system) > 0}
+		unit = &mapUnit{system: system, isDegree: crs.Degrees(system), isLength: crs.NotDegrees(system)}
 		ix.unit.Store(unit)
 	}
 	return unit

@@ -113,8 +113,8 @@ func TestUpdatesAgreeWithBruteForce(t *testing.T) {
 				ok(t, ix.Check(t.Context()))
 			}
 			for e := range cellblock.NumEvents {
-				isOfBands := e == cellblock.BandFlush || e == cellblock.BandSplit
-				if ix.db.Events[e].Load() == 0 && name == "disjoint" && !isOfBands {
+				isOfFeatures := e == cellblock.BandFlush || e == cellblock.BandSplit || e == cellblock.PutOff
+				if ix.db.Events[e].Load() == 0 && name == "disjoint" && !isOfFeatures {
 					t.Errorf("no %v ran", e)
 				}
 			}

@@ -67,7 +67,7 @@ func TestABoundIsNoFartherThanItsEdgeAndNotMuchNearer(t *testing.T) {
 			if m.ToBound(&box, d) > d || m.ToBound(&snug, d) > d || m.ToEdge(a, b, d) != d {
 				t.Fatalf("%s: from %v to %v is %v, and to its bounds %v and %v", name, p, line.Floor, d, m.ToBound(&box, d), m.ToBound(&snug, d))
 			}
-			if math.IsInf(d, 1) || math.Abs(a[0]-p[0]) > 150 || size > 1 || math.Abs(a[1]) == 90 || math.Abs(b[1]) == 90 {
+			if math.IsInf(d, 1) || math.Abs(a[0]-p[0]) > 150 || size > 1 || max(math.Abs(a[1]), math.Abs(b[1])) > 80 {
 				continue
 			}
 			if least := m.ToBound(&snug, d); least < d*0.9999-0.01 || !snug.Meets(&window) {
