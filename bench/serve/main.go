@@ -1,6 +1,8 @@
 // Serve runs the load checks of plumb serve, on loopback and on a copy of an index.
 // It needs Linux and wrk. Its last line is the figures, as JSON, and it exits with 1
 // if a check fails. docs/http.md lists the checks.
+//
+// With -fleet it makes its own fences, and follows the server through a long steady load.
 package main
 
 import (
@@ -62,34 +64,53 @@ func main() {
 	flag.IntVar(&t.rounds, "rounds", 3, "runs of wrk for each figure")
 	flag.IntVar(&t.connections, "connections", 32, "connections that wrk keeps")
 	flag.IntVar(&t.memoryMiB, "memory", 256, "the server's --memory, in `MiB`")
+	f := fleet{trial: &t}
+	flag.DurationVar(&f.duration, "fleet", 0, "in place of the checks, run a geofence service's load for this long, with a sample for -each")
+	flag.IntVar(&f.fences, "fences", 1_000_000, "fences that -fleet makes")
+	flag.IntVar(&f.changesPerSecond, "changes", 100, "durable changes a second under -fleet")
 	flag.Parse()
-	if *index == "" || *points == "" || t.each < time.Second || t.rounds < 1 {
+	if f.duration <= 0 && (*index == "" || *points == "") || t.each < time.Second || min(t.rounds, f.fences, f.changesPerSecond) < 1 {
 		flag.Usage()
 		os.Exit(2)
 	}
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	defer stop()
-	ctx, cancel := context.WithTimeout(ctx, t.soak+time.Duration(3*t.rounds+2)*t.each+10*time.Minute)
-	defer cancel()
-	if err := t.run(ctx, *index, *points); err != nil {
+	failures, err := t.report(&f, *index, *points)
+	if err != nil {
 		log.Fatal(err)
 	}
-	t.judge()
-	json.NewEncoder(os.Stdout).Encode(t.figures)
-	if len(t.figures.Failed) > 0 {
+	if len(failures) > 0 {
 		os.Exit(1)
 	}
+}
+
+// report runs the fleet or the checks, prints the figures, and returns the requirements that are not met.
+func (t *trial) report(f *fleet, index, points string) (failures []string, err error) {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	ctx, cancel := context.WithTimeout(ctx, f.duration+t.soak+time.Duration(3*t.rounds+2)*t.each+10*time.Minute)
+	defer cancel()
+	if t.folder, err = os.MkdirTemp("", "plumb-load-*"); err != nil {
+		return nil, err
+	}
+	defer os.RemoveAll(t.folder)
+	t.index = filepath.Join(t.folder, "index.plumb")
+	if f.duration > 0 {
+		figures, err := f.run(ctx)
+		if err != nil {
+			return nil, err
+		}
+		return figures.Failed, json.NewEncoder(os.Stdout).Encode(figures)
+	}
+	if err := t.run(ctx, index, points); err != nil {
+		return nil, err
+	}
+	t.judge()
+	return t.figures.Failed, json.NewEncoder(os.Stdout).Encode(t.figures)
 }
 
 func (t *trial) run(ctx context.Context, index, points string) (err error) {
 	if t.points, err = readPoints(points); err != nil {
 		return err
 	}
-	if t.folder, err = os.MkdirTemp("", "plumb-load-*"); err != nil {
-		return err
-	}
-	defer os.RemoveAll(t.folder)
-	t.index = filepath.Join(t.folder, "index.plumb")
 	if err := t.plumb(ctx, "backup", index, t.index); err != nil {
 		return err
 	}
@@ -116,15 +137,30 @@ func (t *trial) plumb(ctx context.Context, args ...string) error {
 func (t *trial) judge() {
 	f := &t.figures
 	f.Throughput, f.Slowdown = f.LocatePerSecond/f.HealthzPerSecond, f.BusyP99/f.QuietP99
-	f.AllowedMiB, f.Failed = 1.5*float64(t.memoryMiB)+32, []string{}
-	require := func(name string, holds bool) {
-		if !holds {
-			f.Failed = append(f.Failed, name)
+	f.AllowedMiB = t.allowedMiB()
+	f.Failed = failed([]requirement{
+		{"throughput", f.Throughput >= leastThroughput},
+		{"latency", f.Slowdown <= mostSlowdown},
+		{"rate of puts", f.PutsPerSecond >= 0.95*putsPerSecond},
+		{"memory", f.PeakMiB <= f.AllowedMiB},
+		{"crash", f.Acknowledged > 0 && f.Lost == 0},
+	})
+}
+
+func (t *trial) allowedMiB() float64 { return 1.5*float64(t.memoryMiB) + 32 }
+
+type requirement struct {
+	name  string
+	holds bool
+}
+
+// failed returns the names of the requirements that do not hold.
+func failed(requirements []requirement) []string {
+	names := []string{}
+	for _, r := range requirements {
+		if !r.holds {
+			names = append(names, r.name)
 		}
 	}
-	require("throughput", f.Throughput >= leastThroughput)
-	require("latency", f.Slowdown <= mostSlowdown)
-	require("rate of puts", f.PutsPerSecond >= 0.95*putsPerSecond)
-	require("memory", f.PeakMiB <= f.AllowedMiB)
-	require("crash", f.Acknowledged > 0 && f.Lost == 0)
+	return names
 }

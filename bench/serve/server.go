@@ -95,13 +95,13 @@ func (s *server) locate(p point) (ids []string, err error) {
 	return ids, err
 }
 
-// peakMiB returns the most memory that the server has had resident.
-func (s *server) peakMiB() (float64, error) {
+// memoryMiB returns the server's resident memory: VmRSS for the present, or VmHWM for the most so far.
+func (s *server) memoryMiB(field string) (float64, error) {
 	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", s.process.Process.Pid))
 	if err != nil {
 		return 0, err
 	}
-	_, line, _ := strings.Cut(string(status), "VmHWM:")
+	_, line, _ := strings.Cut(string(status), field+":")
 	var kib float64
 	_, err = fmt.Sscan(line, &kib)
 	return kib / 1024, err

@@ -42,7 +42,7 @@ func (t *trial) runSoak(ctx context.Context, s *server) (err error) {
 		return err
 	}
 	t.figures.SoakRequests = k.requests.Load()
-	t.figures.PeakMiB, err = s.peakMiB()
+	t.figures.PeakMiB, err = s.memoryMiB("VmHWM")
 	return err
 }
 

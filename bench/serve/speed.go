@@ -22,22 +22,33 @@ const writers = 30
 //go:embed wrk.lua
 var wrkScript []byte
 
-// wrk asks for the paths in turn. /healthz goes through the same script, so the client costs the same.
-func (t *trial) wrk(ctx context.Context, s *server, name string, paths []string) (perSecond, p99Milliseconds float64, err error) {
+// runWrk asks for the paths in turn. /healthz goes through the same script, so the client costs the same.
+func (t *trial) runWrk(ctx context.Context, s *server, paths []string) (perSecond, p99Milliseconds float64, faults int, err error) {
 	script, list := filepath.Join(t.folder, "wrk.lua"), filepath.Join(t.folder, "paths")
 	if err := errors.Join(os.WriteFile(script, wrkScript, 0o666), os.WriteFile(list, []byte(strings.Join(paths, "\n")), 0o666)); err != nil {
-		return 0, 0, err
+		return 0, 0, 0, err
 	}
 	said, err := exec.CommandContext(ctx, "wrk", "-t1", fmt.Sprint("-c", t.connections), fmt.Sprintf("-d%.0fs", t.each.Seconds()), "-s", script, s.url, "--", list).CombinedOutput()
 	if err != nil {
-		return 0, 0, fmt.Errorf("wrk: %w: %s", err, said)
+		return 0, 0, 0, fmt.Errorf("wrk: %w: %s", err, said)
 	}
-	var requests, microseconds, p99, faults float64
+	var requests, microseconds, p99 float64
 	_, line, _ := strings.Cut(string(said), "figures ")
-	if _, err := fmt.Sscan(line, &requests, &microseconds, &p99, &faults); err != nil || faults > 0 || requests == 0 {
-		return 0, 0, fmt.Errorf("wrk met errors: %s", said)
+	if _, err := fmt.Sscan(line, &requests, &microseconds, &p99, &faults); err != nil || requests == 0 {
+		return 0, 0, 0, fmt.Errorf("wrk got no answers: %s", said)
 	}
-	perSecond, p99Milliseconds = requests/microseconds*1e6, p99/1e3
+	return requests / microseconds * 1e6, p99 / 1e3, faults, nil
+}
+
+// wrk is runWrk for a run that must have no fault.
+func (t *trial) wrk(ctx context.Context, s *server, name string, paths []string) (perSecond, p99Milliseconds float64, err error) {
+	perSecond, p99Milliseconds, faults, err := t.runWrk(ctx, s, paths)
+	if err != nil {
+		return 0, 0, err
+	}
+	if faults > 0 {
+		return 0, 0, fmt.Errorf("%s: wrk met %d errors", name, faults)
+	}
 	log.Printf("%-20s %8.0f requests a second, p99 %.2f ms", name, perSecond, p99Milliseconds)
 	return perSecond, p99Milliseconds, nil
 }
