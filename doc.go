@@ -9,6 +9,7 @@
 //   - [Index.Shoot] follows a vertical ray, [Index.Nearest] finds a feature nearby, and
 //     [Index.Window] the cells in a box.
 //   - [Index.Feature], [Index.Properties] and [Index.Features] give back what was put.
+//   - [Index.Where] limits any of these to the features that meet some conditions.
 //   - [Index.Put], [Index.Delete] and [Index.Update] make atomic, durable changes.
 //
 // # Answers

@@ -14,6 +14,8 @@ import (
 var (
 	// ErrNotFound: no feature has that id.
 	ErrNotFound = errors.New("no such feature")
+	// ErrNoField: a Condition names a field that no feature has.
+	ErrNoField = errors.New("the map has no field")
 	// ErrInvalid: a feature was refused. The error is a [*FeatureError].
 	ErrInvalid = errors.New("invalid feature")
 	// ErrNotIndex: the file is something else.
@@ -24,7 +26,7 @@ var (
 	ErrDamaged = pager.ErrDamaged
 	// ErrLocked: a file may have many readers or one writer, and the other side has it.
 	ErrLocked = engine.ErrLocked
-	// ErrReadOnly: a change was asked of a snapshot, or of an index opened without Write.
+	// ErrReadOnly: a change was asked of a snapshot or a view, or of an index opened without Write.
 	ErrReadOnly = engine.ErrReadOnly
 	// ErrClosed: the index or snapshot has been closed.
 	ErrClosed = engine.ErrClosed

@@ -53,7 +53,11 @@ func (ix *Index) Explain(p Point) (Explanation, error) {
 	if err := q.search(); err != nil {
 		return Explanation{}, err
 	}
-	e := Explanation{IDs: appendOwners(nil, q.Found)}
+	ids, err := q.keepAdmitted(appendOwners(nil, q.Found), 0)
+	if err != nil {
+		return Explanation{}, err
+	}
+	e := Explanation{IDs: ids}
 	for _, s := range trace.Steps {
 		step := Step{Part: s.Part, Depth: s.Depth, MinX: s.X0, MaxX: s.X1, Walls: slices.Clone(s.Walls), Blocks: len(s.Blocks)}
 		for _, ref := range s.Blocks {

@@ -57,14 +57,16 @@ func (o *Options) resolve() (config engine.Config, threads int, err error) {
 	return config, min(cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), int(max(2, config.Memory/memoryPerThread))), nil
 }
 
-// An Index is an open index, or a snapshot of one. It is safe for concurrent use. Each call
-// sees one committed state, and no query waits for a writer.
+// An Index is an open index, or a snapshot or a view of one. It is safe for concurrent use. Each
+// call sees one committed state, and no query waits for a writer.
 type Index struct {
 	db      *engine.DB
 	name    string // for errors; may be empty
 	threads int
 
 	snapshot *snapshot // nil unless the Index is one
+	filter   *filter   // nil unless it is a view, or a snapshot of one
+	isView   bool      // it has nothing of its own to close
 	closed   atomic.Bool
 	unit     atomic.Pointer[mapUnit] // of the coordinate system that NearestOnEarth last met
 
@@ -139,12 +141,16 @@ func (ix *Index) Snapshot() (*Index, error) {
 		held = &snapshot{State: state}
 		held.holders.Store(1)
 	}
-	return &Index{db: ix.db, name: ix.name, threads: ix.threads, snapshot: held}, nil
+	return &Index{db: ix.db, name: ix.name, threads: ix.threads, snapshot: held, filter: ix.filter}, nil
 }
 
 // Close ends the use of the index, and so of its snapshots. If it was changed, Close seals
-// the file, so that checksums cover the last commit too. Closing a snapshot ends only that.
+// the file, so that checksums cover the last commit too. Closing a snapshot ends only that,
+// and closing a view does nothing.
 func (ix *Index) Close() error {
+	if ix.isView {
+		return nil
+	}
 	if ix.snapshot == nil {
 		return ix.db.Close()
 	}

@@ -30,6 +30,9 @@ func (q *query) locate(dst []ID, x, y float64) ([]ID, error) {
 	if err := q.search(); err != nil {
 		return dst, err
 	}
+	if q.ix.filter != nil {
+		return q.keepAdmitted(appendOwners(dst, q.Found), len(dst))
+	}
 	return appendOwners(dst, q.Found), nil
 }
 

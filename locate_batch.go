@@ -91,6 +91,7 @@ func (ix *Index) LocateBatch(points []Point, into *Matches) error {
 	strips := into.strips.Divide(points, q.state.Box, ix.threads)
 	into.answers = slices.Grow(into.answers[:0], len(strips))[:len(strips)]
 
+	verdicts := q.verdicts()
 	var next, found atomic.Int64
 	limit := int64(cmp.Or(max(into.MaxPairs, 0), math.MaxInt))
 	err = base.TryParallel(min(ix.threads, len(strips)), func(int) error {
@@ -101,6 +102,9 @@ func (ix *Index) LocateBatch(points []Point, into *Matches) error {
 			err := w.locate(q.state, points, strips[i])
 			if found.Add(int64(len(w.batch.Matches))) > limit || err != nil {
 				return cmp.Or(err, ErrTooManyPairs)
+			}
+			if w.batch.Matches, err = verdicts.keepMatches(w.batch.Matches, w.batch.Texts); err != nil {
+				return err
 			}
 			w.answer(into, i, strips[i])
 		}

@@ -66,6 +66,9 @@ func (q *query) label(id ID) (area float64, properties []byte, err error) {
 		return 0, nil, q.ix.named(cmp.Or(err, notFound(id)))
 	}
 	area, properties, err = parseLabel(id, label)
+	if err == nil && q.ix.filter != nil && !q.ix.filter.admits(id.owner(), properties) {
+		return 0, nil, notFound(id)
+	}
 	return area, properties, q.ix.named(err)
 }
 
@@ -114,6 +117,9 @@ func (ix *Index) Feature(id ID) (Feature, error) {
 	}
 	defer q.end()
 	f, err := catalogue(q.value).feature(id)
+	if err == nil && !ix.filter.admits(id.owner(), f.Properties) {
+		return Feature{}, notFound(id)
+	}
 	return f, ix.named(err)
 }
 
@@ -144,6 +150,13 @@ func scan[T any](ix *Index, shelf catalog.Shelf, read func(*query, catalog.Recor
 		defer q.end()
 		q.sweep = new(catalog.Sweep)
 		err = q.state.ScanRecords(shelf, func(r catalog.Record) bool {
+			admitted, err := q.admitsRecord(&r)
+			if err != nil {
+				yield(none, ix.named(err))
+			}
+			if !admitted {
+				return err == nil
+			}
 			item, err := read(q, r)
 			return yield(item, ix.named(err)) && err == nil
 		})

@@ -105,6 +105,11 @@ func (q *query) approach(m distance.Metric, limit float64, visit func(Neighbor))
 		return nil
 	}
 	defer q.near.Release()
-	q.near.Start(q.state.Store(), boxOf(q.state.Box), m, limit, func(c cell.Cell, d float64) { visit(Neighbor{idOf(c.Owner()), d}) })
+	verdicts := q.verdicts()
+	q.near.Start(q.state.Store(), boxOf(q.state.Box), m, limit, func(c cell.Cell, d float64) {
+		if !verdicts.hides(c, &q.near.Reader) {
+			visit(Neighbor{idOf(c.Owner()), d})
+		}
+	})
 	return q.ix.named(q.state.Approach(&q.near))
 }

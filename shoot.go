@@ -3,6 +3,7 @@ package plumb
 import (
 	"fmt"
 
+	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/geom/exact"
 )
 
@@ -45,6 +46,9 @@ func (q *query) shoot(p Point, dir Direction) (Hit, error) {
 		sign = -1
 	}
 	q.Shoot(q.state.Store(), p, sign)
+	if verdicts := q.verdicts(); verdicts != nil {
+		q.Passes = func(c cell.Cell) bool { return verdicts.hides(c, &q.Reader) }
+	}
 	if err := q.search(); err != nil || len(q.Found) == 0 {
 		return Hit{}, err
 	}

@@ -56,7 +56,7 @@ func (ix *Index) Update(change func(*Batch) error) (Changes, error) {
 	if change == nil {
 		return Changes{}, base.NilArgument("plumb.Index.Update", "change")
 	}
-	if ix.snapshot != nil {
+	if ix.snapshot != nil || ix.isView {
 		return Changes{}, ErrReadOnly
 	}
 	txn, err := ix.db.Begin()

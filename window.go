@@ -42,7 +42,11 @@ func (ix *Index) Window(box orb.Bound) iter.Seq2[Cell, error] {
 			return
 		}
 		var shape cell.Shape
+		verdicts := q.verdicts()
 		q.Explore(q.state.Store(), boxOf(box), func(c cell.Cell) {
+			if verdicts.hides(c, &q.Reader) {
+				return
+			}
 			c.Decode(&shape)
 			if !yield(cellOf(c, &shape), nil) {
 				q.Fail(errStopped)

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"maps"
 	"slices"
+	"strings"
 )
 
 // An index lists so many names, and bytes of them. Properties with other names are stored all the same.
@@ -96,4 +97,12 @@ func (l *List) Len() int { return len(l.first) }
 // Names returns them in order.
 func (l *List) Names() []string {
 	return slices.SortedFunc(maps.Keys(l.first), func(a, b string) int { return l.first[a].compare(l.first[b]) })
+}
+
+// Find returns which of the known names a user means, or -1. An exact name beats one that differs in case.
+func Find(known []string, name string) int {
+	if i := slices.Index(known, name); i >= 0 {
+		return i
+	}
+	return slices.IndexFunc(known, func(field string) bool { return strings.EqualFold(field, strings.TrimSpace(name)) })
 }

@@ -21,6 +21,8 @@ type Probe struct {
 	Found []cell.Cell
 	// Hit is where the ray meets the Found.
 	Hit exact.Edge
+	// Passes, if set once a ray has been started, says which cells it goes straight through.
+	Passes func(cell.Cell) bool
 
 	// Visit is given each cell that a search of a window finds.
 	Visit func(cell.Cell)
@@ -49,7 +51,7 @@ func (p *Probe) start(store *pager.Store) {
 
 // Release ends the use of Found, and drops the probe's hold on blocks.
 func (p *Probe) Release() {
-	p.Found, p.kept, p.Visit = p.Found[:0], p.kept[:0], nil
+	p.Found, p.kept, p.Visit, p.Passes = p.Found[:0], p.kept[:0], nil, nil
 	p.forget()
 }
 

@@ -66,7 +66,7 @@ func (p *Probe) meet(c cell.Cell) (nearer bool) {
 	if ok && len(p.Found) > 0 {
 		order = exact.CompareAt(at, p.Hit, x) * p.Direction
 	}
-	if !ok || order > 0 || p.IsDead(c) {
+	if !ok || order > 0 || p.IsDead(c) || p.Passes != nil && p.Passes(c) {
 		return false
 	}
 	if order < 0 {

@@ -1,0 +1,225 @@
+package plumb
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"sync"
+	"sync/atomic"
+
+	"github.com/plumb/plumb/internal/base"
+	"github.com/plumb/plumb/internal/base/condition"
+	"github.com/plumb/plumb/internal/geom/cell"
+	"github.com/plumb/plumb/internal/index/catalog"
+	"github.com/plumb/plumb/internal/index/cellblock"
+	"github.com/plumb/plumb/internal/index/engine"
+	"github.com/plumb/plumb/internal/index/verdict"
+)
+
+// A filter is the conditions of a view, and what it has learned of the state that it last met.
+type filter struct {
+	onProperties, onID []condition.Test
+	latest             atomic.Pointer[verdicts]
+}
+
+// admits applies the conditions. A nil filter admits every feature.
+func (f *filter) admits(id cell.Owner, properties []byte) bool {
+	if f == nil {
+		return true
+	}
+	for i := range f.onProperties {
+		if !f.onProperties[i].Holds(properties) {
+			return false
+		}
+	}
+	for i := range f.onID {
+		var digits [20]byte
+		if len(id.Text) > 0 && !f.onID[i].HoldsForText(id.Text) ||
+			len(id.Text) == 0 && !f.onID[i].HoldsForNumber(strconv.AppendInt(digits[:0], id.Int, 10)) {
+			return false
+		}
+	}
+	return true
+}
+
+// admitsLabel is admits for a feature's record on the shelf of properties.
+func (f *filter) admitsLabel(state *engine.State, r *catalog.Record) (bool, error) {
+	label, err := r.Load(state.Store())
+	if err != nil {
+		return false, err
+	}
+	if len(label) < areaSize {
+		_, _, err = parseLabel(idOf(r.Key.ID()), label)
+		return false, err
+	}
+	return f.admits(r.Key.ID(), label[areaSize:]), nil
+}
+
+// admitsRecord applies the index's filter, if it has one, to a record of either shelf that a scan has met.
+func (q *query) admitsRecord(r *catalog.Record) (bool, error) {
+	switch {
+	case q.ix.filter == nil:
+		return true, nil
+	case r.Key.Shelf() == catalog.Properties:
+		return q.ix.filter.admitsLabel(q.state, r)
+	}
+	return q.verdicts().lookUp(r.Key.ID(), q.sweep)
+}
+
+// verdicts says which features of one state a filter admits. It looks each up until that has
+// cost about as much as a sweep of the whole catalogue, and then it sweeps. So a few questions
+// read a few pages, and many cost a bit of memory each.
+type verdicts struct {
+	filter *filter
+	state  *engine.State
+	memory int64
+
+	asked    atomic.Int64
+	sweeping sync.Mutex // held while swept is made
+	swept    atomic.Pointer[verdict.Set]
+}
+
+// lookupCost is about how many features a sweep tests in the time of one lookup.
+const lookupCost = 8
+
+// verdicts returns those of the query's state, or nil if the index has no filter.
+func (q *query) verdicts() *verdicts {
+	f := q.ix.filter
+	if f == nil {
+		return nil
+	}
+	v := f.latest.Load()
+	if v == nil || v.state != q.state {
+		v = &verdicts{filter: f, state: q.state, memory: q.ix.db.Memory / 16}
+		f.latest.Store(v)
+	}
+	return v
+}
+
+// expect is told of questions to come. It returns the swept set, or nil if it is too soon for one.
+func (v *verdicts) expect(questions int) (*verdict.Set, error) {
+	if set := v.swept.Load(); set != nil || v.asked.Add(int64(questions))*lookupCost <= v.state.Features {
+		return set, nil
+	}
+	v.sweeping.Lock()
+	defer v.sweeping.Unlock()
+	if set := v.swept.Load(); set != nil {
+		return set, nil
+	}
+	set := verdict.NewSet(v.memory)
+	var failure error
+	err := v.state.ScanRecords(catalog.Properties, func(r catalog.Record) bool {
+		var admitted bool
+		admitted, failure = v.filter.admitsLabel(v.state, &r)
+		return failure == nil && (!admitted || set.Add(r.Key.ID()))
+	})
+	if err := cmp.Or(failure, err); err != nil {
+		return nil, err
+	}
+	v.swept.Store(set)
+	return set, nil
+}
+
+func (v *verdicts) admits(id cell.Owner) (bool, error) {
+	set, err := v.expect(1)
+	if err != nil {
+		return false, err
+	}
+	if set != nil {
+		if admitted, known := set.Has(id); known {
+			return admitted, nil
+		}
+	}
+	return v.lookUp(id, nil)
+}
+
+func (v *verdicts) lookUp(id cell.Owner, sweep *catalog.Sweep) (bool, error) {
+	key := catalog.NewKey(catalog.Properties, id)
+	label, found, err := v.state.Value(&key, sweep)
+	if !found {
+		return false, cmp.Or(err, damagedFeature(idOf(id), "its properties are missing"))
+	}
+	return v.filter.admitsLabel(v.state, &catalog.Record{Key: key, Value: label})
+}
+
+// keepAdmitted drops, from the given place on, the ids that the index's filter does not admit.
+func (q *query) keepAdmitted(ids []ID, from int) ([]ID, error) {
+	v := q.verdicts()
+	if v == nil {
+		return ids, nil
+	}
+	kept := ids[:from]
+	for _, id := range ids[from:] {
+		admitted, err := v.admits(id.owner())
+		if err != nil {
+			return ids[:from], q.ix.named(err)
+		}
+		if admitted {
+			kept = append(kept, id)
+		}
+	}
+	return kept, nil
+}
+
+// keepMatches drops the matches of a batch that are not admitted, and may reorder the rest. v may be nil.
+func (v *verdicts) keepMatches(matches []cellblock.Match, texts []byte) ([]cellblock.Match, error) {
+	if v == nil {
+		return matches, nil
+	}
+	set, err := v.expect(len(matches))
+	if err != nil {
+		return nil, err
+	}
+	ownerOf := func(m cellblock.Match) cell.Owner {
+		if m.TextLen == 0 {
+			return cell.Owner{Int: m.ID}
+		}
+		return cell.Owner{Text: texts[m.ID:][:m.TextLen]}
+	}
+	kept := 0
+	var unknown []cellblock.Match
+	for _, m := range matches {
+		var admitted, known bool
+		if set != nil && m.TextLen == 0 {
+			admitted, known = set.HasInt(m.ID)
+		} else if set != nil {
+			admitted, known = set.Has(ownerOf(m))
+		}
+		matches[kept] = m
+		kept += base.Bit(admitted) // which is hard to foresee, so do not branch on it
+		if !known {
+			unknown = append(unknown, m)
+		}
+	}
+
+	// The rest are looked up in the catalogue's order, so that each page is read once.
+	compare := func(a, b cellblock.Match) int {
+		keyA, keyB := catalog.NewKey(catalog.Properties, ownerOf(a)), catalog.NewKey(catalog.Properties, ownerOf(b))
+		return keyA.Compare(&keyB)
+	}
+	slices.SortFunc(unknown, compare)
+	var sweep catalog.Sweep
+	var admitted bool
+	for i, m := range unknown {
+		if i == 0 || compare(unknown[i-1], m) != 0 {
+			if admitted, err = v.lookUp(ownerOf(m), &sweep); err != nil {
+				return nil, err
+			}
+		}
+		matches[kept] = m
+		kept += base.Bit(admitted)
+	}
+	return matches[:kept], nil
+}
+
+// hides reports whether a cell's feature is filtered out. An error fails the search that met it. v may be nil.
+func (v *verdicts) hides(c cell.Cell, search *cellblock.Reader) bool {
+	if v == nil {
+		return false
+	}
+	admitted, err := v.admits(c.Owner())
+	if err != nil {
+		search.Fail(err)
+	}
+	return !admitted
+}
