@@ -21,7 +21,7 @@ var layers = [][]string{
 	{"internal/server"},
 	{"internal/ingest", "shard"},
 	{"internal/join"},
-	{"geofile", "remote"},
+	{"geofile", "remote", "track"},
 	{"internal/format"},
 	{".", "segments"},
 	{"internal/crs"},

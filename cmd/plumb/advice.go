@@ -13,7 +13,7 @@ var flagAdvice = advice.Wording{
 	advice.CutAntimeridian:      "--cut-antimeridian reads it as crossing longitude 180",
 	advice.DoNotCutAntimeridian: "leave out --cut-antimeridian",
 	advice.UseLines:             "lines are fine for shoot and --nearest, and ogr2ogr -nlt MULTIPOLYGON makes polygons of closed ones",
-	advice.MeasureInMapUnits:    "give --nearest a bare number of map units, or name the map's coordinate system with --crs",
+	advice.MeasureInMapUnits:    "give the distance as a bare number of map units, or name the map's coordinate system with --crs",
 
 	advice.NamePointsEncoding: "--points-encoding names its code page",
 	advice.ChoosePointsLayer:  "--points-layer chooses among them",
@@ -28,6 +28,7 @@ var flagAdvice = advice.Wording{
 	advice.StateQuoting:       "settle it with --quotes doubled, --quotes backslash or --quotes none",
 	advice.StateCellOrder:     "settle it with --cell-order latlon or --cell-order lonlat",
 	advice.AllowLongerRows:    "a larger --memory raises the limit",
+	advice.AllowMoreMovers:    "a larger --memory holds more",
 
 	advice.WriteRaw:       "--raw turns that off",
 	advice.WriteJSONLines: "give the points as a file, or use --format jsonl",

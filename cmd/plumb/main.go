@@ -106,7 +106,7 @@ A - in place of a file is standard input.`,
 	a.addFlags(root)
 	cobra.EnableCommandSorting = false
 	root.AddCommand(
-		newBuildCommand(a), newLocateCommand(a), newShootCommand(a),
+		newBuildCommand(a), newLocateCommand(a), newShootCommand(a), newTrackCommand(a),
 		newPutCommand(a), newDeleteCommand(a), newExportCommand(a),
 		newInfoCommand(a), newCheckCommand(a), newCompactCommand(a), newBackupCommand(a),
 		newBenchCommand(a), newServeCommand(a),

@@ -19,7 +19,7 @@ import (
 
 var errBinaryOnTerminal = wrongCall("this format is binary, and is not for a terminal; name a file with -o")
 
-// A query is what locate and shoot share: the flags, and the way from files to answers.
+// A query is what locate, shoot and track share: the flags, and the way from files to answers.
 type query struct {
 	pointFlags
 	app      *app
@@ -36,6 +36,12 @@ func (q *query) attach(c *cobra.Command) {
 	flags.add("count", "write each feature with its number of points")
 	c.Flags().StringSliceVar(&q.Fields, "fields", nil, "write only the properties in this `LIST`, such as name,code")
 	flags.add("unmatched", "`WHAT` to do with rows that match nothing")
+	q.addFileFlags(c)
+}
+
+// addFileFlags adds the flags for the output, the points and the map.
+func (q *query) addFileFlags(c *cobra.Command) {
+	flags := queryFlags{c, &q.Query}
 	c.Flags().StringVarP(&q.output, "output", "o", "", "write to `FILE`, in the format of its extension")
 	flags.add("format", "write this `FORMAT`")
 	flags.add("raw", "leave cells that a spreadsheet would run as formulas as they are")
@@ -69,7 +75,11 @@ func (q *query) run(args []string) error {
 	opts.LayerName = layerName(q.output)
 	q.mapFlags.linesWillDo = opts.Shoot || opts.Nearest != nil
 	indexOptions := a.options()
-	if q.sweeps(args[0]) {
+	opts.Follow = slices.ContainsFunc(pointsPaths, isPipe)
+	if opts.Track.By != "" {
+		indexOptions.Memory = max(indexOptions.Memory/2, int64(minMemory))
+		opts.Track.Memory = int64(a.memory) / 2
+	} else if q.sweeps(args[0]) {
 		indexOptions.Memory = max(indexOptions.Memory/4, int64(minMemory))
 		opts.Memory += int64(a.memory) - indexOptions.Memory
 	}
@@ -119,7 +129,9 @@ func (q *query) join(ix *plumb.Index, pointsPaths []string, out io.Writer) error
 	did, err := join.Join(a.ctx, ix, in, a.console.clearing(out), opts)
 	a.phases = append(a.phases, phase{"reading points", did.Reading}, phase{"locating", did.Locating}, phase{"writing", did.Writing})
 	a.console.endProgress()
-	if err == nil && !isStdout(q.output) {
+	if err == nil && !isStdout(q.output) && opts.Track.By != "" {
+		a.console.note("%s: %s in %s", q.output, plural(did.Events, "event"), plural(did.Rows, "row"))
+	} else if err == nil && !isStdout(q.output) {
 		a.console.note("%s: %d of %s matched", q.output, did.Matched, plural(did.Rows, "row"))
 	}
 	return err

@@ -43,28 +43,56 @@ const webMercatorRadius = 6378137
 // Search returns a function that finds the nearest feature within d. It gives the
 // distance in metres if d is in metres. info describes ix, and warn hears of any guess.
 func (d Distance) Search(ix *plumb.Index, info plumb.Info, warn func(error)) (func(plumb.Point) (plumb.Neighbor, error), error) {
-	system := info.Origin.CRS
-	// scaled searches a flat map on which a unit near p is metresAt(p) long.
-	scaled := func(metresAt func(plumb.Point) float64) func(plumb.Point) (plumb.Neighbor, error) {
-		return func(p plumb.Point) (plumb.Neighbor, error) {
-			metres := metresAt(p)
-			found, err := ix.Nearest(p, d.Length/metres)
-			found.Distance *= metres
-			return found, err
-		}
+	unitAt, err := d.scale(info, warn)
+	switch {
+	case err != nil:
+		return nil, err
+	case unitAt == nil:
+		return func(p plumb.Point) (plumb.Neighbor, error) { return ix.NearestOnEarth(p, d.Length) }, nil
 	}
+	return func(p plumb.Point) (plumb.Neighbor, error) {
+		unit := unitAt(p)
+		found, err := ix.Nearest(p, d.Length/unit)
+		found.Distance *= unit
+		return found, err
+	}, nil
+}
+
+// SearchAll is Search for every feature within d.
+func (d Distance) SearchAll(ix *plumb.Index, info plumb.Info, warn func(error)) (func(plumb.Point) ([]plumb.Neighbor, error), error) {
+	unitAt, err := d.scale(info, warn)
+	switch {
+	case err != nil:
+		return nil, err
+	case unitAt == nil:
+		return func(p plumb.Point) ([]plumb.Neighbor, error) { return ix.WithinOnEarth(p, d.Length) }, nil
+	}
+	return func(p plumb.Point) ([]plumb.Neighbor, error) {
+		unit := unitAt(p)
+		found, err := ix.Within(p, d.Length/unit)
+		for i := range found {
+			found[i].Distance *= unit
+		}
+		return found, err
+	}, nil
+}
+
+// scale returns the length of the map's unit near a point, in the unit of d. It is nil for a map
+// in degrees, where metres are measured on the Earth.
+func (d Distance) scale(info plumb.Info, warn func(error)) (unitAt func(plumb.Point) float64, _ error) {
+	system := info.Origin.CRS
 	switch unit := crs.MetresPerUnit(system); {
 	case !d.Metres || info.Vertices == 0:
-		return scaled(func(plumb.Point) float64 { return 1 }), nil
+		return func(plumb.Point) float64 { return 1 }, nil
 	case mapInDegrees(info):
 		if system == "" {
 			warn(advice.Errorf(advice.NameMapCRS, "the map does not state its coordinate system, and is taken to be in degrees to measure metres"))
 		}
-		return func(p plumb.Point) (plumb.Neighbor, error) { return ix.NearestOnEarth(p, d.Length) }, nil
+		return nil, nil
 	case slices.Contains(webMercator, crs.Code(system)):
-		return scaled(func(p plumb.Point) float64 { return 1 / math.Cosh(min(math.Abs(p[1])/webMercatorRadius, 20)) }), nil
+		return func(p plumb.Point) float64 { return 1 / math.Cosh(min(math.Abs(p[1])/webMercatorRadius, 20)) }, nil
 	case unit > 0:
-		return scaled(func(plumb.Point) float64 { return unit }), nil
+		return func(plumb.Point) float64 { return unit }, nil
 	}
 	return nil, advice.Errorf(advice.MeasureInMapUnits, "the length of the map's unit is not known")
 }

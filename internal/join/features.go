@@ -119,7 +119,8 @@ func (f *features) renderShare(worker int, ids []plumb.ID, share []extsort.Pair,
 		}
 		w.distinct = distinct
 		for properties, err := range f.ix.PropertiesOf(distinct) {
-			if err != nil {
+			// A mover may leave a feature that has been deleted. That ends the iterator, and the outer loop goes on.
+			if err != nil && !(f.opts.Track.By != "" && errors.Is(err, plumb.ErrNotFound)) {
 				return err
 			}
 			if len(text) > room {

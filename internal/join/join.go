@@ -15,57 +15,76 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/format/table"
+	"github.com/plumb/plumb/internal/join/answers"
 	"github.com/plumb/plumb/internal/join/points"
 )
 
 // A Summary says what a join did.
 type Summary struct {
 	Rows, Matched, Pairs int64 // Matched counts rows
+	Events               int64 // under Options.Track
 	// The time that each stage was at work. They overlap.
 	Reading, Locating, Writing time.Duration
 }
 
 type joiner struct {
-	ix   *plumb.Index // a snapshot
+	live *plumb.Index
+	ix   *plumb.Index // a snapshot of it
 	info plumb.Info
 	in   *points.Reader
 	opts Options
 	plan plan
 
 	fields   []table.Column
-	nearest  func(plumb.Point) (plumb.Neighbor, error) // nil unless asked for
+	nearest  func(plumb.Point) (plumb.Neighbor, error)   // nil unless asked for
+	margin   func(plumb.Point) ([]plumb.Neighbor, error) // of Options.Track, or nil
 	summary  Summary
 	spanRows int // how many points' matches are expected to fit
 }
 
-// Join writes the answer for each row of in to out, from one state of the index. The
-// Reader must have been opened with opts.Keep(), and is used up. Only the calling
-// goroutine writes to out, and if out has a Flush method, that is called after each run.
+// Join writes the answer for each row of in to out, from one state of the index unless
+// opts.Follow is set. The Reader must have been opened with opts.Keep(), and is used up. Only
+// the calling goroutine writes to out, and if out has a Flush method, that is called after each run.
 func Join(ctx context.Context, ix *plumb.Index, in *points.Reader, out io.Writer, opts Options) (Summary, error) {
-	snapshot, err := ix.Snapshot()
-	if err != nil {
-		return Summary{}, err
-	}
-	defer snapshot.Close()
-	j := &joiner{ix: snapshot, info: snapshot.Info(), in: in, opts: opts}
-	j.info.Origin.CRS = cmp.Or(opts.MapCRS, j.info.Origin.CRS)
+	j := &joiner{live: ix, in: in, opts: opts}
 	j.opts.Threads = cmp.Or(opts.Threads, runtime.GOMAXPROCS(0))
 	j.opts.Memory = cmp.Or(opts.Memory, DefaultMemory)
+	j.opts.Follow = opts.Follow && !opts.Count && opts.Format != answers.Parquet // these describe one state as a whole
 	if opts.Warn == nil {
 		j.opts.Warn = func(error) {}
 	}
-	if j.fields, err = j.opts.Columns(j.info); err != nil {
+	defer func() {
+		if j.ix != nil {
+			j.ix.Close()
+		}
+	}()
+	err := j.takeState(j.opts.Warn)
+	if err != nil {
 		return Summary{}, err
 	}
-	if opts.Nearest != nil {
-		if j.nearest, err = opts.Nearest.Search(snapshot, j.info, j.opts.Warn); err != nil {
-			return Summary{}, err
-		}
+	if j.fields, err = j.opts.Columns(j.info); err != nil {
+		return Summary{}, err
 	}
 	j.plan = newPlan(&j.opts, j.info.Cells, len(j.fields) > 0)
 	j.spanRows = j.plan.run.Rows
 	err = j.run(ctx, out)
 	return j.summary, err
+}
+
+// takeState sets all that depends on the state of the index, from its present one.
+func (j *joiner) takeState(warn func(error)) (err error) {
+	if j.ix, err = j.live.Snapshot(); err != nil {
+		return err
+	}
+	j.info = j.ix.Info()
+	j.info.Origin.CRS = cmp.Or(j.opts.MapCRS, j.info.Origin.CRS)
+	if d := j.opts.Nearest; d != nil {
+		j.nearest, err = d.Search(j.ix, j.info, warn)
+	}
+	if d := j.opts.Track.Margin; d != nil && err == nil {
+		j.margin, err = d.SearchAll(j.ix, j.info, warn)
+	}
+	return err
 }
 
 func (j *joiner) run(ctx context.Context, out io.Writer) error {

@@ -25,9 +25,16 @@ type span struct {
 func (s *span) endsRun() bool { return s.from+len(s.points) == len(s.run.Points) }
 
 // locate is the second stage.
-func (j *joiner) locate(ctx context.Context, filled <-chan *points.Run, located chan<- *span, empty <-chan *span) error {
+func (j *joiner) locate(ctx context.Context, filled <-chan *points.Run, located chan<- *span, empty chan *span) error {
 	projector, adviser := projector{joiner: j}, newAdviser(j)
-	for run := range filled {
+	follower := follower{joiner: j, empty: empty}
+	for {
+		run, err := follower.next(ctx, filled)
+		if err != nil {
+			return err
+		} else if run == nil {
+			break
+		}
 		began := time.Now()
 		all, err := projector.project(ctx, run)
 		if err == nil {

@@ -42,6 +42,9 @@ type Options struct {
 	One bool
 	// Nearest, if not nil, gives a point in no feature the nearest within that distance.
 	Nearest *Distance
+	Track   Tracking
+	// Follow answers each run of rows from the index as it is then, as a live stream needs.
+	Follow bool
 
 	// Pairs writes row numbers and ids alone, and nothing for a row with no match.
 	Pairs bool
@@ -71,6 +74,9 @@ type Options struct {
 
 // Keep says what the join needs the points' Reader to keep.
 func (o *Options) Keep() points.Keep {
+	if o.Pairs && o.Track.By != "" {
+		return points.KeepRows
+	}
 	if o.Pairs || o.Count {
 		return points.KeepPoints
 	}

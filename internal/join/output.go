@@ -25,6 +25,7 @@ type output struct {
 	features *features
 	render   answers.Renderer
 	blank    []byte
+	tracker  *tracker // only under Track
 
 	line answers.Line
 	text []byte
@@ -78,6 +79,8 @@ func (o *output) take(ctx context.Context, s *span) (err error) {
 		o.summary.Pairs += int64(len(w.ids))
 		if o.counts != nil {
 			err = o.counts.add(w.ids)
+		} else if o.tracker != nil {
+			err = o.tracker.take(w, s)
 		} else {
 			err = o.writeWindow(w, s)
 		}
@@ -89,10 +92,18 @@ func (o *output) begin(ctx context.Context) (err error) {
 	layout := answers.Layout{Format: o.opts.Format, RowNumbers: o.opts.Pairs, Fields: o.fields,
 		CRS: cmp.Or(o.pointsCRS(), o.info.Origin.CRS), Raw: o.opts.Raw, Memory: int64(o.plan.gather), TempDir: o.opts.TempDir,
 		Name: o.opts.LayerName, Context: ctx}
-	if o.opts.Keep() != points.KeepPoints {
+	if !o.opts.Pairs && !o.opts.Count {
 		layout.Input = o.in
 	}
+	if o.opts.Track.By != "" {
+		layout.Events = true
+		if o.tracker, err = newTracker(o); err != nil {
+			return err
+		}
+	}
 	switch {
+	case o.opts.Track.Time != "":
+		layout.Value = table.Column{Name: "dwell", Kind: table.Real}
 	case o.opts.Count:
 		layout.Value, layout.CRS = table.Column{Name: "count", Kind: table.Integer}, o.info.Origin.CRS
 	case o.opts.Shoot && o.opts.Pairs:
@@ -212,6 +223,9 @@ func (o *output) finish(ctx context.Context) error {
 		if err := o.writeCounts(ctx); err != nil {
 			return err
 		}
+	}
+	if o.tracker != nil {
+		o.tracker.finish()
 	}
 	err := o.writer.Close()
 	for _, warning := range o.writer.Warnings() {

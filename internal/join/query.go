@@ -46,6 +46,13 @@ func (q *Query) Set(name, text string) (err error) {
 	case "nearest":
 		q.Nearest = new(Distance)
 		*q.Nearest, err = ParseDistance(text)
+	case "by":
+		q.Track.By = text
+	case "time":
+		q.Track.Time = text
+	case "margin":
+		q.Track.Margin = new(Distance)
+		*q.Track.Margin, err = ParseDistance(text)
 	case "fields":
 		q.Fields = parseFields(text)
 	case "unmatched":

@@ -42,6 +42,7 @@ const (
 	StateQuoting
 	StateCellOrder // of latitude and longitude in one cell
 	AllowLongerRows
+	AllowMoreMovers
 
 	// For output and scratch files.
 	WriteRaw       // with no guard against formulas

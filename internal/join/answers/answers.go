@@ -93,6 +93,8 @@ type Layout struct {
 	// ID is the kind of the ids, and Fields are the properties to write. Only Parquet needs the kinds.
 	ID     table.Kind
 	Fields []table.Column
+	// Events adds the column event: before the id, or after it if there are RowNumbers.
+	Events bool
 	// Value is the last column, if it has a name.
 	Value table.Column
 	// CRS is the coordinate system of the geometries, for a format that has them.
@@ -114,6 +116,8 @@ type Line struct {
 	Row int         // in Run
 	// Feature comes from a Renderer of the same Writer.
 	Feature []byte
+	// Event is a plain word if the layout has Events, and otherwise empty.
+	Event string
 	// Value is NaN for a blank.
 	Value float64
 	// Geometry takes the place of the row's point in a line that has no row.

@@ -1,6 +1,7 @@
 package answers
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/plumb/plumb/internal/format/table"
@@ -43,6 +44,9 @@ func (l *Layout) addedNames(input []string) []string {
 	for _, name := range input {
 		claim(name)
 	}
+	if l.Events {
+		claim(l.eventName(input))
+	}
 	// The id and the value claim their names before the fields do.
 	order := []int{0}
 	if l.Value.Name != "" {
@@ -61,6 +65,32 @@ func (l *Layout) addedNames(input []string) []string {
 		for names[i] = "map_" + names[i]; !claim(names[i]); {
 			names[i] = "map_" + names[i]
 		}
+	}
+	return names
+}
+
+// eventName is the name of the column of events, by the rule of addedNames.
+func (l *Layout) eventName(input []string) string {
+	name := "event"
+	for slices.ContainsFunc(input, func(taken string) bool { return strings.EqualFold(strings.TrimSpace(taken), name) }) {
+		name = "map_" + name
+	}
+	return name
+}
+
+// eventColumn is the place of the column of events, after so many of the input.
+func (l *Layout) eventColumn(inputs int) int {
+	if l.RowNumbers {
+		return inputs + 1
+	}
+	return inputs
+}
+
+// allNames returns the names of all the columns, given those of the input.
+func (l *Layout) allNames(input []string) []string {
+	names := slices.Concat(input, l.addedNames(input))
+	if l.Events {
+		names = slices.Insert(names, l.eventColumn(len(input)), l.eventName(input))
 	}
 	return names
 }

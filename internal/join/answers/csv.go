@@ -28,8 +28,7 @@ func newCSVWriter(out io.Writer, layout Layout) *csvWriter {
 	if layout.Format == TSV {
 		w.encoder.Comma = '\t'
 	}
-	names := layout.inputNames()
-	for _, name := range append(names, layout.addedNames(names)...) {
+	for _, name := range layout.allNames(layout.inputNames()) {
 		w.text = append(w.encoder.AppendString(w.text, name), w.encoder.Comma)
 	}
 	w.text[len(w.text)-1] = '\n'
@@ -72,7 +71,14 @@ func (w *csvWriter) Write(line *Line) error {
 		}
 	}
 	w.encoder.Guarded += int64(line.Feature[0])
-	text = append(text, line.Feature[1:]...)
+	switch feature := line.Feature[1:]; {
+	case !w.layout.Events:
+		text = append(text, feature...)
+	case w.layout.RowNumbers:
+		text = append(append(append(text, feature...), comma), line.Event...)
+	default:
+		text = append(append(append(text, line.Event...), comma), feature...)
+	}
 	if w.layout.Value.Name != "" {
 		if text = append(text, comma); !math.IsNaN(line.Value) {
 			text = decimal.Append(text, line.Value)

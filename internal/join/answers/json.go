@@ -24,6 +24,7 @@ type jsonWriter struct {
 	fields   table.Picker
 
 	inputKeys, addedKeys [][]byte // each as "name":
+	eventKey             []byte
 	added                map[string]bool
 
 	object    []byte // scratch for a feature's properties
@@ -40,6 +41,10 @@ func newJSONWriter(out io.Writer, layout Layout) *jsonWriter {
 	w.inputKeys = source.Keys(input)
 	for _, name := range layout.addedNames(input) {
 		w.addedKeys, w.added[name] = append(w.addedKeys, appendKey(nil, []byte(name))), true
+	}
+	if layout.Events {
+		name := layout.eventName(input)
+		w.eventKey, w.added[name] = appendKey(nil, []byte(name)), true
 	}
 	switch member := crs.ToGeoJSON(layout.CRS); {
 	case layout.Format == JSON:
@@ -109,7 +114,14 @@ func (w *jsonWriter) appendObject(text []byte, line *Line) []byte {
 	case w.layout.Input != nil:
 		text = w.appendMembers(text, line)
 	}
-	text = append(text, line.Feature...)
+	switch {
+	case !w.layout.Events:
+		text = append(text, line.Feature...)
+	case w.layout.RowNumbers:
+		text = w.appendEvent(append(append(text, line.Feature...), ','), line)
+	default:
+		text = append(append(w.appendEvent(text, line), ','), line.Feature...)
+	}
 	if w.layout.Value.Name != "" {
 		if text = append(append(text, ','), w.addedKeys[len(w.addedKeys)-1]...); math.IsNaN(line.Value) {
 			text = append(text, "null"...)
@@ -118,6 +130,10 @@ func (w *jsonWriter) appendObject(text []byte, line *Line) []byte {
 		}
 	}
 	return append(text, '}')
+}
+
+func (w *jsonWriter) appendEvent(text []byte, line *Line) []byte {
+	return append(append(append(append(text, w.eventKey...), '"'), line.Event...), '"')
 }
 
 // appendCells passes a delimited row on. Its coordinates become numbers. All else stays

@@ -51,7 +51,7 @@ func newLayerWriter(out io.Writer, layout Layout) *layerWriter {
 	}
 	// A row of nulls gives the columns their order, and gives them to an output with no lines.
 	nulls := []byte("{")
-	for _, name := range slices.Concat(input, added) {
+	for _, name := range layout.allNames(input) {
 		nulls = append(source.AppendName(nulls, []byte(name)), "null"...)
 	}
 	w.schema.Observe(append(nulls, '}'))

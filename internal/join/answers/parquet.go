@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/plumb/plumb/internal/format/geoparquet"
@@ -55,7 +56,10 @@ func newParquetWriter(out io.Writer, layout Layout) *parquetWriter {
 		}
 	}
 	added := append(append([]table.Column{{Kind: layout.ID}}, layout.Fields...), layout.Value)
-	for i, name := range layout.addedNames(input) {
+	if layout.Events {
+		added = slices.Insert(added, layout.eventColumn(0), table.Column{Kind: table.String})
+	}
+	for i, name := range layout.allNames(input)[len(input):] {
 		columns.Add(name, added[i].Kind.Scalar())
 	}
 	w.table = geoparquet.NewTableWriter(out, &columns, max(layout.Memory, minParquetMemory), layout.TempDir)
@@ -69,6 +73,7 @@ func (w *parquetWriter) Write(line *Line) error {
 	if err != nil {
 		return err
 	}
+	inputs := len(row)
 	value, rest := nextCell(line.Feature)
 	row = append(row, geoparquet.FromJSON(value, w.layout.ID.Scalar()))
 	for _, field := range w.layout.Fields {
@@ -79,6 +84,9 @@ func (w *parquetWriter) Write(line *Line) error {
 		row = append(row, geoparquet.Integer(int64(line.Value)))
 	} else if w.layout.Value.Name != "" {
 		row = append(row, doubleOrNull(line.Value))
+	}
+	if w.layout.Events {
+		row = slices.Insert(row, w.layout.eventColumn(inputs), geoparquet.Text([]byte(line.Event)))
 	}
 	w.row = row
 	return w.table.Write(row)

@@ -38,8 +38,7 @@ type tableWriter struct {
 }
 
 func newTableWriter(out io.Writer, layout Layout) *tableWriter {
-	names := layout.inputNames()
-	names = append(names, layout.addedNames(names)...)
+	names := layout.allNames(layout.inputNames())
 	for i, name := range names {
 		names[i] = printable.Line(name)
 	}
@@ -65,9 +64,15 @@ func (w *tableWriter) Write(line *Line) error {
 			add(cell)
 		}
 	}
+	if w.layout.Events && !w.layout.RowNumbers {
+		add([]byte(line.Event))
+	}
 	for value, rest := []byte(nil), line.Feature; len(rest) > 0; {
 		value, rest = nextCell(rest)
 		add(fields.Text(value))
+	}
+	if w.layout.Events && w.layout.RowNumbers {
+		add([]byte(line.Event))
 	}
 	if w.layout.Value.Name != "" && !math.IsNaN(line.Value) {
 		add(decimal.Append(nil, line.Value))

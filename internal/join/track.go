@@ -1,0 +1,207 @@
+package join
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/base/advice"
+	"github.com/plumb/plumb/internal/join/points"
+	"github.com/plumb/plumb/track"
+)
+
+// Tracking turns the matches into events, by the rule of package track.
+type Tracking struct {
+	// By is the column that names the movers. If it is empty, nothing is tracked.
+	By string
+	// Time, if not empty, is the column of times, which gives each exit its dwell.
+	Time   string
+	Margin *Distance
+	// Memory is how many bytes the movers may take, besides Options.Memory. Zero is no limit.
+	Memory int64
+}
+
+// unlikelySeconds is the year 5138 in Unix time, and 1973 in milliseconds.
+const unlikelySeconds = 1e11
+
+// A tracker is the part of the third stage that follows movers.
+type tracker struct {
+	*output
+	movers       track.Tracker
+	nameAt       points.CellReader
+	timeAt       points.CellReader // nil if there are no times
+	warnedOfUnit bool
+
+	nameless, timeless, late skipped
+
+	// Scratch for one window. Its names and times are in one string, and so cost one allocation.
+	cells    []byte
+	cellEnds []int
+	events   []track.Event
+	rows     []int32 // of each event
+	ids      []plumb.ID
+}
+
+// skipped counts the rows that have one fault.
+type skipped struct {
+	fault string
+	count int64
+	first string
+}
+
+func newTracker(o *output) (t *tracker, err error) {
+	opts := &o.opts.Track
+	t = &tracker{output: o, movers: track.Tracker{Memory: opts.Memory},
+		nameless: skipped{fault: "no mover"},
+		timeless: skipped{fault: "a time that is neither ISO 8601 nor seconds"},
+		late:     skipped{fault: "a time before the mover's last"}}
+	if opts.Margin != nil {
+		t.movers.Margin = func(_ *plumb.Index, p plumb.Point) ([]plumb.Neighbor, error) { return o.margin(p) }
+	}
+	if t.nameAt, err = o.in.CellReader(opts.By); err == nil && opts.Time != "" {
+		t.timeAt, err = o.in.CellReader(opts.Time)
+	}
+	return t, err
+}
+
+// take writes the events of a window. After an error, those before it are still passed on.
+func (t *tracker) take(w *window, s *span) error {
+	moveErr := t.move(w, s)
+	writeErr := t.write(s)
+	if moveErr != nil && writeErr == nil {
+		writeErr = t.flush()
+	}
+	return cmp.Or(moveErr, writeErr)
+}
+
+func (t *tracker) move(w *window, s *span) (err error) {
+	t.events, t.rows = t.events[:0], t.rows[:0]
+	first := s.from + w.from
+	cells, ends := t.readCells(s.run, first, len(w.ends)), t.cellEnds
+	for i, point := range s.points[w.from:][:len(w.ends)] {
+		name, moment := cells[ends[2*i]:ends[2*i+1]], cells[ends[2*i+1]:ends[2*i+2]]
+		row := s.run.First + int64(first+i)
+		if math.IsNaN(point[0]) { // the Reader has counted it
+			continue
+		}
+		if name == "" {
+			t.skip(&t.nameless, row, "")
+			continue
+		}
+		fix, readable := track.Fix{Mover: name, Point: point}, true
+		if t.timeAt != nil {
+			fix.Time, readable = t.readTime(moment)
+		}
+		if !readable {
+			t.skip(&t.timeless, row, moment)
+			continue
+		}
+		t.events, err = t.movers.AppendLocated(t.events, t.ix, fix, w.idsOf(i))
+		switch {
+		case err == nil:
+		case errors.Is(err, track.ErrLate):
+			t.skip(&t.late, row, moment)
+		case errors.Is(err, track.ErrFull):
+			return advice.Errorf(advice.AllowMoreMovers, "%s: row %d: %w", t.in.Name(), row, err)
+		default:
+			return err
+		}
+		for len(t.rows) < len(t.events) {
+			t.rows = append(t.rows, int32(first+i))
+		}
+	}
+	return nil
+}
+
+// readCells returns the name and the time of each of some rows, end to end. t.cellEnds is 0 and then their ends.
+func (t *tracker) readCells(run *points.Run, first, rows int) string {
+	cells, ends := t.cells[:0], append(t.cellEnds[:0], 0)
+	for row := first; row < first+rows; row++ {
+		cells = append(cells, bytes.TrimSpace(t.nameAt(run, row))...)
+		ends = append(ends, len(cells))
+		if t.timeAt != nil {
+			cells = append(cells, bytes.TrimSpace(t.timeAt(run, row))...)
+		}
+		ends = append(ends, len(cells))
+	}
+	t.cells, t.cellEnds = cells, ends
+	return string(cells)
+}
+
+func (t *tracker) readTime(text string) (time.Time, bool) {
+	moment, ok := parseMoment(text)
+	if ok && !t.warnedOfUnit && moment.Unix() > unlikelySeconds {
+		t.warnedOfUnit = true
+		t.opts.Warn(fmt.Errorf("%s: the time %.40s is read as seconds; if the times are in a smaller unit, so is each dwell", t.in.Name(), text))
+	}
+	return moment, ok
+}
+
+func (t *tracker) write(s *span) error {
+	if len(t.fields) > 0 {
+		t.ids = t.ids[:0]
+		for i := range t.events {
+			t.ids = append(t.ids, t.events[i].ID)
+		}
+	}
+	line, renderedFrom, renderedTo := &t.line, 0, 0
+	line.Run = s.run
+	for i := range t.events {
+		event := &t.events[i]
+		if len(t.fields) == 0 {
+			t.text = t.render(t.text[:0], event.ID, nil)
+			line.Feature = t.text
+		} else {
+			if i == renderedTo {
+				n, err := t.features.render(t.ids[i:])
+				if err != nil {
+					return err
+				}
+				renderedFrom, renderedTo = i, i+n
+			}
+			line.Feature = t.features.text(i - renderedFrom)
+		}
+		line.Row, line.Event, line.Value = int(t.rows[i]), string(event.Kind), math.NaN()
+		if t.timeAt != nil && event.Kind == track.Exit {
+			line.Value = float64(event.Dwell) / float64(time.Second)
+		}
+		if err := t.writer.Write(line); err != nil {
+			return err
+		}
+	}
+	t.summary.Events += int64(len(t.events))
+	return nil
+}
+
+// skip tells of the first such row at once if the input is live, since its end may never come.
+func (t *tracker) skip(s *skipped, row int64, cell string) {
+	s.count++
+	if s.count > 1 {
+		return
+	}
+	s.first = fmt.Sprint("row ", row)
+	if cell != "" {
+		s.first += fmt.Sprintf(" (%.40q)", cell)
+	}
+	if t.opts.Follow {
+		t.warnOfOne(s)
+	}
+}
+
+func (t *tracker) warnOfOne(s *skipped) {
+	t.opts.Warn(fmt.Errorf("%s: %s is skipped because it has %s", t.in.Name(), s.first, s.fault))
+}
+
+func (t *tracker) finish() {
+	for _, s := range []*skipped{&t.nameless, &t.timeless, &t.late} {
+		if s.count == 1 && !t.opts.Follow {
+			t.warnOfOne(s)
+		} else if s.count > 1 {
+			t.opts.Warn(fmt.Errorf("%s: %d rows are skipped because they have %s; the first is %s", t.in.Name(), s.count, s.fault, s.first))
+		}
+	}
+}

@@ -1,0 +1,247 @@
+// Package track follows movers, such as vans or phones, and tells which features each one
+// enters and leaves. It is the rule behind plumb track; docs/tracking.md describes both.
+package track
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+	"unsafe"
+
+	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/base"
+)
+
+// After either of these errors, the Tracker is as it was and may go on.
+var (
+	// ErrLate: the fix is older than its mover's last.
+	ErrLate = errors.New("the fix is older than its mover's last")
+	// ErrFull: the movers would take more than [Tracker.Memory].
+	ErrFull = errors.New("the movers do not fit in memory")
+)
+
+// A Fix says where a mover was seen.
+type Fix struct {
+	Mover string
+	Point plumb.Point
+	// Time may be zero in all fixes, which then count in the order given and have no dwell.
+	Time time.Time
+}
+
+// A Kind says which way a mover crossed a border.
+type Kind string
+
+const (
+	Exit  Kind = "exit"
+	Enter Kind = "enter"
+)
+
+// An Event says that a mover has left or entered a feature.
+type Event struct {
+	Kind Kind
+	// ID may name a feature that has been deleted, if Kind is Exit.
+	ID plumb.ID
+	// Dwell is, for an Exit, the time since the fix that entered.
+	Dwell time.Duration
+}
+
+// A Margin returns the features that are so near to p that a mover there does not leave them.
+type Margin func(ix *plumb.Index, p plumb.Point) ([]plumb.Neighbor, error)
+
+// MapUnits is a margin in the map's own units.
+func MapUnits(distance float64) Margin {
+	return func(ix *plumb.Index, p plumb.Point) ([]plumb.Neighbor, error) { return ix.Within(p, distance) }
+}
+
+// Metres is a margin on the ground, for a map in degrees.
+func Metres(metres float64) Margin {
+	return func(ix *plumb.Index, p plumb.Point) ([]plumb.Neighbor, error) { return ix.WithinOnEarth(p, metres) }
+}
+
+// A Tracker remembers which features each mover is in. The zero value is ready. It is not safe
+// for concurrent use, but movers are independent, so they may be dealt out among several.
+type Tracker struct {
+	// Margin, if not nil, keeps a mover in a feature until it is farther outside than that, so
+	// that jitter on a border makes no events. To enter, a mover must be in the feature itself.
+	Margin Margin
+	// Memory, if above zero, limits the bytes that movers take: about 200 each, and 100 more for
+	// each feature of a mover that is in several.
+	Memory int64
+
+	movers map[string]*mover
+	used   int64
+	inside []plumb.ID // scratch
+	next   []stay     // scratch
+}
+
+type mover struct {
+	seen  time.Time
+	stays []stay  // in the order of ids
+	first [1]stay // the room of stays while one is enough, which saves a cache miss a fix
+}
+
+// A stay is a mover's being in a feature.
+type stay struct {
+	id    plumb.ID
+	since time.Time
+}
+
+const (
+	stayBytes = int64(unsafe.Sizeof(stay{}))
+	// moverBytes has the entry in a map that is half full, and what the allocator rounds up.
+	moverBytes = int64(unsafe.Sizeof(mover{})) + 72
+)
+
+// Move takes a mover's next fix, and returns the features that it has left and then those that it
+// has entered, each kind in the order of ids. A mover's first fix enters. A feature that has been
+// deleted, or moved from under the mover, is left. A fix whose point is not finite changes nothing.
+func (t *Tracker) Move(ix *plumb.Index, fix Fix) ([]Event, error) {
+	if ix == nil {
+		return nil, base.NilArgument("track.Tracker.Move", "ix")
+	}
+	state, err := ix.Snapshot() // so that the margin is measured in the state that was searched
+	if err != nil {
+		return nil, err
+	}
+	defer state.Close()
+	if t.inside, err = state.AppendLocate(t.inside[:0], fix.Point); err != nil {
+		return nil, err
+	}
+	return t.AppendLocated(nil, state, fix, t.inside)
+}
+
+// AppendLocated is Move for a fix that has been located already, as by [plumb.Index.LocateBatch],
+// which is far faster for many. inside has the features that contain the point, in the order of
+// their ids, and ix is asked only about the margin. The events are appended to dst.
+func (t *Tracker) AppendLocated(dst []Event, ix *plumb.Index, fix Fix, inside []plumb.ID) ([]Event, error) {
+	if ix == nil {
+		return dst, base.NilArgument("track.Tracker.AppendLocated", "ix")
+	}
+	if !(math.Abs(fix.Point[0]) <= math.MaxFloat64 && math.Abs(fix.Point[1]) <= math.MaxFloat64) {
+		return dst, nil
+	}
+	m, known := t.movers[fix.Mover]
+	var growth int64
+	switch {
+	case !known:
+		m, growth = new(mover), moverBytes+int64(len(fix.Mover))
+		m.stays = m.first[:0]
+	case fix.Time.Before(m.seen):
+		return dst, ErrLate
+	case slices.EqualFunc(m.stays, inside, func(s stay, id plumb.ID) bool { return s.id == id }):
+		m.seen = fix.Time
+		return dst, nil
+	}
+	events, err := t.compare(dst, ix, &fix, m.stays, inside)
+	if err != nil {
+		return dst, err
+	}
+	growth += bytesOf(t.next) - bytesOf(m.stays)
+	if t.Memory > 0 && growth > 0 && t.used+growth > t.Memory {
+		return dst, fmt.Errorf("%w: %d of them fill its %d KiB", ErrFull, len(t.movers), t.Memory>>10)
+	}
+	t.used += growth
+	m.seen = fix.Time
+	m.keep(t.next)
+	if !known {
+		if t.movers == nil {
+			t.movers = map[string]*mover{}
+		}
+		t.movers[strings.Clone(fix.Mover)] = m // the name may be part of a far longer text
+	}
+	return events, nil
+}
+
+// compare appends the events that lead from some stays to a fix, and leaves the new stays in t.next.
+func (t *Tracker) compare(dst []Event, ix *plumb.Index, fix *Fix, stays []stay, inside []plumb.ID) (_ []Event, err error) {
+	t.next = t.next[:0]
+	var near []plumb.Neighbor
+	unmeasured := t.Margin != nil
+	for _, s := range stays {
+		_, holds := slices.BinarySearchFunc(inside, s.id, plumb.ID.Compare)
+		if !holds && unmeasured {
+			if near, err = t.Margin(ix, fix.Point); err != nil {
+				return nil, err
+			}
+			unmeasured = false
+		}
+		if holds || slices.ContainsFunc(near, func(n plumb.Neighbor) bool { return n.ID == s.id }) {
+			t.next = append(t.next, s)
+		} else {
+			dst = append(dst, Event{Exit, s.id, dwell(s.since, fix.Time)})
+		}
+	}
+	kept := len(t.next)
+	for _, id := range inside {
+		_, stayed := slices.BinarySearchFunc(t.next[:kept], id, func(s stay, id plumb.ID) int { return s.id.Compare(id) })
+		if !stayed {
+			t.next = append(t.next, stay{detached(id), fix.Time})
+			dst = append(dst, Event{Kind: Enter, ID: id})
+		}
+	}
+	if kept > 0 && len(t.next) > kept {
+		slices.SortFunc(t.next, func(a, b stay) int { return a.id.Compare(b.id) })
+	}
+	return dst, nil
+}
+
+func dwell(since, until time.Time) time.Duration {
+	if since.IsZero() {
+		return 0
+	}
+	return until.Sub(since)
+}
+
+// detached copies an id's text, which would otherwise keep those of a whole batch alive.
+func detached(id plumb.ID) plumb.ID {
+	if _, isInt := id.Int(); isInt {
+		return id
+	}
+	return plumb.ParseID(strings.Clone(id.String()))
+}
+
+// keep copies the stays into room that is at most twice as large as they need.
+func (m *mover) keep(stays []stay) {
+	clear(m.stays)
+	switch n := len(stays); {
+	case n <= len(m.first):
+		m.stays = m.first[:0]
+	case n > cap(m.stays) || 2*n < cap(m.stays):
+		m.stays = make([]stay, 0, n+n/2)
+	}
+	m.stays = append(m.stays[:0], stays...)
+}
+
+// bytesOf returns the most that a mover needs for its stays, besides its own room for one.
+func bytesOf(stays []stay) (bytes int64) {
+	if len(stays) > 1 {
+		bytes = 2 * int64(len(stays)) * stayBytes
+	}
+	for i := range stays {
+		if _, isInt := stays[i].id.Int(); !isInt {
+			bytes += int64(len(stays[i].id.String())) + 8
+		}
+	}
+	return bytes
+}
+
+// Inside returns the features that a mover has entered and not left, in the order of their ids.
+func (t *Tracker) Inside(mover string) (ids []plumb.ID) {
+	if m := t.movers[mover]; m != nil {
+		for _, s := range m.stays {
+			ids = append(ids, s.id)
+		}
+	}
+	return ids
+}
+
+// Forget frees a mover's memory, with no event. Its next fix is then its first.
+func (t *Tracker) Forget(mover string) {
+	if m := t.movers[mover]; m != nil {
+		t.used -= moverBytes + int64(len(mover)) + bytesOf(m.stays)
+		delete(t.movers, mover)
+	}
+}
