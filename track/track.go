@@ -67,17 +67,20 @@ type Tracker struct {
 	// Margin, if not nil, keeps a mover in a feature until it is farther outside than that, so
 	// that jitter on a border makes no events. To enter, a mover must be in the feature itself.
 	Margin Margin
-	// Memory, if above zero, limits the bytes that movers take: about 200 each, and 100 more for
-	// each feature of a mover that is in several.
+	// Memory, if above zero, limits the bytes that movers take: about 200 each, and 200 or more
+	// besides for one that has been in several features at once.
 	Memory int64
 
-	movers map[string]*mover
+	movers roster
 	used   int64
-	inside []plumb.ID // scratch
-	next   []stay     // scratch
+
+	// Scratch.
+	inside, entered []plumb.ID
+	next            []stay
 }
 
 type mover struct {
+	name  string
 	seen  time.Time
 	stays []stay  // in the order of ids
 	first [1]stay // the room of stays while one is enough, which saves a cache miss a fix
@@ -91,7 +94,7 @@ type stay struct {
 
 const (
 	stayBytes = int64(unsafe.Sizeof(stay{}))
-	// moverBytes has the entry in a map that is half full, and what the allocator rounds up.
+	// moverBytes has four slots of the roster, and what the allocator rounds up.
 	moverBytes = int64(unsafe.Sizeof(mover{})) + 72
 )
 
@@ -123,7 +126,8 @@ func (t *Tracker) AppendLocated(dst []Event, ix *plumb.Index, fix Fix, inside []
 	if !(math.Abs(fix.Point[0]) <= math.MaxFloat64 && math.Abs(fix.Point[1]) <= math.MaxFloat64) {
 		return dst, nil
 	}
-	m, known := t.movers[fix.Mover]
+	m := t.movers.find(fix.Mover)
+	known := m != nil
 	var growth int64
 	switch {
 	case !known:
@@ -139,53 +143,67 @@ func (t *Tracker) AppendLocated(dst []Event, ix *plumb.Index, fix Fix, inside []
 	if err != nil {
 		return dst, err
 	}
-	growth += bytesOf(t.next) - bytesOf(m.stays)
+	room := m.roomFor(len(t.next))
+	growth += bytesOf(t.next, room) - bytesOf(m.stays, cap(m.stays))
 	if t.Memory > 0 && growth > 0 && t.used+growth > t.Memory {
-		return dst, fmt.Errorf("%w: %d of them fill its %d KiB", ErrFull, len(t.movers), t.Memory>>10)
+		return dst, fmt.Errorf("%w: %d of them fill its %d KiB", ErrFull, t.movers.count, t.Memory>>10)
 	}
 	t.used += growth
 	m.seen = fix.Time
-	m.keep(t.next)
+	m.keep(t.next, room)
 	if !known {
-		if t.movers == nil {
-			t.movers = map[string]*mover{}
-		}
-		t.movers[strings.Clone(fix.Mover)] = m // the name may be part of a far longer text
+		m.name = strings.Clone(fix.Mover) // which may be part of a far longer text
+		t.movers.add(m)
 	}
 	return events, nil
 }
 
+// Expect is a hint that these fixes come next. Among many movers, most of the time of AppendLocated
+// goes to waiting for memory, and this waits for a few dozen at once. It changes no answer.
+func (t *Tracker) Expect(fixes []Fix) {
+	for some := range slices.Chunk(fixes, prefetchSize) {
+		t.movers.prefetch(some)
+	}
+}
+
 // compare appends the events that lead from some stays to a fix, and leaves the new stays in t.next.
+// It merges the two lists, which are both in the order of ids.
 func (t *Tracker) compare(dst []Event, ix *plumb.Index, fix *Fix, stays []stay, inside []plumb.ID) (_ []Event, err error) {
-	t.next = t.next[:0]
+	t.next, t.entered = t.next[:0], t.entered[:0]
 	var near []plumb.Neighbor
 	unmeasured := t.Margin != nil
-	for _, s := range stays {
-		_, holds := slices.BinarySearchFunc(inside, s.id, plumb.ID.Compare)
-		if !holds && unmeasured {
+	for i := range stays {
+		s := &stays[i]
+		for len(inside) > 0 && inside[0].Compare(s.id) < 0 {
+			t.enter(inside[0], fix)
+			inside = inside[1:]
+		}
+		holds := len(inside) > 0 && inside[0] == s.id
+		if holds {
+			inside = inside[1:]
+		} else if unmeasured {
 			if near, err = t.Margin(ix, fix.Point); err != nil {
 				return nil, err
 			}
 			unmeasured = false
 		}
 		if holds || slices.ContainsFunc(near, func(n plumb.Neighbor) bool { return n.ID == s.id }) {
-			t.next = append(t.next, s)
+			t.next = append(t.next, *s)
 		} else {
 			dst = append(dst, Event{Exit, s.id, dwell(s.since, fix.Time)})
 		}
 	}
-	kept := len(t.next)
 	for _, id := range inside {
-		_, stayed := slices.BinarySearchFunc(t.next[:kept], id, func(s stay, id plumb.ID) int { return s.id.Compare(id) })
-		if !stayed {
-			t.next = append(t.next, stay{detached(id), fix.Time})
-			dst = append(dst, Event{Kind: Enter, ID: id})
-		}
+		t.enter(id, fix)
 	}
-	if kept > 0 && len(t.next) > kept {
-		slices.SortFunc(t.next, func(a, b stay) int { return a.id.Compare(b.id) })
+	for _, id := range t.entered {
+		dst = append(dst, Event{Kind: Enter, ID: id})
 	}
 	return dst, nil
+}
+
+func (t *Tracker) enter(id plumb.ID, fix *Fix) {
+	t.next, t.entered = append(t.next, stay{detached(id), fix.Time}), append(t.entered, id)
 }
 
 func dwell(since, until time.Time) time.Duration {
@@ -203,22 +221,28 @@ func detached(id plumb.ID) plumb.ID {
 	return plumb.ParseID(strings.Clone(id.String()))
 }
 
-// keep copies the stays into room that is at most twice as large as they need.
-func (m *mover) keep(stays []stay) {
+// roomFor returns how many stays a mover is to have room for. Room is kept while it is near
+// the need, since a mover that has been in a few features at once soon is again.
+func (m *mover) roomFor(stays int) int {
+	const few = 8
+	if room := cap(m.stays); stays <= room && room <= max(4*stays, few) {
+		return room
+	}
+	return max(stays+stays/2, few/2)
+}
+
+func (m *mover) keep(stays []stay, room int) {
 	clear(m.stays)
-	switch n := len(stays); {
-	case n <= len(m.first):
-		m.stays = m.first[:0]
-	case n > cap(m.stays) || 2*n < cap(m.stays):
-		m.stays = make([]stay, 0, n+n/2)
+	if room != cap(m.stays) {
+		m.stays = make([]stay, 0, room)
 	}
 	m.stays = append(m.stays[:0], stays...)
 }
 
-// bytesOf returns the most that a mover needs for its stays, besides its own room for one.
-func bytesOf(stays []stay) (bytes int64) {
-	if len(stays) > 1 {
-		bytes = 2 * int64(len(stays)) * stayBytes
+// bytesOf returns what stays and their room take, besides a mover's own room for one.
+func bytesOf(stays []stay, room int) (bytes int64) {
+	if room > 1 {
+		bytes = int64(room) * stayBytes
 	}
 	for i := range stays {
 		if _, isInt := stays[i].id.Int(); !isInt {
@@ -230,7 +254,7 @@ func bytesOf(stays []stay) (bytes int64) {
 
 // Inside returns the features that a mover has entered and not left, in the order of their ids.
 func (t *Tracker) Inside(mover string) (ids []plumb.ID) {
-	if m := t.movers[mover]; m != nil {
+	if m := t.movers.find(mover); m != nil {
 		for _, s := range m.stays {
 			ids = append(ids, s.id)
 		}
@@ -240,8 +264,8 @@ func (t *Tracker) Inside(mover string) (ids []plumb.ID) {
 
 // Forget frees a mover's memory, with no event. Its next fix is then its first.
 func (t *Tracker) Forget(mover string) {
-	if m := t.movers[mover]; m != nil {
-		t.used -= moverBytes + int64(len(mover)) + bytesOf(m.stays)
-		delete(t.movers, mover)
+	if m := t.movers.find(mover); m != nil {
+		t.used -= moverBytes + int64(len(mover)) + bytesOf(m.stays, cap(m.stays))
+		t.movers.remove(mover)
 	}
 }

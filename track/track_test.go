@@ -138,3 +138,21 @@ func exampleIndex() (ix *plumb.Index, done func()) {
 	}
 	return ix, func() { ix.Close(); os.RemoveAll(folder) }
 }
+
+func TestForgettingSomeMoversKeepsTheOthers(t *testing.T) {
+	ix, random := indexOf(t, square(1, 0, 0, 1)), rand.New(rand.NewPCG(1, 1))
+	var tracker track.Tracker
+	known := map[string]bool{}
+	for range 20_000 {
+		fix := track.Fix{Mover: fmt.Sprint(random.IntN(500)), Point: plumb.Point{0.5, 0.5}}
+		tracker.Expect([]track.Fix{fix, {}})
+		events, err := tracker.Move(ix, fix)
+		if err != nil || (len(events) == 0) != known[fix.Mover] {
+			t.Fatalf("mover %s, known %v: %v, %v", fix.Mover, known[fix.Mover], events, err)
+		}
+		known[fix.Mover] = random.IntN(3) > 0
+		if !known[fix.Mover] {
+			tracker.Forget(fix.Mover)
+		}
+	}
+}

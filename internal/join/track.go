@@ -28,6 +28,9 @@ type Tracking struct {
 // unlikelySeconds is the year 5138 in Unix time, and 1973 in milliseconds.
 const unlikelySeconds = 1e11
 
+// fixesAtOnce is few enough for their movers to stay in the processor's cache.
+const fixesAtOnce = 64
+
 // A tracker is the part of the third stage that follows movers.
 type tracker struct {
 	*output
@@ -41,6 +44,8 @@ type tracker struct {
 	// Scratch for one window. Its names and times are in one string, and so cost one allocation.
 	cells    []byte
 	cellEnds []int
+	fixes    []track.Fix
+	fixRows  []int // in the window
 	events   []track.Event
 	rows     []int32 // of each event
 	ids      []plumb.ID
@@ -69,49 +74,59 @@ func newTracker(o *output) (t *tracker, err error) {
 }
 
 // take writes the events of a window. After an error, those before it are still passed on.
-func (t *tracker) take(w *window, s *span) error {
-	moveErr := t.move(w, s)
-	writeErr := t.write(s)
-	if moveErr != nil && writeErr == nil {
-		writeErr = t.flush()
+func (t *tracker) take(w *window, s *span) (err error) {
+	cells := t.readCells(s.run, s.from+w.from, len(w.ends))
+	for from := 0; from < len(w.ends) && err == nil; from += fixesAtOnce {
+		t.readFixes(cells, w, s, from, min(from+fixesAtOnce, len(w.ends)))
+		err = t.move(w, s)
+		if len(t.fields) == 0 { // with nothing to fetch, events are best written while they are in the cache
+			err = cmp.Or(err, t.write(s))
+		}
 	}
-	return cmp.Or(moveErr, writeErr)
+	if err = cmp.Or(err, t.write(s)); err != nil {
+		t.flush() // whose own failure would say less than err
+	}
+	return err
 }
 
-func (t *tracker) move(w *window, s *span) (err error) {
-	t.events, t.rows = t.events[:0], t.rows[:0]
-	first := s.from + w.from
-	cells, ends := t.readCells(s.run, first, len(w.ends)), t.cellEnds
-	for i, point := range s.points[w.from:][:len(w.ends)] {
-		name, moment := cells[ends[2*i]:ends[2*i+1]], cells[ends[2*i+1]:ends[2*i+2]]
-		row := s.run.First + int64(first+i)
-		if math.IsNaN(point[0]) { // the Reader has counted it
-			continue
-		}
-		if name == "" {
-			t.skip(&t.nameless, row, "")
-			continue
-		}
-		fix, readable := track.Fix{Mover: name, Point: point}, true
+// readFixes makes fixes of some rows of the window, but for those that are skipped.
+func (t *tracker) readFixes(cells string, w *window, s *span, from, to int) {
+	t.fixes, t.fixRows = t.fixes[:0], t.fixRows[:0]
+	for i := from; i < to; i++ {
+		ends := t.cellEnds[2*i:][:3]
+		fix, moment := track.Fix{Mover: cells[ends[0]:ends[1]], Point: s.points[w.from+i]}, cells[ends[1]:ends[2]]
+		readable := true
 		if t.timeAt != nil {
 			fix.Time, readable = t.readTime(moment)
 		}
-		if !readable {
-			t.skip(&t.timeless, row, moment)
-			continue
+		switch row := s.from + w.from + i; {
+		case math.IsNaN(fix.Point[0]): // the Reader has counted it
+		case fix.Mover == "":
+			t.skip(&t.nameless, s.run, row)
+		case !readable:
+			t.skip(&t.timeless, s.run, row)
+		default:
+			t.fixes, t.fixRows = append(t.fixes, fix), append(t.fixRows, i)
 		}
-		t.events, err = t.movers.AppendLocated(t.events, t.ix, fix, w.idsOf(i))
+	}
+}
+
+func (t *tracker) move(w *window, s *span) (err error) {
+	t.movers.Expect(t.fixes)
+	for n, i := range t.fixRows {
+		t.events, err = t.movers.AppendLocated(t.events, t.ix, t.fixes[n], w.idsOf(i))
+		row := s.from + w.from + i
 		switch {
 		case err == nil:
 		case errors.Is(err, track.ErrLate):
-			t.skip(&t.late, row, moment)
+			t.skip(&t.late, s.run, row)
 		case errors.Is(err, track.ErrFull):
-			return advice.Errorf(advice.AllowMoreMovers, "%s: row %d: %w", t.in.Name(), row, err)
+			return advice.Errorf(advice.AllowMoreMovers, "%s: row %d: %w", t.in.Name(), s.run.First+int64(row), err)
 		default:
 			return err
 		}
 		for len(t.rows) < len(t.events) {
-			t.rows = append(t.rows, int32(first+i))
+			t.rows = append(t.rows, int32(row))
 		}
 	}
 	return nil
@@ -141,7 +156,9 @@ func (t *tracker) readTime(text string) (time.Time, bool) {
 	return moment, ok
 }
 
+// write passes on the events that have gathered.
 func (t *tracker) write(s *span) error {
+	defer func() { t.events, t.rows = t.events[:0], t.rows[:0] }()
 	if len(t.fields) > 0 {
 		t.ids = t.ids[:0]
 		for i := range t.events {
@@ -178,14 +195,14 @@ func (t *tracker) write(s *span) error {
 }
 
 // skip tells of the first such row at once if the input is live, since its end may never come.
-func (t *tracker) skip(s *skipped, row int64, cell string) {
+func (t *tracker) skip(s *skipped, run *points.Run, row int) {
 	s.count++
 	if s.count > 1 {
 		return
 	}
-	s.first = fmt.Sprint("row ", row)
-	if cell != "" {
-		s.first += fmt.Sprintf(" (%.40q)", cell)
+	s.first = fmt.Sprint("row ", run.First+int64(row))
+	if s != &t.nameless {
+		s.first += fmt.Sprintf(" (%.40q)", t.timeAt(run, row))
 	}
 	if t.opts.Follow {
 		t.warnOfOne(s)
