@@ -3,7 +3,6 @@ package plumb
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"iter"
 
 	"github.com/plumb/plumb/internal/base"
@@ -52,14 +51,14 @@ func Build(ctx context.Context, path string, features iter.Seq2[Feature, error],
 		return err
 	}
 	defer coming.Discard()
-	if err := build(ctx, coming.Disk(), features, opts, 0); err != nil {
+	if err := build(ctx, coming.Disk(), features, opts, nil); err != nil {
 		return err
 	}
 	return coming.Publish()
 }
 
 // Compact rewrites the index at path at its smallest and fastest, and counts its work. It
-// needs the index to itself, and room for a second copy. A crash leaves the old file or the new.
+// counts as a writer, and needs room for a second copy. A crash leaves the old file or the new.
 func Compact(ctx context.Context, path string, opts *Options) (Stats, error) {
 	if ctx == nil {
 		return Stats{}, base.NilArgument("plumb.Compact", "ctx")
@@ -68,15 +67,11 @@ func Compact(ctx context.Context, path string, opts *Options) (Stats, error) {
 	if err != nil {
 		return Stats{}, err
 	}
-	held, size, err := engine.OpenLocked(path, true)
+	db, held, err := engine.OpenToReplace(path, engine.Features, engine.Config{Memory: config.Memory / 16})
 	if err != nil {
 		return Stats{}, err
 	}
 	defer held.Close()
-	db, err := engine.OpenReader(pager.Source{ReaderAt: held, Size: size, Local: true}, nil, engine.Features, engine.Config{Memory: config.Memory / 16})
-	if err != nil {
-		return Stats{}, fmt.Errorf("%s: %w", path, err)
-	}
 	coming, err := engine.NewDraft(path, atomicfile.Mode{Replace: true, Durable: true})
 	if err != nil {
 		return Stats{}, err
@@ -99,13 +94,14 @@ func (ix *Index) rewrite(ctx context.Context, file pager.File, opts Options) (st
 	info := ix.Info()
 	err = build(ctx, file, ix.Features(), &BuildOptions{
 		Options: opts, BlockSize: info.BlockSize, Epsilon: info.Epsilon, Disjoint: info.Disjoint, Origin: &info.Origin, Stats: &stats,
-	}, ix.db.Latest().NextID)
+	}, ix.db.Latest())
 	stats.BlocksRead, stats.BytesRead = stats.BlocksRead+ix.Stats().BlocksRead, stats.BytesRead+ix.Stats().BytesRead
 	return stats, err
 }
 
-// build writes a sealed index to an empty file. Its fresh ids start at nextID or above.
-func build(ctx context.Context, file pager.File, features iter.Seq2[Feature, error], opts *BuildOptions, nextID int64) error {
+// build writes a sealed index to an empty file. If it is a copy, it takes its identity and its
+// next fresh id from the original, which is nil otherwise.
+func build(ctx context.Context, file pager.File, features iter.Seq2[Feature, error], opts *BuildOptions, original *engine.State) error {
 	config, threads, err := opts.resolve()
 	if err != nil {
 		return err
@@ -120,7 +116,9 @@ func build(ctx context.Context, file pager.File, features iter.Seq2[Feature, err
 	}
 	l := newLoader(ctx, db, threads)
 	defer l.close()
-	l.facts.NextID = nextID
+	if original != nil {
+		db.Identity, l.facts.NextID = original.DB().Identity, original.NextID
+	}
 	if features != nil {
 		if err := l.read(features); err != nil {
 			return err

@@ -38,7 +38,7 @@ func (ix *Index) Check(ctx context.Context) (CheckReport, error) {
 		return CheckReport{}, err
 	}
 	defer state.Release(0)
-	env := ix.db.NewEnv(ctx)
+	env := state.DB().NewEnv(ctx)
 	state.Check(env, audit)
 	checkFeatures(env, state)
 	if env.Disjoint {
@@ -126,7 +126,7 @@ func (ix *Index) Backup(ctx context.Context, w io.Writer) error {
 		return err
 	}
 	defer state.Release(0)
-	env := ix.db.NewEnv(ctx)
+	env := state.DB().NewEnv(ctx)
 	if state.Account(env, audit); env.Failed() {
 		return ix.named(env.Err)
 	}

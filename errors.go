@@ -24,7 +24,8 @@ var (
 	ErrVersion = pager.ErrVersion
 	// ErrDamaged: a checksum or an invariant fails, or the file is cut off.
 	ErrDamaged = pager.ErrDamaged
-	// ErrLocked: a file may have many readers or one writer, and the other side has it.
+	// ErrLocked: the file has a writer already. Or it has readers and a writer is to join them, or the
+	// other way round, where that cannot be: on other systems than Linux, or beside the first release.
 	ErrLocked = engine.ErrLocked
 	// ErrReadOnly: a change was asked of a snapshot or a view, or of an index opened without Write.
 	ErrReadOnly = engine.ErrReadOnly

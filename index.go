@@ -21,8 +21,13 @@ import (
 
 // Options say how a process uses an index. The zero value, or nil, gives the defaults.
 type Options struct {
-	// Write opens the index for changes too. No other process can then open it.
+	// Write opens the index for changes too. It has one writer at a time. On Linux, others may read
+	// it meanwhile.
 	Write bool
+	// Follow makes an index that is opened by its path, for reading, take up what another process
+	// commits, within a fraction of a second. Else it keeps the state in which it was opened, and the
+	// writer cannot reuse the space of that state until it is closed.
+	Follow bool
 	// Memory is the budget in bytes: 256 MiB by default, 8 MiB at least. The index keeps
 	// its live memory to three quarters of it, and leaves the rest for the caller's batches.
 	// Only a single feature too large for that adds to it.
@@ -102,6 +107,7 @@ func Open(path string, opts *Options) (*Index, error) {
 	if err != nil {
 		return nil, err
 	}
+	config.Follow = opts != nil && opts.Follow
 	db, err := engine.OpenFile(path, opts != nil && opts.Write, engine.Features, config)
 	if err != nil {
 		return nil, err

@@ -47,11 +47,12 @@ func (ix *Index) Info() Info {
 	if s == nil || ix.closed.Load() {
 		return Info{}
 	}
+	db := s.DB()
 	info := Info{
 		Features: s.Features, Vertices: s.Vertices, Cells: s.Cells,
 		Fields: slices.Clone(s.Fields), Origin: Origin{s.CRS, s.IDs},
-		FormatVersion: s.Format, BlockSize: int(ix.db.Block), Epsilon: ix.db.Epsilon, Disjoint: ix.db.Disjoint,
-		Height: s.Tree.Height(), FanOut: ix.db.FanOut, FileBytes: ix.db.Store.Size(),
+		FormatVersion: s.Format, BlockSize: int(db.Block), Epsilon: db.Epsilon, Disjoint: db.Disjoint,
+		Height: s.Tree.Height(), FanOut: db.FanOut, FileBytes: db.Store.Size(),
 	}
 	if s.Vertices > 0 {
 		info.Bounds = s.Box
@@ -73,7 +74,7 @@ type Stats struct {
 }
 
 // Stats returns the counts so far. A snapshot shares those of its index.
-func (ix *Index) Stats() Stats { return statsOf(ix.db) }
+func (ix *Index) Stats() Stats { return statsOf(ix.db.Now()) }
 
 func statsOf(db *engine.DB) Stats {
 	m := &db.Store.Meter

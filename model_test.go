@@ -75,7 +75,7 @@ func must[T any](v T, err error) T {
 func image(t testing.TB, m model, disjoint bool) []byte {
 	disk := simdisk.New(nil)
 	opts := &BuildOptions{Options: Options{Memory: minMemory, Threads: 1}, BlockSize: engine.MinBlock, Disjoint: disjoint}
-	if err := build(t.Context(), disk, m.features(), opts, 0); err != nil {
+	if err := build(t.Context(), disk, m.features(), opts, nil); err != nil {
 		t.Fatal(err)
 	}
 	return disk.Bytes()

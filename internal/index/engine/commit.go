@@ -160,16 +160,17 @@ func encodeCommit(f *Facts, previous *Labels, cells []cellblock.Entry, records [
 	return w
 }
 
-// replay lays the log's commits over the state, in memory.
-func (s *State) replay() error {
+// replay lays commits from the log over the state, in memory.
+func (s *State) replay(commits [][]byte) error {
 	var cells []cellblock.Entry
 	var records []catalog.Record
-	err := s.Store().Replay(func(commit []byte) error {
+	for _, commit := range commits {
 		r := wire.NewReader(commit)
 		s.Facts = decodeFacts(&r, s.Labels)
 		for range r.Count() {
 			dead, c := r.Bool(), cell.Cell(r.Bytes())
-			if cells = append(cells, cellblock.Entry{Cell: c, Dead: dead}); !c.WellFormed() {
+			cells = append(cells, cellblock.Entry{Cell: c, Dead: dead})
+			if !c.WellFormed() {
 				r.Fail()
 			}
 		}
@@ -180,10 +181,6 @@ func (s *State) replay() error {
 		if !r.Done() {
 			return pager.Damaged("a record of its log is malformed")
 		}
-		return nil
-	})
-	if err != nil {
-		return err
 	}
 	slices.Reverse(records) // the newest of each key is then the first, which is the one kept
 	slices.SortStableFunc(records, func(a, b catalog.Record) int { return a.Key.Compare(&b.Key) })

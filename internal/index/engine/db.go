@@ -6,19 +6,21 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math/rand/v2"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/plumb/plumb/internal/index/cellblock"
 	"github.com/plumb/plumb/internal/storage/extsort"
+	"github.com/plumb/plumb/internal/storage/filelock"
 	"github.com/plumb/plumb/internal/storage/pager"
 )
 
 var (
 	ErrClosed   = errors.New("the index is closed")
 	ErrReadOnly = errors.New("the index is open for reading only")
-	ErrLocked   = errors.New("the index is in use")
+	ErrLocked   = filelock.ErrLocked
 )
 
 const (
@@ -39,7 +41,7 @@ func NewParams(kind Kind, block int, epsilon float64, disjoint bool) (Params, er
 		return Params{}, fmt.Errorf("epsilon %v is not above 0 and at most 1", epsilon)
 	}
 	shape := cellblock.Shape{Block: int64(block), FanOut: cellblock.FanOut(int64(block), epsilon), Disjoint: disjoint, Plain: kind == Segments}
-	return Params{shape, epsilon, kind}, nil
+	return Params{shape, epsilon, kind, rand.Uint64() | 1}, nil
 }
 
 // Config is how one process uses an index.
@@ -47,6 +49,8 @@ type Config struct {
 	Memory     int64
 	TempDir    string
 	Unbuffered bool
+	// Follow makes a reader of a file take up the commits of other processes.
+	Follow bool
 	// Upgrading, if set, is called before an index of an earlier format is upgraded.
 	Upgrading func(from, to int)
 }
@@ -82,6 +86,12 @@ type DB struct {
 	current  atomic.Pointer[State] // the last durable state; nil once closed
 	head     atomic.Pointer[State] // the last logged state, which the next transaction starts from
 
+	// For a reader of a file; see watcher.
+	shared    *filelock.File
+	watcher   *watcher // may be nil
+	successor atomic.Pointer[DB]
+	closing   sync.Once
+
 	writing sync.Mutex        // held by the one transaction; guards encoder and worker
 	syncing sync.Mutex        // held to make a state durable and current; taken after writing
 	durable int64             // the sequence of current; guarded by syncing
@@ -91,21 +101,25 @@ type DB struct {
 
 // OpenReader opens an index read-only. If it has a log, that is replayed into memory.
 func OpenReader(source pager.Source, closer io.Closer, kind Kind, config Config) (*DB, error) {
-	store, root, err := pager.Open(source, config.readerCache())
+	store, view, err := pager.Open(source, config.readerCache())
 	if err != nil {
 		return nil, err
 	}
-	return load(&DB{Config: config, Store: store, closer: closer}, root, kind)
+	return load(&DB{Config: config, Store: store, closer: closer}, view, kind)
 }
 
 // OpenWriter opens an index for reading and writing, and recovers it if it has a log. One of an
 // earlier format is left as it is, until the first transaction upgrades it.
 func OpenWriter(file pager.File, size int64, closer io.Closer, kind Kind, config Config) (*DB, error) {
-	store, root, err := pager.Open(pager.Source{ReaderAt: file, Size: size, Local: true}, config.writerCache())
+	return openWriter(file, pager.Source{ReaderAt: file, Size: size, Local: true}, closer, kind, config)
+}
+
+func openWriter(file pager.File, source pager.Source, closer io.Closer, kind Kind, config Config) (*DB, error) {
+	store, view, err := pager.Open(source, config.writerCache())
 	if err != nil {
 		return nil, err
 	}
-	db, err := load(&DB{Config: config, Store: store, closer: closer, file: file, fileSize: size}, root, kind)
+	db, err := load(&DB{Config: config, Store: store, closer: closer, file: file, fileSize: source.Size}, view, kind)
 	if err != nil {
 		return nil, err
 	}
@@ -115,7 +129,7 @@ func OpenWriter(file pager.File, size int64, closer io.Closer, kind Kind, config
 	if db.isOutdated() {
 		return db, nil
 	}
-	if err := store.StartWriting(file, size); err != nil {
+	if err := store.StartWriting(file, source.Size); err != nil {
 		return nil, err
 	}
 	if store.LogSize() > 0 {
@@ -128,8 +142,19 @@ func OpenWriter(file pager.File, size int64, closer io.Closer, kind Kind, config
 
 func (db *DB) isWritable() bool { return db.file != nil }
 
-func load(db *DB, root []byte, kind Kind) (*DB, error) {
-	params, state, err := decodeRoot(root, db.Store.Format())
+// changes reports whether later states may come, so that readers must pin the one that they use.
+func (db *DB) changes() bool { return db.file != nil || db.Follow }
+
+// Now returns the DB of the file that a reader has followed to, which as a rule is its own.
+func (db *DB) Now() *DB {
+	if next := db.successor.Load(); next != nil {
+		return next
+	}
+	return db
+}
+
+func load(db *DB, view *pager.View, kind Kind) (*DB, error) {
+	params, state, err := decodeRoot(view.Root, view.Format())
 	if err != nil {
 		return nil, err
 	}
@@ -138,7 +163,7 @@ func load(db *DB, root []byte, kind Kind) (*DB, error) {
 	}
 	db.Params, db.Store.Meter.BlockSize = params, int(params.Block)
 	state.db, state.epoch, db.worker.db = db, db.Store.Epoch(), db
-	if err := state.replay(); err != nil {
+	if err := state.replay(view.Commits); err != nil {
 		return nil, err
 	}
 	db.head.Store(state)
@@ -158,15 +183,15 @@ func (db *DB) NewEnv(ctx context.Context) *cellblock.Env {
 // lane, one of pager.Lanes. It never waits.
 func (db *DB) Acquire(lane int) (*State, error) {
 	for {
-		s := db.current.Load()
+		s := db.Latest()
 		if s == nil {
 			return nil, ErrClosed
 		}
-		if !db.isWritable() {
+		if !db.changes() {
 			return s, nil
 		}
 		s.epoch.Pin(lane)
-		if now := db.current.Load(); now != nil && now.epoch == s.epoch {
+		if now := db.Latest(); now != nil && now.epoch == s.epoch {
 			return s, nil
 		}
 		s.epoch.Unpin(lane)
@@ -174,13 +199,23 @@ func (db *DB) Acquire(lane int) (*State, error) {
 }
 
 func (s *State) Release(lane int) {
-	if s.db.isWritable() {
+	if s.db.changes() {
 		s.epoch.Unpin(lane)
 	}
 }
 
 // Latest returns the last durable state, of which only the facts may be used, or nil once closed.
-func (db *DB) Latest() *State { return db.current.Load() }
+func (db *DB) Latest() *State {
+	if s := db.current.Load(); s != nil {
+		return s
+	}
+	for {
+		now := db.Now()
+		if s := now.current.Load(); s != nil || now == db.Now() {
+			return s
+		}
+	}
+}
 
 // LongestWait returns the longest time that a transaction has spent in the engine:
 // waiting for its turn, restructuring and committing.
@@ -190,6 +225,19 @@ func (db *DB) LongestWait() time.Duration { return time.Duration(db.longestWait.
 // One that is for a copy takes in the log. A writer first tries to empty that by a checkpoint,
 // so that the copy is sealed; on a full or failing disk the copy matters all the more.
 func (db *DB) Audit(forCopy bool) (*State, *pager.Audit, error) {
+	for {
+		now := db.Now()
+		s, audit, err := now.audit(forCopy)
+		if err != nil && now == db.Now() || err == nil && s.db == now {
+			return s, audit, err
+		}
+		if err == nil { // the file was replaced just then
+			s.Release(0)
+		}
+	}
+}
+
+func (db *DB) audit(forCopy bool) (*State, *pager.Audit, error) {
 	db.writing.Lock()
 	defer db.writing.Unlock()
 	if forCopy && db.isWritable() && db.Latest() != nil && db.head.Load().logEnd > 0 {
@@ -210,7 +258,14 @@ func (db *DB) Audit(forCopy bool) (*State, *pager.Audit, error) {
 }
 
 // Close seals the file, if it was written, and closes it. It waits for a transaction in progress.
-func (db *DB) Close() (err error) {
+func (db *DB) Close() error {
+	if db.watcher != nil {
+		db.closing.Do(db.watcher.close)
+	}
+	return db.Now().closeOwn()
+}
+
+func (db *DB) closeOwn() (err error) {
 	db.writing.Lock()
 	defer db.writing.Unlock()
 	if db.Latest() == nil {

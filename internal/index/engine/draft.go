@@ -6,6 +6,7 @@ import (
 	"os"
 
 	"github.com/plumb/plumb/internal/storage/atomicfile"
+	"github.com/plumb/plumb/internal/storage/filelock"
 	"github.com/plumb/plumb/internal/storage/pager"
 )
 
@@ -38,13 +39,16 @@ var errNotFile = errors.New("a folder, a pipe or a device is there")
 func (d *Draft) Disk() pager.File { return disk{d.File.File} }
 
 // Publish gives the draft its name.
-func (d *Draft) Publish() (err error) {
+func (d *Draft) Publish() error {
 	if d.mode.Replace && d.Held == nil {
-		if d.Held, _, err = OpenLocked(d.Path, false); errors.Is(err, ErrLocked) {
+		old, err := filelock.Open(d.Path, os.O_RDONLY, (*filelock.File).KeepWritersOut)
+		if errors.Is(err, ErrLocked) {
 			return err
+		} else if err == nil {
+			d.Held = old.File
 		}
 	}
-	if d.Held != nil && !renamesOverOpenFiles {
+	if d.Held != nil && !filelock.RenamesOverOpenFiles {
 		d.Held.Close()
 	}
 	return d.File.Publish(d.mode)

@@ -1,67 +1,63 @@
 package engine
 
 import (
-	"errors"
 	"fmt"
 	"os"
 
+	"github.com/plumb/plumb/internal/storage/filelock"
 	"github.com/plumb/plumb/internal/storage/pager"
 )
 
-// OpenFile opens and locks the index at path: for many readers, or for one writer.
-func OpenFile(path string, write bool, kind Kind, config Config) (*DB, error) {
-	file, size, err := OpenLocked(path, write)
+// OpenFile opens and locks the index at path: as its one writer, or as one of any number of readers.
+func OpenFile(path string, write bool, kind Kind, config Config) (db *DB, err error) {
+	if write {
+		return openLocked(path, os.O_RDWR, (*filelock.File).LockForWriting, func(file *filelock.File, source pager.Source) (*DB, error) {
+			return openWriter(disk{file.File}, source, file, kind, config)
+		})
+	}
+	db, err = openShared(path, kind, config)
+	if err == nil && (config.Follow || db.isOutdated()) {
+		db.watcher = watch(db, path)
+	}
+	return db, err
+}
+
+// openShared opens a reader that has its checkpoint pinned.
+func openShared(path string, kind Kind, config Config) (*DB, error) {
+	return openLocked(path, os.O_RDONLY, (*filelock.File).LockForReading, func(file *filelock.File, source pager.Source) (*DB, error) {
+		db, err := OpenReader(source, file, kind, config)
+		if err != nil {
+			return nil, err
+		}
+		db.shared = file
+		file.Pin(db.Store.Epoch().Checkpoint())
+		return db, file.GiveWay(db.isOutdated())
+	})
+}
+
+// OpenToReplace opens the index at path for reading, and keeps writers out until the file is closed.
+func OpenToReplace(path string, kind Kind, config Config) (db *DB, held *os.File, err error) {
+	db, err = openLocked(path, os.O_RDWR, (*filelock.File).LockForWriting, func(file *filelock.File, source pager.Source) (*DB, error) {
+		held = file.File
+		return OpenReader(source, nil, kind, config)
+	})
+	return db, held, err
+}
+
+func openLocked(path string, flag int, lock func(*filelock.File) error, open func(*filelock.File, pager.Source) (*DB, error)) (db *DB, err error) {
+	file, err := filelock.Open(path, flag, lock)
 	if err != nil {
 		return nil, err
 	}
-	var db *DB
-	if write {
-		db, err = OpenWriter(disk{file}, size, file, kind, config)
-	} else {
-		db, err = OpenReader(pager.Source{ReaderAt: file, Size: size, Local: true}, file, kind, config)
+	size, err := file.Size()
+	if err == nil {
+		db, err = open(file, pager.Source{ReaderAt: file, Size: size, Local: true, Peers: file})
 	}
 	if err != nil {
 		file.Close()
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return db, nil
-}
-
-// OpenLocked returns the file that is at path while the lock is held, and its size.
-func OpenLocked(path string, exclusive bool) (*os.File, int64, error) {
-	flag := os.O_RDONLY
-	if exclusive {
-		flag = os.O_RDWR
-	}
-	for {
-		if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() { // opening a pipe would wait
-			return nil, 0, fmt.Errorf("%s: %w", path, pager.ErrNotIndex)
-		}
-		file, err := os.OpenFile(path, flag, 0)
-		if err != nil {
-			return nil, 0, err
-		}
-		if err := lock(file, exclusive); err != nil {
-			file.Close()
-			if errors.Is(err, ErrLocked) && exclusive {
-				return nil, 0, fmt.Errorf("%s: %w: it cannot be changed while another process or handle has it open", path, err)
-			}
-			if errors.Is(err, ErrLocked) {
-				return nil, 0, fmt.Errorf("%s: %w: another process or handle has it open for writing", path, err)
-			}
-			return nil, 0, fmt.Errorf("locking %s: %w", path, err)
-		}
-		held, err := file.Stat()
-		if err != nil {
-			file.Close()
-			return nil, 0, err
-		}
-		// A rebuild may have put another file there before the lock was taken.
-		if named, err := os.Stat(path); err == nil && os.SameFile(held, named) {
-			return file, held.Size(), nil
-		}
-		file.Close()
-	}
 }
 
 // A disk is a file that syncs as little as will keep its content and size.

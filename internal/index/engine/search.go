@@ -12,6 +12,9 @@ import (
 // Every search goes from the newest changes to the oldest cells, so that it has met a tombstone
 // before the cell that it hides: the runs in memory, the backlog, and then the tree.
 
+// DB returns the one that the state is of.
+func (s *State) DB() *DB { return s.db }
+
 // Search runs a probe that has been started.
 func (s *State) Search(p *cellblock.Probe) error {
 	p.Guided, p.Steps = s.db.Disjoint && p.Visit == nil, s.Steps

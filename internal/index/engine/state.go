@@ -29,6 +29,9 @@ type Params struct {
 	cellblock.Shape
 	Epsilon float64
 	Kind    Kind
+	// Identity tells a compacted copy of an index from one that was built anew. It is 0 if the
+	// index was made in format 1.
+	Identity uint64
 }
 
 // Facts are what an index knows of its content as a whole.
@@ -112,6 +115,7 @@ func encodeRoot(p Params, s *State) []byte {
 	s.Tree.Encode(&w)
 	s.Catalog.Encode(&w)
 	s.Backlog.Encode(&w)
+	w.Uint64(p.Identity)
 	return w
 }
 
@@ -121,7 +125,7 @@ func decodeRoot(data []byte, format int) (p Params, s *State, err error) {
 	p.Plain = p.Kind == Segments
 	s = &State{Format: format, Facts: decodeFacts(&r, new(Labels)), Tree: interval.DecodeTree(&r, format), Catalog: catalog.DecodeTree(&r)}
 	if format > 1 {
-		s.Backlog = cellblock.DecodeBuffer(&r)
+		s.Backlog, p.Identity = cellblock.DecodeBuffer(&r), r.Uint64()
 	}
 	if !r.Done() || p.Block < MinBlock || p.Block > MaxBlock || p.FanOut < 3 {
 		return p, nil, pager.Damaged("its root is malformed")

@@ -38,11 +38,11 @@ func (a *Audit) Blocks() int64 { return int64(len(a.blocks)) }
 func (a *Audit) Notes() []string { return a.notes }
 
 func (s *Store) notes() (notes []string) {
-	if s.header.log.len > 0 && s.file == nil {
+	if s.header.log.len > 0 && s.file == nil && !s.hasWriter {
 		notes = append(notes, "the index was not closed cleanly; its log is read, and is folded in at the next write")
 	}
 	for i, intact := range s.intact {
-		if !intact {
+		if !intact && !s.hasWriter { // or it was being written
 			notes = append(notes, fmt.Sprintf("copy %d of the header is not whole; the other serves, and the next write mends it", i+1))
 		}
 	}
@@ -98,10 +98,11 @@ func (a *Audit) each(ctx context.Context, visit func(Ref, []byte) error) (err er
 // KeepLog makes Copy include the log as far as it is durable now. It must not overlap a call
 // of Checkpoint.
 func (a *Audit) KeepLog() error {
-	size := a.header.log.len
-	if a.store.file != nil {
-		size = a.store.log.synced.Load()
+	if a.store.file == nil {
+		a.log = a.store.log.replayed
+		return nil
 	}
+	size := a.store.log.synced.Load()
 	if size == 0 {
 		return nil
 	}
@@ -113,8 +114,8 @@ func (a *Audit) KeepLog() error {
 // free space. If no log was kept, the copy is sealed.
 func (a *Audit) Copy(ctx context.Context, w io.Writer) error {
 	h, log := a.header, a.log
-	if log == nil {
-		h.log = extent{}
+	if len(log) == 0 {
+		h.log, log = extent{}, nil
 	}
 	at, zeros := int64(0), make([]byte, 64<<10)
 	writeAt := func(data []byte, off int64) error {

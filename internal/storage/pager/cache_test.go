@@ -143,8 +143,8 @@ func TestAReusedPlaceNeverGivesTheOldBlock(t *testing.T) {
 func TestThePreludeSavesReadsOnlyWhereTheyAreDear(t *testing.T) {
 	_, refs, disk := filled(100, 500, 1<<20, 40)
 	for local, want := range map[bool]int64{true: 2 + 50, false: 2 + 10} {
-		s, root, err := open(disk.Bytes(), local)
-		if err != nil || string(root) != "root" {
+		s, view, err := open(disk.Bytes(), local)
+		if err != nil || string(view.Root) != "root" {
 			t.Fatal(err)
 		}
 		for _, ref := range refs[:50] {

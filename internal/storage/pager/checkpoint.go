@@ -1,7 +1,6 @@
 package pager
 
 import (
-	"io"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -9,36 +8,10 @@ import (
 
 // Create starts a store in an empty file. It is no index until its first Checkpoint.
 func Create(file File, cacheBytes int64) *Store {
-	s := &Store{source: file, file: file, local: true, epoch: new(Epoch), intact: [2]bool{true, true}}
+	s := &Store{source: file, file: file, local: true, peers: alone{}, epoch: new(Epoch), intact: [2]bool{true, true}}
 	s.cache.init(cacheBytes, cacheBytes)
 	s.space.begin(nil, headerSpace)
 	return s
-}
-
-// A Source is where a store is read from.
-type Source struct {
-	io.ReaderAt
-	Size int64
-	// Local says that it is a file on this machine, where a small read is cheap. From any
-	// other source a store makes fewer and larger reads, and keeps all that it can.
-	Local bool
-}
-
-// Open opens a store for reading, and returns its root. It writes nothing.
-func Open(source Source, cacheBytes int64) (s *Store, root []byte, err error) {
-	s = &Store{source: source.ReaderAt, local: source.Local, epoch: new(Epoch)}
-	if err := s.readHeader(source.Size); err != nil {
-		return nil, nil, err
-	}
-	s.size.Store(s.header.end)
-	s.cache.init(cacheBytes, source.Size)
-	if !s.local {
-		if err := s.readPrelude(); err != nil {
-			return nil, nil, err
-		}
-	}
-	root, err = s.fetch(s.header.root, nil)
-	return s, root, err
 }
 
 // StartWriting lets a store write to the file that it was opened from, which has size bytes.
@@ -49,8 +22,12 @@ func (s *Store) StartWriting(file File, size int64) error {
 		return err
 	}
 	s.file = file
-	s.space.begin(free, s.header.end)
+	s.log.replayed = nil
 	s.log.synced.Store(s.header.log.len) // any of it may be in use
+	s.peers.Announce(Position{s.header.sequence, s.header.log.len})
+	// Other processes may still be reading earlier checkpoints, whose blocks this one lists as free.
+	s.space.begin(nil, s.header.end)
+	s.departed = []*Epoch{{checkpoint: s.header.sequence - 1, retired: free}}
 	// A killed writer may have left the newest header unsynced, and the other one older.
 	// Both must be this one, durably, before space that the older one uses is written.
 	if err := s.sync(); err != nil {
@@ -91,7 +68,7 @@ func (s *Store) readFree(h *header) ([]extent, error) {
 func (s *Store) Begin() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	for len(s.departed) > 0 && s.departed[0].idle() {
+	for len(s.departed) > 0 && s.departed[0].IsIdle() && !s.peers.IsRead(s.departed[0].checkpoint) {
 		s.space.reclaim(s.departed[0].retired)
 		s.departed = s.departed[1:]
 	}
@@ -130,6 +107,7 @@ func (s *Store) Checkpoint(root []byte, logSize int64) error {
 	}
 	// The change is durable. Once the second copy is too, damage to either cannot bring the
 	// old state back, and its blocks may be reused. A failure stops only later changes.
+	s.peers.Announce(Position{Checkpoint: next.sequence})
 	_ = s.writeHeader(&next, 1)
 
 	s.mu.Lock()
@@ -138,7 +116,7 @@ func (s *Store) Checkpoint(root []byte, logSize int64) error {
 	s.log.reset()
 	s.aside.listed = s.aside.extents()
 	s.epoch.retired = s.space.retired
-	s.departed, s.epoch = append(s.departed, s.epoch), new(Epoch)
+	s.departed, s.epoch = append(s.departed, s.epoch), s.newEpoch()
 	s.space.begin(s.space.free(), s.space.end)
 	return nil
 }
@@ -160,7 +138,7 @@ func (s *Store) writeRoot(root []byte, logSize int64) (h header, err error) {
 			h.log = extent{s.space.allocate(logSize), logSize}
 		}
 	}
-	// After a restart there is no reader, so all that waits for one is free.
+	// What waits for a reader is listed as free. The next writer looks for readers again.
 	free := slices.Concat(s.space.free(), s.space.retired, s.aside.extents(), []extent{h.log})
 	for _, e := range s.departed {
 		free = append(free, e.retired...)
@@ -178,7 +156,7 @@ func (s *Store) writeRoot(root []byte, logSize int64) (h header, err error) {
 	return h, s.file.Truncate(h.end)
 }
 
-// Trim cuts free space off the end of a sealed file that has no readers, if there is much.
+// Trim cuts free space off the end of a sealed file, if there is much and no one may be reading it.
 // The store must not be used afterwards.
 func (s *Store) Trim() error {
 	free, err := s.readFree(&s.header)
@@ -186,7 +164,7 @@ func (s *Store) Trim() error {
 		return err
 	}
 	tail := free[len(free)-1]
-	if tail.end() != s.header.end || tail.len < s.header.end/16 {
+	if tail.end() != s.header.end || tail.len < s.header.end/16 || s.peers.IsRead(s.header.sequence-1) {
 		return nil
 	}
 	s.header.sequence++
@@ -195,6 +173,7 @@ func (s *Store) Trim() error {
 		if err := s.writeHeader(&s.header, slot); err != nil {
 			return err
 		}
+		s.peers.Announce(Position{Checkpoint: s.header.sequence})
 	}
 	return s.file.Truncate(s.header.end)
 }

@@ -13,10 +13,16 @@ type Epoch struct {
 		atomic.Int64
 		_ [56]byte
 	}
-	retired []extent // blocks that the next checkpoint dropped
+	checkpoint uint64   // its sequence
+	retired    []extent // blocks that the next checkpoint dropped
 }
 
-// Epoch returns the epoch of the last checkpoint. It is for the writer.
+func (s *Store) newEpoch() *Epoch { return &Epoch{checkpoint: s.header.sequence} }
+
+// Checkpoint returns the number of the epoch's checkpoint.
+func (e *Epoch) Checkpoint() uint64 { return e.checkpoint }
+
+// Epoch returns the epoch of the last checkpoint. It must not overlap a call of Checkpoint or TakeUp.
 func (s *Store) Epoch() *Epoch { return s.epoch }
 
 // Pin holds the epoch. It counts only if the epoch is found to be still current afterwards,
@@ -25,7 +31,8 @@ func (e *Epoch) Pin(lane int) { e.pins[lane].Add(1) }
 
 func (e *Epoch) Unpin(lane int) { e.pins[lane].Add(-1) }
 
-func (e *Epoch) idle() bool {
+// IsIdle reports whether no one in this process has it pinned.
+func (e *Epoch) IsIdle() bool {
 	for i := range e.pins {
 		if e.pins[i].Load() != 0 {
 			return false

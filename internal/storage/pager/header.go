@@ -62,34 +62,46 @@ func decodeHeader(slot []byte) (h header, ok bool) {
 	return h, h.log.off >= 0 && h.log.len >= 0 && h.log.len <= MaxLog && h.log.off <= h.end-h.log.len
 }
 
-// readHeader takes the newer of the intact copies.
-func (s *Store) readHeader(size int64) error {
+// headers is what the two copies say.
+type headers struct {
+	chosen header
+	slot   int
+	intact [2]bool
+}
+
+// readHeaders chooses the newer of the intact copies, or the one of a wanted checkpoint.
+func (s *Store) readHeaders(wanted *uint64) (found headers, err error) {
+	size, err := s.peers.Size()
+	if err != nil {
+		return found, err
+	}
 	data := make([]byte, headerSpace)
 	s.Meter.Read(len(data))
 	if _, err := s.source.ReadAt(data[:min(size, headerSpace)], 0); err != nil && err != io.EOF {
-		return err
+		return found, err
 	}
-	s.newest = -1
+	found.slot = -1
 	for i := range 2 {
 		h, ok := decodeHeader(data[i*slotSpacing:][:slotSize])
 		if h.version > Version {
-			return fmt.Errorf("%w: version %d, and this release reads up to version %d", ErrVersion, h.version, Version)
+			return found, fmt.Errorf("%w: version %d, and this release reads up to version %d", ErrVersion, h.version, Version)
 		}
-		s.intact[i] = ok
-		if ok && (s.newest < 0 || h.sequence > s.header.sequence) {
-			s.header, s.newest = h, i
+		found.intact[i] = ok
+		isWanted := wanted == nil || h.sequence%MaxAnnounced == *wanted
+		if ok && isWanted && (found.slot < 0 || h.sequence > found.chosen.sequence) {
+			found.chosen, found.slot = h, i
 		}
 	}
 	switch {
-	case s.newest >= 0 && size >= s.header.end:
-		return nil
-	case s.newest >= 0:
-		return Damaged(fmt.Sprintf("the file is cut off: it has %d bytes of %d", size, s.header.end))
+	case found.slot >= 0:
+		return found, nil
+	case wanted != nil:
+		return found, errMovedOn
 	case size > 0 && bytes.HasPrefix(data, []byte(magic)[:min(size, int64(len(magic)))]),
 		bytes.HasPrefix(data[slotSpacing:], []byte(magic)):
-		return Damaged("neither copy of its header is whole")
+		return found, Damaged("neither copy of its header is whole")
 	}
-	return ErrNotIndex
+	return found, ErrNotIndex
 }
 
 // Format returns the version of the last checkpoint. It must not overlap a call of Checkpoint.

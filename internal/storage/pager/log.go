@@ -16,7 +16,10 @@ const MaxLog = 4 << 20
 const recordHeader = 8 + 4*4
 
 // logTail is where the log stands. Append and SyncLog may run at the same time.
-type logTail struct{ written, synced atomic.Int64 }
+type logTail struct {
+	written, synced atomic.Int64
+	replayed        []byte // a reader's copy, since a writer in another process may overwrite the log
+}
 
 func (l *logTail) reset() {
 	l.written.Store(0)
@@ -60,48 +63,56 @@ func (s *Store) SyncLog(end int64) error {
 		return err
 	}
 	s.log.synced.Store(end)
+	s.peers.Announce(Position{s.header.sequence, end})
 	return nil
 }
 
-func (s *Store) recordAt(log []byte, at int) (payload []byte, synced int, ok bool) {
+func recordAt(log []byte, at int, wantedSalt uint64) (payload []byte, synced int, ok bool) {
 	r := wire.NewReader(log[at:])
 	salt, sum, position := r.Uint64(), r.Uint32(), r.Uint32()
 	synced = int(r.Uint32())
 	payload = r.Take(int(r.Uint32() & (2*MaxLog - 1)))
-	ok = !r.Failed() && salt == s.header.salt && int(position) == at && sum == Checksum(log[at+12:at+recordHeader+len(payload)])
+	ok = !r.Failed() && salt == wantedSalt && int(position) == at && sum == Checksum(log[at+12:at+recordHeader+len(payload)])
 	return payload, synced, ok
 }
 
-// Replay passes each whole record of the log to apply, in order. A bad record is a torn
-// write and ends the log, unless a later one shows that it had been durable.
-func (s *Store) Replay(apply func(payload []byte) error) error {
-	if s.header.log.len == 0 {
+// readLog adds to a view the whole records from the end of its log up to a limit. A bad record is
+// a torn write and ends the log, unless a later one, or a limit short of the log's capacity, shows
+// that it had been durable.
+func (s *Store) readLog(v *View, limit int64) error {
+	h, end := &v.headers.chosen, len(v.log)
+	if limit <= int64(end) {
 		return nil
 	}
-	log := make([]byte, s.header.log.len)
-	if err := s.readAt(log, s.header.log.off); err != nil {
+	log := append(v.log, make([]byte, limit-int64(end))...)
+	if err := s.readAt(log[end:], h.log.off+int64(end)); err != nil {
 		return err
 	}
-	end := 0
 	for {
-		payload, _, ok := s.recordAt(log, end)
+		payload, _, ok := recordAt(log, end, h.salt)
 		if !ok {
 			break
 		}
-		if err := apply(payload); err != nil {
-			return err
-		}
-		end += recordHeader + len(payload)
+		v.Commits, end = append(v.Commits, payload), end+recordHeader+len(payload)
 	}
-	salt := binary.LittleEndian.AppendUint64(nil, s.header.salt)
-	for at := end; ; at++ {
-		skip := bytes.Index(log[at:], salt)
+	v.log = log[:end]
+	if limit < h.log.len && int64(end) < limit || wasDurable(log, end, h.salt) {
+		return Damaged(fmt.Sprintf("the log's record at byte %d was committed, and is no longer whole", h.log.off+int64(end)))
+	}
+	return nil
+}
+
+// wasDurable reports whether a later record says that the log was synced past a place.
+func wasDurable(log []byte, place int, salt uint64) bool {
+	mark := binary.LittleEndian.AppendUint64(nil, salt)
+	for at := place; ; at++ {
+		skip := bytes.Index(log[at:], mark)
 		if skip < 0 {
-			return nil
+			return false
 		}
 		at += skip
-		if _, synced, ok := s.recordAt(log, at); ok && synced > end {
-			return Damaged(fmt.Sprintf("the log's record at byte %d was committed, and is no longer whole", s.header.log.off+int64(end)))
+		if _, synced, ok := recordAt(log, at, salt); ok && synced > place {
+			return true
 		}
 	}
 }

@@ -41,11 +41,11 @@ func (s *Store) writePrelude(root Ref) (Ref, error) {
 	return s.Write(w)
 }
 
-func (s *Store) readPrelude() error {
-	if s.header.prelude.IsZero() {
+func (s *Store) readPrelude(prelude Ref) error {
+	if prelude.IsZero() {
 		return nil
 	}
-	data, err := s.Read(s.header.prelude, nil)
+	data, err := s.Read(prelude, nil)
 	if err != nil {
 		return err
 	}
@@ -56,7 +56,7 @@ func (s *Store) readPrelude() error {
 		s.prelude[ref] = r.Take(int(ref.Len))
 	}
 	if !r.Done() {
-		return s.header.prelude.Damaged("its content is malformed")
+		return prelude.Damaged("its content is malformed")
 	}
 	return nil
 }

@@ -97,20 +97,22 @@ type Store struct {
 	source io.ReaderAt
 	local  bool // see Source
 	file   File // nil if read-only
+	peers  Peers
 	cache  cache
 	size   atomic.Int64 // no block ends past this
 
 	prelude     map[Ref][]byte // nil for a local source
 	nextPrelude []Ref          // for the next checkpoint; nil to keep the old one
 
-	header   header // of the last checkpoint
-	newest   int    // the copy that it was read from
-	intact   [2]bool
-	log      logTail
-	epoch    *Epoch
-	departed []*Epoch // earlier epochs whose blocks are not yet free, oldest first
-	aside    aside
-	broken   atomic.Pointer[error]
+	header    header // of the last checkpoint
+	newest    int    // the copy that it was read from
+	intact    [2]bool
+	hasWriter bool // in another process, at the last Look
+	log       logTail
+	epoch     *Epoch
+	departed  []*Epoch // earlier epochs whose blocks are not yet free, oldest first
+	aside     aside
+	broken    atomic.Pointer[error]
 
 	mu    sync.Mutex // guards space and out, so that a build may write from several goroutines
 	space space

@@ -61,28 +61,24 @@ func (m model) churn(rng *rand.Rand, s *Store) {
 	}
 }
 
-func open(data []byte, local bool) (*Store, []byte, error) {
+func open(data []byte, local bool) (*Store, *View, error) {
 	return Open(Source{ReaderAt: bytes.NewReader(data), Size: int64(len(data)), Local: local}, 1<<20)
 }
 
 // read returns what a file holds, once it has accounted for every byte.
 func read(t *testing.T, data []byte) model {
 	t.Helper()
-	s, root, err := open(data, true)
+	s, view, err := open(data, true)
 	if err != nil {
 		t.Fatal(err)
 	}
-	m, audit := model{blocks: map[Ref][]byte{}}, s.Audit()
-	for r := wire.NewReader(root[1:]); r.Left() > 0; {
+	m, audit := model{blocks: map[Ref][]byte{}, log: view.Commits}, s.Audit()
+	for r := wire.NewReader(view.Root[1:]); r.Left() > 0; {
 		ref := DecodeRef(&r)
 		m.blocks[ref], _ = s.Read(ref, nil)
 		audit.Add(ref)
 	}
-	err = errors.Join(audit.Verify(t.Context()), s.Replay(func(record []byte) error {
-		m.log = append(m.log, record)
-		return nil
-	}))
-	if err != nil {
+	if err := audit.Verify(t.Context()); err != nil {
 		t.Fatal(err)
 	}
 	return m
@@ -183,7 +179,7 @@ func TestBlocksWrittenTogetherGoOutTogether(t *testing.T) {
 		must(s.Read(ref, nil))
 	}
 	must(0, s.Checkpoint([]byte("root"), 0))
-	if disk.Calls() > 10 || s.Meter.Syncs.Load() != 3 {
+	if disk.Calls() > 1<<20/writeSize+8 || s.Meter.Syncs.Load() != 3 {
 		t.Errorf("a megabyte of small blocks took %d calls, %d of them syncs", disk.Calls(), s.Meter.Syncs.Load())
 	}
 }

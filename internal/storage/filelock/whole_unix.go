@@ -1,6 +1,6 @@
 //go:build unix
 
-package engine
+package filelock
 
 import (
 	"errors"
@@ -9,10 +9,10 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-const renamesOverOpenFiles = true
+// RenamesOverOpenFiles says whether a file can be replaced while it is open.
+const RenamesOverOpenFiles = true
 
-// lock takes an advisory lock that ends when the file is closed or the process dies.
-func lock(file *os.File, exclusive bool) error {
+func lockWhole(file *os.File, exclusive bool) error {
 	how := unix.LOCK_SH
 	if exclusive {
 		how = unix.LOCK_EX
@@ -26,3 +26,5 @@ func lock(file *os.File, exclusive bool) error {
 	}
 	return err
 }
+
+func unlockWhole(file *os.File) error { return unix.Flock(int(file.Fd()), unix.LOCK_UN) }
