@@ -18,7 +18,7 @@ const modulePath = "github.com/plumb/plumb"
 // its own layer and of the layers below.
 var layers = [][]string{
 	{"cmd", "tools", "examples"},
-	{"internal/server"},
+	{"internal/server", "internal/worker"},
 	{"internal/ingest", "shard"},
 	{"internal/join"},
 	{"geofile", "remote", "track"},

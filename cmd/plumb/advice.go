@@ -36,4 +36,10 @@ var flagAdvice = advice.Wording{
 }
 
 // advise prints a library's warning with the flags that would help.
-func (c *console) advise(warning error) { c.warn(flagAdvice.Add(warning).Error()) }
+func (c *console) advise(warning error) {
+	if c.relay != nil {
+		c.relay(warning)
+		return
+	}
+	c.warn(flagAdvice.Add(warning).Error())
+}

@@ -24,6 +24,8 @@ type console struct {
 	out      io.Writer
 	terminal bool
 	quiet    bool
+	// relay, if not nil, takes each warning in place of the screen.
+	relay func(error)
 
 	mu    sync.Mutex // guards the rest, and writes to out
 	task  *task

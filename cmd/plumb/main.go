@@ -109,7 +109,7 @@ A - in place of a file is standard input.`,
 		newBuildCommand(a), newLocateCommand(a), newShootCommand(a), newTrackCommand(a),
 		newPutCommand(a), newDeleteCommand(a), newExportCommand(a),
 		newInfoCommand(a), newCheckCommand(a), newCompactCommand(a), newBackupCommand(a),
-		newBenchCommand(a), newServeCommand(a),
+		newBenchCommand(a), newServeCommand(a), newWorkerCommand(a),
 	)
 	return root
 }

@@ -46,11 +46,17 @@ func (f *pointFlags) addAt(c *cobra.Command) {
 	})
 }
 
+// pointOptions returns opts with what the common flags say.
+func (a *app) pointOptions(opts points.Options) points.Options {
+	opts.Memory, opts.TempDir, opts.Warn = int64(a.memory), a.tempDir, a.console.advise
+	opts.MaxLine = int(min(max(a.memory/16, 1<<20), 1<<29))
+	return opts
+}
+
 // openPoints opens the POINTS arguments as one table, or the points of --at if there are none.
 func (a *app) openPoints(paths []string, f *pointFlags, keep points.Keep, degrees bool) (*points.Reader, error) {
-	opts := f.Points
-	opts.Keep, opts.Degrees, opts.Memory, opts.TempDir, opts.Warn = keep, degrees, int64(a.memory), a.tempDir, a.console.advise
-	opts.MaxLine = int(min(max(a.memory/16, 1<<20), 1<<29))
+	opts := a.pointOptions(f.Points)
+	opts.Keep, opts.Degrees = keep, degrees
 	if len(paths) == 0 {
 		return points.NewReader(a.ctx, strings.NewReader("x,y\n"+strings.Join(f.at, "")), "--at", points.Options{})
 	}

@@ -56,6 +56,8 @@ type Options struct {
 	Format answers.Format
 	// Raw turns off the guard against formulas in CSV.
 	Raw bool
+	// NewWriter, if not nil, makes the writer in place of Format's. It is for a caller that holds the rows itself.
+	NewWriter func(answers.Layout) (answers.Writer, error)
 
 	// PointsCRS, if not empty, is the system from which the points are reprojected to the map's.
 	PointsCRS string
@@ -74,10 +76,10 @@ type Options struct {
 
 // Keep says what the join needs the points' Reader to keep.
 func (o *Options) Keep() points.Keep {
-	if o.Pairs && o.Track.By != "" {
+	if (o.Pairs || o.NewWriter != nil) && o.Track.By != "" {
 		return points.KeepRows
 	}
-	if o.Pairs || o.Count {
+	if o.Pairs || o.Count || o.NewWriter != nil {
 		return points.KeepPoints
 	}
 	return o.Format.Keep()

@@ -118,7 +118,11 @@ func (o *output) begin(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	o.writer = answers.NewWriter(o.out, layout)
+	if o.opts.NewWriter == nil {
+		o.writer = answers.NewWriter(o.out, layout)
+	} else if o.writer, err = o.opts.NewWriter(layout); err != nil {
+		return err
+	}
 	o.features, o.render = newFeatures(o.joiner, o.writer), o.writer.NewRenderer()
 	o.blank = o.render(nil, plumb.ID{}, nil)
 	return nil

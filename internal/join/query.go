@@ -2,6 +2,7 @@ package join
 
 import (
 	"encoding/csv"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -38,6 +39,9 @@ func (q *Query) Switch(name string) *bool {
 	}
 	return nil
 }
+
+// ErrNoOption is wrapped by the error of Set for a name that it does not know.
+var ErrNoOption = errors.New("there is no option")
 
 // Set reads the value of an option that is no switch. An error says what the value should be, and
 // leaves it to the front end to name the option.
@@ -96,7 +100,7 @@ func (q *Query) Set(name, text string) (err error) {
 	case "points-layer":
 		q.Points.Layer = text
 	default:
-		err = fmt.Errorf("there is no option %q", name)
+		err = fmt.Errorf("%w %q", ErrNoOption, name)
 	}
 	return err
 }

@@ -1,0 +1,59 @@
+"""Joins on Dask and Spark, on this machine and on loopback alone."""
+
+import contextlib
+import sys
+
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+from pandas.testing import assert_frame_equal
+
+
+@pytest.fixture
+def trips():
+    x, y = np.random.default_rng(3).uniform([0, 0], [30, 10], (3000, 2)).T
+    return pd.DataFrame({"trip": range(len(x)), "lon": x, "lat": y})
+
+
+def listening_addresses():
+    processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
+    sockets = []
+    for process in processes:
+        with contextlib.suppress(psutil.Error):  # it has just ended
+            sockets += process.net_connections()
+    return {socket.laddr.ip.removeprefix("::ffff:") for socket in sockets if socket.status == psutil.CONN_LISTEN}
+
+
+def test_dask(zones, trips):
+    import dask.dataframe as dd
+    from distributed import Client, LocalCluster
+
+    # With no dashboard the scheduler still has an HTTP port, which must be told to stay on loopback too.
+    quiet = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    cluster = LocalCluster(
+        n_workers=2, threads_per_worker=2, host="127.0.0.1", dashboard_address=None, scheduler_kwargs=quiet
+    )
+    with cluster, Client(cluster):
+        parts = dd.from_pandas(trips, npartitions=6)
+        got = parts.map_partitions(zones.join, meta=zones.join(trips[:0])).compute()
+        assert listening_addresses() == {"127.0.0.1"}
+    assert_frame_equal(got, zones.join(trips))
+
+
+def test_spark(zones, trips, monkeypatch, tmp_path):
+    sql = pytest.importorskip("pyspark.sql")
+    from pyspark.sql.pandas.types import from_arrow_schema
+
+    monkeypatch.setenv("SPARK_LOCAL_IP", "127.0.0.1")
+    monkeypatch.setenv("PYSPARK_PYTHON", sys.executable)
+    monkeypatch.chdir(tmp_path)
+    settings = {"spark.ui.enabled": "false", "spark.driver.host": "127.0.0.1", "spark.driver.bindAddress": "127.0.0.1"}
+    with sql.SparkSession.builder.master("local[2]").config(map=settings).getOrCreate() as spark:
+        parts = spark.createDataFrame(trips).repartition(4)
+        schema = from_arrow_schema(zones.join(parts.limit(0).toArrow()).schema)
+        got = parts.mapInArrow(lambda batches: map(zones.join, batches), schema).toArrow()
+        want = zones.join(parts.toArrow())
+        assert listening_addresses() == {"127.0.0.1"}
+    order = [("trip", "ascending"), ("id", "ascending")]
+    assert got.sort_by(order).to_pydict() == want.sort_by(order).to_pydict()
