@@ -1,4 +1,5 @@
 """Writes a map or its points:  generate.py map NAME SOURCE OUT  |  generate.py points NAME MAP OUT"""
+
 import gc
 import json
 import re
@@ -79,7 +80,7 @@ def admin(src):
         # lon 65535 starts a ring; lat 1 beside it marks a hole of the shell before.
         starts = np.flatnonzero(qx == 65535).tolist()
         parts = []
-        for s, e in zip(starts, starts[1:] + [len(qx)]):
+        for s, e in zip(starts, starts[1:] + [len(qx)], strict=False):
             r = xy[s + 1 : e]
             if len(r) == 0:
                 continue
@@ -148,13 +149,19 @@ def slivers(_):
         return w / w[-1]
 
     # Four squares of side 0.5, cut into strips whose long sides have four segments.
-    for block, (cx, cy, degrees) in enumerate(((10.4, 45.4, 45), (11.2, 45.4, 135), (10.4, 46.2, 25), (11.2, 46.2, 110))):
+    for block, (cx, cy, degrees) in enumerate(
+        ((10.4, 45.4, 45), (11.2, 45.4, 135), (10.4, 46.2, 25), (11.2, 46.2, 110))
+    ):
         along = np.linspace(-0.25, 0.25, 5)[None, :]
         across = (cuts()[:, None] - 0.5) * 0.5 + rng.uniform(-0.01, 0.01, 5)
         cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
         side = np.stack([cx + along * cos - across * sin, cy + along * sin + across * cos], axis=2).round(7).tolist()
         for i in range(n):
-            yield {"name": f"strip {block + 1}-{i + 1}", "block": block + 1}, "Polygon", [side[i] + side[i + 1][::-1] + side[i][:1]]
+            yield (
+                {"name": f"strip {block + 1}-{i + 1}", "block": block + 1},
+                "Polygon",
+                [side[i] + side[i + 1][::-1] + side[i][:1]],
+            )
     # One full fan of triangles around a single shared vertex.
     angle = cuts()[:-1] * 2 * np.pi
     hub = [12.0, 45.8]
@@ -173,7 +180,9 @@ def fences(_):
         k = corners[i]
         angle = (np.arange(k) + rng.uniform(-0.4, 0.4, k)) * (2 * np.pi / k) + rng.uniform(0, 2 * np.pi)
         a, b = rng.uniform(0, 2 * np.pi, 2)
-        r = radius[i] * (0.75 + 0.12 * np.sin(2 * angle + a) + 0.08 * np.sin(3 * angle + b) + rng.uniform(-0.05, 0.05, k))
+        r = radius[i] * (
+            0.75 + 0.12 * np.sin(2 * angle + a) + 0.08 * np.sin(3 * angle + b) + rng.uniform(-0.05, 0.05, k)
+        )
         ring = (centre[i] + np.column_stack([r * np.cos(angle), r * np.sin(angle)])).round(7).tolist()
         yield {"name": f"fence {i + 1}", "owner": i % 1000}, "Polygon", [ring + ring[:1]]
 

@@ -26,11 +26,11 @@ func newWorkerCommand(a *app) *cobra.Command {
 			var arguments []string
 			conn, ctx := worker.NewConn(a.ctx, os.Stdin, os.Stdout, func(err error) string { return inKeywords(c.Root(), err, arguments) })
 			a.ctx, a.console.quiet, a.console.relay = ctx, true, conn.Warn
-			err := conn.Begin(func(start *worker.Start) error {
+			err := conn.Begin(func(start worker.Start) error {
 				arguments = start.Arguments
 				command := newBuildCommand(a)
 				if start.Command == "open" {
-					command = newOpenCommand(a, conn, start)
+					command = newOpenCommand(a, conn)
 				}
 				c.AddCommand(command) // for the common flags
 				return runWithSettings(command, start)
@@ -43,7 +43,7 @@ func newWorkerCommand(a *app) *cobra.Command {
 	}
 }
 
-func runWithSettings(command *cobra.Command, start *worker.Start) error {
+func runWithSettings(command *cobra.Command, start worker.Start) error {
 	for _, setting := range start.Settings {
 		flag := command.Flag(setting[0])
 		if flag == nil || flag.Name == "quiet" || flag.Name == "stats" {
@@ -61,7 +61,7 @@ func runWithSettings(command *cobra.Command, start *worker.Start) error {
 }
 
 // newOpenCommand returns the command that opens an index or a map, and answers queries about it.
-func newOpenCommand(a *app, conn *worker.Conn, start *worker.Start) *cobra.Command {
+func newOpenCommand(a *app, conn *worker.Conn) *cobra.Command {
 	flags := mapFlags{linesWillDo: true}
 	c := &cobra.Command{Use: "open INDEX|MAP", Args: arguments("INDEX|MAP")}
 	c.RunE = a.action(func(args []string) error {
@@ -69,7 +69,7 @@ func newOpenCommand(a *app, conn *worker.Conn, start *worker.Start) *cobra.Comma
 		defaults.MapCRS, defaults.Memory, defaults.Threads, defaults.TempDir = flags.crs, a.spareMemory(), a.threads, a.tempDir
 		defaults.Track.Memory = int64(a.memory) / 4
 		defaults.Points = a.pointOptions(defaults.Points)
-		return a.withIndexOrMap(args[0], &flags, a.options(), func(ix *plumb.Index) error { return conn.Serve(a.ctx, start, ix, defaults) })
+		return a.withIndexOrMap(args[0], &flags, a.options(), func(ix *plumb.Index) error { return conn.Serve(a.ctx, ix, defaults) })
 	})
 	flags.add(c)
 	return c

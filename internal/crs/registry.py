@@ -51,11 +51,22 @@ def definitions(code: int) -> list[str]:
 def main() -> None:
     database = sqlite3.connect((Path(pyproj.datadir.get_data_dir()) / "proj.db").as_uri() + "?mode=ro", uri=True)
     for code, horizontal, unit, name, table in database.execute(SYSTEMS).fetchall():
-        esri, former = ([alias for (alias,) in database.execute(ALIASES, (table, code, source))] for source in ("ESRI", "EPSG"))
-        print(json.dumps({
-            "code": str(code), "horizontal": str(horizontal or ""), "unit": str(unit), "name": name,
-            "esriNames": esri, "otherNames": former, "definitions": [] if horizontal else definitions(code),
-        }))
+        esri, former = (
+            [alias for (alias,) in database.execute(ALIASES, (table, code, source))] for source in ("ESRI", "EPSG")
+        )
+        print(
+            json.dumps(
+                {
+                    "code": str(code),
+                    "horizontal": str(horizontal or ""),
+                    "unit": str(unit),
+                    "name": name,
+                    "esriNames": esri,
+                    "otherNames": former,
+                    "definitions": [] if horizontal else definitions(code),
+                }
+            )
+        )
 
 
 if __name__ == "__main__":

@@ -17,11 +17,13 @@ import (
 	"context"
 	"encoding/binary"
 	"encoding/json"
-	"fmt"
+	"errors"
 	"io"
+	"strings"
 	"sync"
 
 	"github.com/plumb/plumb/internal/join/answers"
+	"github.com/plumb/plumb/internal/storage/scratch"
 )
 
 const (
@@ -84,6 +86,10 @@ type Conn struct {
 	inBody bool // the empty frame is yet to come
 	left   int  // bytes of the present data frame
 
+	// The scratch copies of the present request's body, and the path and the user's name of each.
+	copies []*scratch.File
+	names  []string
+
 	mu       sync.Mutex // guards warnings
 	warnings []error
 }
@@ -116,7 +122,7 @@ func (c *Conn) readHeader(want uint32) (length int, err error) {
 	}
 	kind, size := binary.LittleEndian.Uint32(header[:]), binary.LittleEndian.Uint32(header[4:])
 	if kind != want || size > maxMessage {
-		return 0, fmt.Errorf("this command serves the Python package, and its input is not a request")
+		return 0, errors.New("this command serves the Python package, and its input is not a request")
 	}
 	return int(size), nil
 }
@@ -152,6 +158,16 @@ func (c *Conn) Read(p []byte) (n int, err error) {
 	return n, err
 }
 
+// keep copies part of the body to a file that lasts until the reply, whose messages call it by the name.
+func (c *Conn) keep(part io.Reader, name, tempDir string) (path string, err error) {
+	file, err := scratch.Copy(tempDir, part)
+	if err != nil {
+		return "", err
+	}
+	c.copies, c.names = append(c.copies, file), append(c.names, file.Name(), name)
+	return file.Name(), nil
+}
+
 func (c *Conn) writeHeader(kind uint32, length int) {
 	c.writeNumber(uint64(kind) | uint64(length)<<32)
 }
@@ -179,15 +195,20 @@ func (c *Conn) sendBatch(lines int, buffers [][]byte) (err error) {
 
 // reply skips what is left of the request, and ends the reply with the warnings and any failure.
 func (c *Conn) reply(m message, failure error) error {
+	for _, file := range c.copies {
+		file.Close()
+	}
+	names := strings.NewReplacer(c.names...)
+	c.copies, c.names = nil, nil
 	if _, err := io.Copy(io.Discard, c); err != nil {
 		return err
 	}
 	if failure != nil {
-		m = message{Error: c.word(failure)}
+		m = message{Error: names.Replace(c.word(failure))}
 	}
 	c.mu.Lock()
 	for _, warning := range c.warnings {
-		m.Warnings = append(m.Warnings, c.word(warning))
+		m.Warnings = append(m.Warnings, names.Replace(c.word(warning)))
 	}
 	c.warnings = nil
 	c.mu.Unlock()

@@ -30,8 +30,7 @@ type session struct {
 
 // Serve answers the request that opened ix, and then each query, until the input or ctx ends.
 // defaults has the memory, threads and folders of every query.
-func (c *Conn) Serve(ctx context.Context, start *Start, ix *plumb.Index, defaults join.Query) error {
-	start.removeCopies()
+func (c *Conn) Serve(ctx context.Context, ix *plumb.Index, defaults join.Query) error {
 	info := ix.Info()
 	s := &session{conn: c, ix: ix, mapCRS: cmp.Or(defaults.MapCRS, info.Origin.CRS), defaults: defaults}
 	err := c.reply(message{Features: info.Features, Fields: info.Fields, CRS: crs.ForPROJ(s.mapCRS)}, nil)
@@ -82,7 +81,11 @@ func (s *session) openPoints(ctx context.Context, q *join.Query, r *request) (*p
 	if r.Encoding == "pairs" {
 		return points.NewPairReader(ctx, s.conn, r.Name, opts), nil
 	}
-	return points.NewParquetReader(ctx, s.conn, r.Name, opts)
+	path, err := s.conn.keep(s.conn, r.Name, opts.TempDir)
+	if err != nil {
+		return nil, err
+	}
+	return points.Open(ctx, path, opts)
 }
 
 // giveKinds gives a layout the types of its id and fields.

@@ -8,10 +8,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 import shapely
-from conftest import by_command
 from pandas.testing import assert_frame_equal
 
 import plumb
+from conftest import by_command
 
 TRIPS = {"lon": [3.0, 15.0, 25.0], "lat": [3.0, 5.0, 5.0], "fare": [1, 2, 4]}
 
@@ -124,6 +124,8 @@ def test_columns_with_no_values(zones):
         {"Longitude": ["25°30'E"], "Latitude": ["5,5"]},
         {"lon": pd.Categorical([25.0]), "lat": [5]},
         {"latitudeE7": [50_000_000], "longitudeE7": [250_000_000]},
+        {"point": ["(5.5 N, 25.5 E)"]},
+        {"shape": ["POINT (25 5)"]},
         {"wkt": ["POINT (25 5)"]},
         {"geom": [shapely.Point(25, 5).wkb]},
         {"geometry": geopandas.points_from_xy([25], [5])},
@@ -143,12 +145,18 @@ def test_coordinates_are_found_as_in_a_file(zones_path, columns, scratch):
         (pd.DataFrame(TRIPS), {"x": "east"}, 'there is no column "east"'),
         (pd.DataFrame(TRIPS), {"fields": ["a,b"]}, 'the map has no field "a,b"'),
         (pd.DataFrame({**TRIPS, "x": [9, 9, 9], "y": [1, 1, 1]}), {}, "the coordinates could be"),
+        (pd.DataFrame({"geom": [b"\1\1\0"]}), {}, "^the table: .*WKB"),
+        (geopandas.GeoDataFrame(geometry=[shapely.box(0, 0, 1, 1)]), {}, "^the table: .*Polygon, where points are"),
         (pl.LazyFrame(TRIPS), {}, "this is a polars.*LazyFrame"),
     ],
 )
 def test_wrong_calls(zones, table, keywords, message):
     with pytest.raises(plumb.Error, match=message):
         zones.join(table, **keywords)
+
+
+def test_one_named_column_may_hold_the_point(zones):
+    assert zones.join(pd.DataFrame({"pickup": ["POINT (25 5)"]}), x="pickup", y="pickup")["id"].tolist() == [3]
 
 
 def test_a_geodataframe_is_put_into_the_system_of_the_map(zones, monkeypatch):
@@ -165,7 +173,7 @@ def test_a_geodataframe_is_put_into_the_system_of_the_map(zones, monkeypatch):
 @pytest.mark.parametrize("point", [shapely.Point(25, 5, 100), shapely.MultiPoint([(25, 5)])], ids=str)
 def test_a_geometry_that_is_no_point_matches_nothing(zones, odd, point):
     with pytest.warns(plumb.Warning, match="1 row matches nothing"):
-        assert zones.join(geopandas.GeoDataFrame(geometry=[odd, point]))["id"].tolist() == [pd.NA, 3]
+        assert zones.join(geopandas.GeoDataFrame(geometry=[point, odd]))["id"].tolist() == [3, pd.NA]
 
 
 def test_other_geometries_are_put_into_the_system_of_the_map_too():

@@ -7,9 +7,9 @@ import polars as pl
 import pyarrow as pa
 import pytest
 import shapely
-from conftest import ROOT, square, write_map
 
 import plumb
+from conftest import ROOT, square, write_map
 
 
 def pairs(found):

@@ -8,9 +8,9 @@ import pandas as pd
 import pyproj
 import pytest
 import shapely
-from conftest import square, write_map
 
 import plumb
+from conftest import square, write_map
 
 
 @pytest.fixture

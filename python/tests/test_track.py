@@ -4,9 +4,9 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
-from conftest import by_command
 
 import plumb
+from conftest import by_command
 
 FIXES = {"van": ["a", "b", "a", "a"], "lon": [3.0, 25.0, 10.5, 25.0], "lat": [3.0, 5.0, 5.0, 5.0]}
 EVENTS = [("enter", 1), ("enter", 2), ("enter", 3), ("exit", 1), ("exit", 2), ("enter", 3)]
@@ -34,7 +34,9 @@ def test_events_come_in_the_kind_of_table_given(zones, make):
 )
 def test_dwell_and_margin_on_a_geodataframe(zones, seen):
     places = geopandas.points_from_xy(FIXES["lon"], FIXES["lat"], crs=4326).to_crs(3857)
-    fixes = geopandas.GeoDataFrame({"x": pd.Categorical(FIXES["van"]), "seen": seen}, geometry=places, index=list("pqrs"))
+    fixes = geopandas.GeoDataFrame(
+        {"x": pd.Categorical(FIXES["van"]), "seen": seen}, geometry=places, index=list("pqrs")
+    )
     got = zones.track(fixes, "x", time="seen", margin=1)
     exits = got[got["event"] == "exit"]
     assert list(exits[["id", "dwell"]].itertuples(name=None)) == [("r", 2, 2.5), ("s", 1, 60)]

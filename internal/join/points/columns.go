@@ -9,7 +9,6 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/geom/exact"
-	"github.com/plumb/plumb/internal/storage/scratch"
 )
 
 // This file serves a program that holds a table itself, and sends only the columns that a query reads.
@@ -40,17 +39,6 @@ func FindColumn(names []string, want string) (int, error) {
 		return 0, noCoordinates(names, &Options{X: want})
 	}
 	return column, nil
-}
-
-// NewParquetReader is NewReader for a stream that is known to be Parquet. It has read all of in when it returns.
-func NewParquetReader(ctx context.Context, in io.Reader, name string, opts Options) (*Reader, error) {
-	r := newReader(ctx, name, opts)
-	file, err := scratch.Copy(opts.TempDir, in)
-	if err == nil {
-		r.closers = append(r.closers, file.Close)
-		err = r.openParquet(file.File)
-	}
-	return r.opened(err)
 }
 
 const pairBytes = 16

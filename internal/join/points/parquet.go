@@ -1,6 +1,7 @@
 package points
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -30,7 +31,11 @@ func (r *Reader) openParquet(file *os.File) error {
 			r.opts.Layer = names[found.x]
 		}
 		r.path = file.Name()
-		return r.openLayer(nil, "")
+		// A column of text that is no geometry to the reader of maps may yet hold a point in each cell.
+		layerErr := r.openLayer(nil, "")
+		if !errors.Is(layerErr, geoparquet.ErrNoGeometry) {
+			return layerErr
+		}
 	}
 	for _, name := range source.UniqueNames(names) {
 		r.schema.Columns = append(r.schema.Columns, table.Column{Name: name, Kind: table.String})

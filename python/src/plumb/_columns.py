@@ -85,7 +85,8 @@ def geometry_columns(geometry: geopandas.GeoSeries, map_crs: str | None, taken: 
     shapes = np.asarray(geometry.array)
     types = shapely.get_type_id(shapes)
     if not ((types == _POINT_TYPE) | (types == _MISSING_TYPE)).all():
-        name, column = _unused("geometry", taken), {"encoding": "WKB", "geometry_types": [], "crs": None}
+        name = _unused("geometry", taken)
+        column: dict[str, object] = {"encoding": "WKB", "geometry_types": [], "crs": None}
         geo = {"version": "1.1.0", "primary_column": name, "columns": {name: column}}
         return pa.table({name: wkb_of(geometry)}, metadata={"geo": json.dumps(geo)})
     coordinates = shapely.get_coordinates(shapes)
