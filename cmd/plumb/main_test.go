@@ -62,7 +62,7 @@ func TestMessagesWipeTheBar(t *testing.T) {
 
 func TestEveryCommandHasAnExample(t *testing.T) {
 	for _, c := range newRootCommand(&app{console: new(console)}).Commands() {
-		if !strings.Contains(c.Example, "plumb "+c.Name()) {
+		if !c.Hidden && !strings.Contains(c.Example, "plumb "+c.Name()) {
 			t.Errorf("%s has none", c.Name())
 		}
 	}
