@@ -182,17 +182,7 @@ func (m *mapWriter) writeParquet() error {
 	if err != nil {
 		return err
 	}
-	var system geoparquet.System
-	if m.CRS == "" {
-		system.PROJJSON = []byte("null")
-	} else if m.CRS != crs.WGS84 {
-		if system.PROJJSON, err = crs.ToJSON(m.CRS); err != nil {
-			system = geoparquet.System{PROJJSON: []byte("null"), Text: m.CRS}
-			m.warn(fmt.Errorf("other programs will find the coordinate system unknown; "+
-				"writing it as PROJJSON takes PROJ (Debian: proj-bin): %w", err))
-		}
-	}
-	file := geoparquet.NewWriter(m.out.To, layout, system, m.TempDir)
+	file := geoparquet.NewWriter(m.out.To, layout, geoparquet.SystemOf(m.CRS, m.warn), m.TempDir)
 	defer file.Release()
 	if err := m.each(func(f plumb.Feature) { m.out.Err = file.Write(f) }); err != nil {
 		return err

@@ -3,6 +3,7 @@ package geoparquet
 import (
 	"cmp"
 	"io"
+	"math"
 
 	"github.com/plumb/plumb/internal/index/engine"
 )
@@ -106,9 +107,27 @@ func (c *Cursor) AppendNext(dst []byte) (object []byte, err error) {
 // Close removes the cursor's scratch file.
 func (c *Cursor) Close() { c.unpacker.scratch.Close() }
 
-// EachPair calls use with each row's values in two columns that hold floats, NaN for null. It reads no other column.
-func (t *Table) EachPair(first, second int, use func(a, b float64) error) error {
-	c := t.cursorOn(t.root.children[first], t.root.children[second])
+// A Scalar is one value: a float or a plain integer as its Number, and any other as its JSON.
+// A null has no JSON, and NaN for a Number.
+type Scalar struct {
+	Number float64
+	JSON   []byte
+}
+
+// HoldsScalars reports whether the column at a place in Names has one value, or null, in each row.
+func (t *Table) HoldsScalars(place int) bool {
+	c := t.root.children[place]
+	return c.holds(c.physical)
+}
+
+// EachPair calls use with each row's values in two columns that hold floats, NaN for null,
+// and in any others that hold scalars. It reads no further column.
+func (t *Table) EachPair(first, second int, others []int, use func(a, b float64, others []Scalar) error) error {
+	leaves, scalars := []*column{t.root.children[first], t.root.children[second]}, make([]Scalar, len(others))
+	for _, place := range others {
+		leaves = append(leaves, t.root.children[place])
+	}
+	c := t.cursorOn(leaves...)
 	defer c.Close()
 	for left, right := &c.leaves[0], &c.leaves[1]; ; {
 		if err := c.nextGroup(); err == io.EOF {
@@ -121,9 +140,34 @@ func (t *Table) EachPair(first, second int, use func(a, b float64) error) error 
 			if left.err != nil || right.err != nil {
 				return cmp.Or(left.failure(), right.failure())
 			}
-			if err := use(a, b); err != nil {
+			for i := range scalars {
+				if err := c.leaves[2+i].scalar(&scalars[i]); err != nil {
+					return err
+				}
+			}
+			if err := use(a, b, scalars); err != nil {
 				return err
 			}
 		}
 	}
+}
+
+// scalar reads the next row's value.
+func (r *leafReader) scalar(into *Scalar) error {
+	plain, definition := r.next()
+	leaf, text := r.leaf, into.JSON[:0]
+	into.Number, into.JSON = math.NaN(), nil
+	if r.err != nil || definition < r.maxDefinition {
+		return r.failure()
+	}
+	isInteger := leaf.physical == typeInt32 || leaf.physical == typeInt64
+	switch value := leaf.physical.valueOf(plain); {
+	case leaf.physical == typeDouble || leaf.physical == typeFloat:
+		into.Number = leaf.real(value)
+	case isInteger && (leaf.logical.meaning == meansNothing || leaf.logical.meaning == meansInteger && leaf.logical.isSigned):
+		into.Number = float64(leaf.signed(value))
+	default:
+		into.JSON = leaf.appendScalar(text, value)
+	}
+	return nil
 }

@@ -109,6 +109,9 @@ func (d *delimited) readSimpleRows(ends []int) error {
 		if !okX || !okY {
 			return nil
 		}
+		if len(d.measures) > 0 {
+			d.measureSimpleRow(data, ends)
+		}
 		row := data[:ends[len(ends)-1]]
 		if err := d.add(plumb.Point{x, y}, row, copyable && !d.hasFormula(row, ends)); err != nil {
 			return err
@@ -159,6 +162,7 @@ func (d *delimited) readRow(record []byte) error {
 	if math.IsNaN(p[0]) {
 		d.noteUnreadable(d.lines.Line(), d.coordinates, x, y)
 	}
+	d.measureRecord(record)
 	return d.add(p, record, false)
 }
 
@@ -167,7 +171,7 @@ func (d *delimited) addMisfit(t *tally, cells int, record []byte) error {
 	if t.count == 1 {
 		t.first = fmt.Sprintf("row %d (line %d), with %d cells for %d columns", d.rows(), d.lines.Line(), cells, len(d.names))
 	}
-	return d.add(nowhere, record, false)
+	return d.add(nowhere, record, false) // it matches nothing, so its measures play no part
 }
 
 // requote returns the record in d.splitter as RFC 4180 has it, which is all that a Splitter reads.

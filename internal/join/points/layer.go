@@ -84,10 +84,10 @@ func (r *Reader) addFeature(layer *geofile.Map, f plumb.Feature, row []byte) ([]
 	if math.IsNaN(p[0]) {
 		r.noteUnreadable(0, coordinates{}, nil, nil)
 	}
-	if r.opts.Keep != KeepPoints {
+	if r.opts.Keep != KeepPoints || len(r.measures) > 0 {
 		row = appendFeatureRow(row, f, p)
 	}
-	return row, r.add(p, row, false)
+	return row, r.addObject(p, row)
 }
 
 func appendFeatureRow(row []byte, f plumb.Feature, p plumb.Point) []byte {

@@ -65,7 +65,25 @@ func (n *numbers) parse(cell []byte, axis int) (float64, error) {
 	if angle {
 		return sign * parseAngle(text), nil
 	}
-	// Accountants write -1.5 as (1.5) or as 1.5-.
+	return n.parseSigned(text)
+}
+
+// parseQuantity is parse for a number that is no coordinate, and so no angle. One that is ambiguous gives NaN too.
+func (n *numbers) parseQuantity(cell []byte) float64 {
+	if f, ok := decimal.Parse(cell); ok && n.mark != ',' {
+		return f
+	}
+	text := n.toASCII(cell)
+	if len(text) == 0 {
+		return math.NaN()
+	}
+	f, _ := n.parseSigned(text)
+	return f
+}
+
+// parseSigned reads -1.5 as accountants write it too: (1.5) or 1.5-.
+func (n *numbers) parseSigned(text []byte) (float64, error) {
+	sign := 1.0
 	if last := len(text) - 1; last > 1 && text[0] == '(' && text[last] == ')' && isDigit(text[1]) {
 		text, sign = text[1:last], -1
 	} else if text[last] == '-' && isDigit(text[0]) {

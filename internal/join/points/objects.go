@@ -30,7 +30,7 @@ func (o *objectRows) read(object []byte) error {
 	}
 	if o.paths == nil {
 		o.noteUnreadable(o.line, coordinates{y: 1}, nil, nil)
-		return o.add(nowhere, object, false)
+		return o.addObject(nowhere, object)
 	}
 	x, y := member(object, o.paths[o.x]), member(object, o.paths[o.y])
 	p, err := o.point(x, y)
@@ -43,7 +43,7 @@ func (o *objectRows) read(object []byte) error {
 	if math.IsNaN(p[0]) {
 		o.noteUnreadable(o.line, o.coordinates, fields.Text(x), fields.Text(y))
 	}
-	return o.add(p, object, false)
+	return o.addObject(p, object)
 }
 
 func (o *objectRows) point(x, y []byte) (plumb.Point, error) {

@@ -84,7 +84,24 @@ func (r *Reader) readParquetRows() error {
 }
 
 func (r *Reader) readParquetColumns(c coordinates) error {
-	return r.table.EachPair(c.x, c.y, func(x, y float64) error {
+	var columns []int
+	var measures []*measure
+	for i := range r.measures {
+		switch m := &r.measures[i]; {
+		case m.column >= 0 && r.table.HoldsScalars(m.column):
+			columns, measures = append(columns, m.column), append(measures, m)
+		case !m.isConstant:
+			return r.readParquetRows()
+		}
+	}
+	return r.table.EachPair(c.x, c.y, columns, func(x, y float64, others []geoparquet.Scalar) error {
+		for i, m := range measures {
+			if m.value = others[i].Number; others[i].JSON != nil {
+				r.readJSONMeasure(m, others[i].JSON)
+			} else if math.IsInf(m.value, 0) {
+				r.noteUnmeasurable(m, doubleText(m.value))
+			}
+		}
 		p := plumb.Point{x, y}
 		if !exact.IsFinite(p) {
 			p = nowhere

@@ -217,6 +217,7 @@ func (r *Reader) readPart(p part, done int64) error {
 	}
 	in.firstRow = r.rows()
 	in.surveyed = true // the whole table is, if need be
+	in.measurePartition(p.Partition)
 	fit := r.fitter(in, p.Partition)
 	return in.Stream(Limit{Rows: smallRun, Bytes: 128 << 10}, func(run *Run) (*Run, error) {
 		if err := r.agreeOnCRS(in); err != nil {
@@ -227,6 +228,9 @@ func (r *Reader) readPart(p part, done int64) error {
 			var plain bool
 			if r.opts.Keep != KeepPoints {
 				text, plain = fit(run.Row(i))
+			}
+			for j := range r.measures {
+				r.measures[j].value = run.Values[i*len(r.measures)+j]
 			}
 			if err := r.add(point, text, plain); err != nil {
 				return nil, err

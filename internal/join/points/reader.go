@@ -70,6 +70,11 @@ type Options struct {
 	Layer string
 
 	Keep Keep
+	// Measures names columns, as X and Y do, whose numbers each run is to have in its Values.
+	Measures []string
+	// Typed gives a delimited column the kind of its cells if they are all numbers or all booleans.
+	// That takes a second reading, so it needs KeepAllColumns.
+	Typed bool
 	// MaxLine limits the length of a row, in bytes.
 	MaxLine int
 	// Memory and TempDir are as in [geofile.MapOptions].
@@ -102,6 +107,7 @@ type Reader struct {
 	schema    table.Schema
 	surveyed  bool // schema is final
 	crs       string
+	typed     bool // so are the kinds of delimited columns
 	guessed   bool // some text was not UTF-8
 
 	done, total atomic.Int64
@@ -115,6 +121,9 @@ type Reader struct {
 	stopped   error // from deliver
 
 	unreadable, overfull, nameless tally
+
+	measures   []measure
+	quantities numbers // reads them
 }
 
 // Open opens a file of points and reads its header. ctx governs all later reading too.
@@ -130,13 +139,16 @@ func NewReader(ctx context.Context, in io.Reader, name string, opts Options) (*R
 }
 
 func newReader(ctx context.Context, name string, opts Options) *Reader {
-	r := &Reader{name: name, opts: opts, axes: [2]int{-1, -1}}
+	r := &Reader{name: name, opts: opts, axes: [2]int{-1, -1}, measures: newMeasures(opts.Measures)}
 	r.ctx, r.cancel = context.WithCancel(ctx)
 	r.opts.MaxLine = min(cmp.Or(opts.MaxLine, DefaultMaxLine), 1<<29)
 	return r
 }
 
 func (r *Reader) opened(err error) (*Reader, error) {
+	if err == nil && r.surveyed {
+		err = r.placeMeasures()
+	}
 	if err != nil {
 		r.Close()
 		return nil, r.named(err)
@@ -214,6 +226,9 @@ func (r *Reader) Stream(limit Limit, deliver func(*Run) (*Run, error)) error {
 	if err == nil && (len(r.run.Points) > 0 || !r.delivered) {
 		err = r.endRun(true)
 	}
+	if err == nil {
+		err = r.endMeasures()
+	}
 	r.deliver = nil
 	switch {
 	case r.stopped != nil:
@@ -239,6 +254,9 @@ func (r *Reader) rows() int64 { return r.run.First + int64(len(r.run.Points)) }
 func (r *Reader) add(p plumb.Point, text []byte, plain bool) error {
 	run := r.run
 	run.addPoint(p[0], p[1], r.limit)
+	for i := range r.measures {
+		run.addValue(r.measures[i].value, len(r.measures), r.limit)
+	}
 	if r.opts.Keep != KeepPoints {
 		run.addText(text, plain, r.limit)
 	}
@@ -264,6 +282,11 @@ func (r *Reader) endRun(last bool) error {
 			return err
 		}
 	}
+	if r.opts.Typed && !r.typed && r.separator != 0 && r.whole == nil {
+		if err := r.surveyCells(last); err != nil {
+			return err
+		}
+	}
 	next := r.rows()
 	run, err := r.deliver(r.run)
 	if err != nil {
@@ -279,23 +302,29 @@ func (r *Reader) endRun(last bool) error {
 // of the file if there is more to it and the caller needs them all.
 func (r *Reader) survey(last bool) error {
 	r.surveyed = true
-	observe := func(run *Run) (*Run, error) {
+	return r.eachRun(last, func(run *Run) {
 		for i := range run.Points {
 			object, _ := run.Row(i)
 			r.schema.Observe(object)
 		}
-		return run, nil
-	}
+	})
+}
+
+// eachRun shows observe the first run, or all the rows if there are more and they are to be read twice.
+func (r *Reader) eachRun(last bool, observe func(*Run)) error {
 	if last || r.opts.Keep == KeepRows || r.reopen == nil {
-		_, err := observe(r.run)
-		return err
+		observe(r.run)
+		return nil
 	}
 	again := newReader(r.ctx, r.name, r.opts)
-	again.opts.Keep, again.opts.Warn = KeepRows, nil
+	again.opts.Keep, again.opts.Typed, again.opts.Warn = KeepRows, false, nil
 	defer again.Close()
 	if err := r.reopen(again); err != nil {
 		return err
 	}
 	again.surveyed = true
-	return again.Stream(Limit{Rows: smallRun, Bytes: 128 << 10}, observe)
+	return again.Stream(Limit{Rows: smallRun, Bytes: 128 << 10}, func(run *Run) (*Run, error) {
+		observe(run)
+		return run, nil
+	})
 }

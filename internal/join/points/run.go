@@ -15,6 +15,8 @@ type Run struct {
 	First int64
 	// Points has one point a row. Both its coordinates are NaN if either is blank or unreadable.
 	Points []plumb.Point
+	// Values has, row by row, a number for each of Options.Measures. It is NaN for a blank or unreadable cell.
+	Values []float64
 
 	text []byte   // the rows that were kept, end to end
 	ends []uint32 // where each ends in text, doubled, plus 1 if it is plain
@@ -39,7 +41,7 @@ type Limit struct{ Rows, Bytes int }
 const smallRun = 4096
 
 func (r *Run) reset(first int64) {
-	*r = Run{First: first, Points: r.Points[:0], text: r.text[:0], ends: r.ends[:0]}
+	*r = Run{First: first, Points: r.Points[:0], Values: r.Values[:0], text: r.text[:0], ends: r.ends[:0]}
 }
 
 func (r *Run) addPoint(x, y float64, limit Limit) {
@@ -49,6 +51,13 @@ func (r *Run) addPoint(x, y float64, limit Limit) {
 	r.Points = append(r.Points, plumb.Point{})
 	p := &r.Points[len(r.Points)-1]
 	p[0], p[1] = x, y // one at a time: copying a pair that was just stored stalls the processor
+}
+
+func (r *Run) addValue(value float64, perRow int, limit Limit) {
+	if len(r.Values) == cap(r.Values) && len(r.Points) >= smallRun {
+		r.Values = withRoom(r.Values, perRow*limit.Rows)
+	}
+	r.Values = append(r.Values, value)
 }
 
 func (r *Run) addText(text []byte, plain bool, limit Limit) {

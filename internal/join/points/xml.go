@@ -69,7 +69,7 @@ func (r *Reader) readGPX(document io.Reader) error {
 		if math.IsNaN(p[0]) {
 			r.noteUnreadable(0, coordinates{y: 1}, row.Lon, row.Lat)
 		}
-		return r.add(p, row.Object, false)
+		return r.addObject(p, row.Object)
 	})
 	if err != nil {
 		return fmt.Errorf("row %d: %w", r.rows(), err)
