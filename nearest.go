@@ -3,7 +3,6 @@ package plumb
 import (
 	"cmp"
 	"fmt"
-	"slices"
 
 	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/geom/distance"
@@ -70,33 +69,6 @@ func (q *query) nearest(m distance.Metric, limit float64) (best Neighbor, err er
 		return Neighbor{}, err
 	}
 	return best, nil
-}
-
-func (q *query) within(m distance.Metric, limit float64) ([]Neighbor, error) {
-	if err := requireDistance(limit); err != nil {
-		return nil, err
-	}
-	inside, err := q.locate(nil, m.From()[0], m.From()[1])
-	if err != nil {
-		return nil, err
-	}
-	var all []Neighbor
-	places := map[ID]int{}
-	add := func(found Neighbor) {
-		if at, known := places[found.ID]; known {
-			all[at].Distance = min(all[at].Distance, found.Distance)
-			return
-		}
-		places[found.ID], all = len(all), append(all, found)
-	}
-	for _, id := range inside {
-		add(Neighbor{ID: id})
-	}
-	if err := q.approach(m, limit, add); err != nil {
-		return nil, err
-	}
-	slices.SortFunc(all, compareNeighbors)
-	return all, nil
 }
 
 // approach tells visit of the cells within a limit, about nearest first.

@@ -12,7 +12,7 @@ var flagAdvice = advice.Wording{
 	advice.ChooseUniqueIDField:  "--id must name a field that is unique",
 	advice.CutAntimeridian:      "--cut-antimeridian reads it as crossing longitude 180",
 	advice.DoNotCutAntimeridian: "leave out --cut-antimeridian",
-	advice.UseLines:             "lines are fine for shoot and --nearest, and ogr2ogr -nlt MULTIPOLYGON makes polygons of closed ones",
+	advice.UseLines:             "lines are fine for shoot, --nearest and --within, and ogr2ogr -nlt MULTIPOLYGON makes polygons of closed ones",
 	advice.MeasureInMapUnits:    "give the distance as a bare number of map units, or name the map's coordinate system with --crs",
 
 	advice.NamePointsEncoding: "--points-encoding names its code page",

@@ -29,7 +29,8 @@ type console struct {
 
 	mu    sync.Mutex // guards the rest, and writes to out
 	task  *task
-	drawn int // the width of the bar on the screen
+	drawn int           // the width of the bar on the screen
+	held  *heldWarnings // nil unless warnings wait for the end
 }
 
 // A task is work whose progress can be asked for from any goroutine. A total of 0 is unknown.
@@ -59,7 +60,14 @@ func (c *console) note(format string, args ...any) {
 	}
 }
 
-func (c *console) warn(message string) { c.note("plumb: warning: %s", message) }
+func (c *console) warn(message string) {
+	c.mu.Lock()
+	held := c.held
+	c.mu.Unlock()
+	if line := "plumb: warning: " + message; held == nil || !held.add(line) {
+		c.note("%s", line)
+	}
+}
 
 // showProgress shows a bar on a terminal, in place of the last, until endProgress.
 // progress may be nil.

@@ -17,11 +17,14 @@ A MAP is indexed on the fly; to ask it more than once, build an INDEX.`,
   plumb locate counties.plumb trips.parquet --x pickup_lon --y pickup_lat -o out.parquet
   plumb locate land.plumb ships.csv --one --nearest 2km --fields name
   plumb locate zones.plumb calls.csv --count -o calls.geojson
+  plumb locate zones.plumb trips/ --where borough=Queens --sum fare --mean fare
+  plumb locate roads.plumb schools.csv --within 200m --prefix road_
   tail -f fixes.jsonl | plumb locate fences.plumb - --unmatched drop --format jsonl`,
 	}
 	flags := queryFlags{c, &q.Query}
 	flags.add("one", "give at most one feature a point: the smallest, then the lowest id")
 	flags.add("nearest", "give a point in no feature the nearest within `DIST`: map units, or 500m, 2km")
+	flags.add("within", "give every polygon and line within `DIST`, nearest first, with its distance")
 	q.attach(c)
 	return c
 }

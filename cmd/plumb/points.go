@@ -58,7 +58,7 @@ func (a *app) openPoints(paths []string, f *pointFlags, keep points.Keep, degree
 	opts := a.pointOptions(f.Points)
 	opts.Keep, opts.Degrees = keep, degrees
 	if len(paths) == 0 {
-		return points.NewReader(a.ctx, strings.NewReader("x,y\n"+strings.Join(f.at, "")), "--at", points.Options{})
+		return points.NewReader(a.ctx, strings.NewReader("x,y\n"+strings.Join(f.at, "")), "--at", points.Options{Measures: opts.Measures})
 	}
 	inputs := make([]points.Input, len(paths))
 	for i, path := range paths {

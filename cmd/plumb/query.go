@@ -34,6 +34,10 @@ func (q *query) attach(c *cobra.Command) {
 	q.pointFlags.addAt(c)
 	flags.add("pairs", "write only row numbers and ids, one line a match")
 	flags.add("count", "write each feature with its number of points")
+	flags.add("sum", "as --count, with the sum of this `COLUMN` of the points; may be repeated")
+	flags.add("mean", "as --count, with the mean of this `COLUMN`")
+	flags.add("min", "as --count, with the least value of this `COLUMN`")
+	flags.add("max", "as --count, with the greatest value of this `COLUMN`")
 	c.Flags().StringSliceVar(&q.Fields, "fields", nil, "write only the properties in this `LIST`, such as name,code")
 	flags.add("unmatched", "`WHAT` to do with rows that match nothing")
 	q.addFileFlags(c)
@@ -42,8 +46,11 @@ func (q *query) attach(c *cobra.Command) {
 // addFileFlags adds the flags for the output, the points and the map.
 func (q *query) addFileFlags(c *cobra.Command) {
 	flags := queryFlags{c, &q.Query}
+	flags.add("where", "use only the features that meet this `CONDITION`, such as kind=park or 'pop>=1000'; may be repeated")
+	flags.addText("prefix", "put this `TEXT` before the name of every column that is added")
 	c.Flags().StringVarP(&q.output, "output", "o", "", "write to `FILE`, in the format of its extension")
 	flags.add("format", "write this `FORMAT`")
+	flags.add("types", "`HOW` the cells of CSV go into JSON and Parquet; auto finds numbers and booleans")
 	flags.add("raw", "leave cells that a spreadsheet would run as formulas as they are")
 	q.pointFlags.add(c)
 	flags.add("points-crs", "reproject the points from this `SYSTEM`, such as EPSG:4326, or auto for what their file states")
@@ -73,7 +80,7 @@ func (q *query) run(args []string) error {
 	opts := &q.Options
 	opts.MapCRS, opts.Memory, opts.Threads, opts.TempDir, opts.Warn = q.mapFlags.crs, a.spareMemory(), a.threads, a.tempDir, a.console.advise
 	opts.LayerName = layerName(q.output)
-	q.mapFlags.linesWillDo = opts.Shoot || opts.Nearest != nil
+	q.mapFlags.linesWillDo = opts.Shoot || opts.Nearest != nil || opts.Within != nil
 	indexOptions := a.options()
 	opts.Follow = slices.ContainsFunc(pointsPaths, isPipe)
 	if opts.Track.By != "" {
@@ -83,6 +90,7 @@ func (q *query) run(args []string) error {
 		indexOptions.Memory = max(indexOptions.Memory/4, int64(minMemory))
 		opts.Memory += int64(a.memory) - indexOptions.Memory
 	}
+	defer a.console.holdWarnings(isStdout(q.output) && isTerminal(os.Stdout))()
 	return a.writeOutput(q.output, func(out io.Writer) error {
 		return a.withIndexOrMap(args[0], &q.mapFlags, indexOptions, func(ix *plumb.Index) error { return q.join(ix, pointsPaths, out) })
 	})
@@ -93,7 +101,7 @@ func (q *query) run(args []string) error {
 func (q *query) sweeps(index string) bool {
 	info, err := os.Stat(index)
 	o := &q.Options
-	return err == nil && info.Size() > int64(q.app.memory)/2 && !o.Shoot && !o.One && o.Nearest == nil
+	return err == nil && info.Size() > int64(q.app.memory)/2 && !o.Shoot && !o.One && o.Nearest == nil && o.Within == nil
 }
 
 func (q *query) chooseFormat() (err error) {
@@ -114,6 +122,9 @@ func (q *query) chooseFormat() (err error) {
 
 func (q *query) join(ix *plumb.Index, pointsPaths []string, out io.Writer) error {
 	a, opts := q.app, q.Options
+	if _, err := ix.Where(opts.Where...); errors.Is(err, plumb.ErrNoField) {
+		return wrongCall("--where: %v", err)
+	}
 	in, err := a.openPoints(pointsPaths, &q.pointFlags, opts.Keep(), crs.Degrees(cmp.Or(opts.PointsCRS, opts.MapCRS, ix.Info().Origin.CRS)))
 	if err != nil {
 		return err

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/paulmach/orb"
 
@@ -49,8 +50,32 @@ func (a *adviser) observe(points []plumb.Point) error {
 	}
 	a.next -= len(points)
 	if a.seen += len(points); a.seen >= adviceAfter {
-		return a.advise()
+		err := a.advise()
+		if a.mistake != nil {
+			a.opts.Warn(a.mistake)
+			a.mistake = nil
+		}
+		return err
 	}
+	return nil
+}
+
+// explainMisses gives the warnings that matter most, and so come after the last row.
+func (j *joiner) explainMisses() error {
+	if j.mistake != nil {
+		j.opts.Warn(j.mistake)
+	}
+	if len(j.opts.Where) == 0 || j.summary.Matched > 0 {
+		return nil
+	}
+	for _, err := range j.live.IDs() {
+		return err
+	}
+	conditions := make([]string, len(j.opts.Where))
+	for i, condition := range j.opts.Where {
+		conditions[i] = condition.String()
+	}
+	j.opts.Warn(fmt.Errorf("nothing matched, since no feature has %s", strings.Join(conditions, " and ")))
 	return nil
 }
 
@@ -64,11 +89,7 @@ type evidence struct {
 
 var globe = orb.Bound{Min: orb.Point{-360, -90}, Max: orb.Point{360, 90}}
 
-// mapInDegrees reports whether a map is in degrees, or states no system and could be.
-func mapInDegrees(info plumb.Info) bool {
-	return crs.Degrees(info.Origin.CRS) || info.Origin.CRS == "" && globe.Contains(info.Bounds.Min) && globe.Contains(info.Bounds.Max)
-}
-
+// advise sets a.mistake, once, if it finds one.
 func (a *adviser) advise() error {
 	if a.advised || len(a.sample) == 0 || a.info.Vertices == 0 {
 		return nil
@@ -79,7 +100,7 @@ func (a *adviser) advise() error {
 		return err
 	}
 	if mistake := a.verdict(e); mistake != nil {
-		a.opts.Warn(fmt.Errorf("%s: %w", a.in.Name(), mistake))
+		a.mistake = fmt.Errorf("%s: %w", a.in.Name(), mistake)
 	}
 	return nil
 }
@@ -122,7 +143,7 @@ func (a *adviser) weigh() (e evidence, err error) {
 func (a *adviser) verdict(e evidence) error {
 	most := func(n int) bool { return 2*n > e.points }
 	some := func(n int) bool { return 10*n >= e.points }
-	degrees, outside := mapInDegrees(a.info), e.points-e.inBounds
+	degrees, outside := MapInDegrees(a.ix, a.info), e.points-e.inBounds
 	system := crs.Name(a.info.Origin.CRS)
 	if a.info.Origin.CRS == "" {
 		system = "other units"
@@ -139,7 +160,7 @@ func (a *adviser) verdict(e evidence) error {
 		return advice.Errorf(advice.ReprojectDegrees, "the points look like degrees and the map is in %s", system)
 	case degrees && some(e.pastAntimeridian):
 		return errors.New("longitudes seem to run from 0 to 360, and the map's do not; subtract 360 from those above 180")
-	case e.inBounds == 0 && a.opts.Nearest == nil:
+	case e.inBounds == 0 && a.opts.Nearest == nil && a.opts.Within == nil:
 		b := a.info.Bounds
 		return advice.Errorf(advice.CheckCoordinates, "the points lie outside the map, whose x runs from %.8g to %.8g and y from %.8g to %.8g",
 			b.Min[0], b.Max[0], b.Min[1], b.Max[1])

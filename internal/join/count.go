@@ -1,27 +1,45 @@
 package join
 
 import (
-	"bufio"
-	"encoding/binary"
 	"fmt"
-	"io"
+	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/base"
+	"github.com/plumb/plumb/internal/base/exactsum"
+	"github.com/plumb/plumb/internal/storage/extsort"
 	"github.com/plumb/plumb/internal/storage/scratch"
 )
 
-// A counter counts how often each id is met, for any number of ids. Those that do not
+// A count is what is known of the rows that match one feature.
+type count struct {
+	id         plumb.ID // zero at the end of a list
+	rows       int64
+	statistics []statistic // one for each measure
+}
+
+// A counter makes the count of each id that it meets, for any number of ids. Those that do not
 // fit go to sorted scratch files.
 //
 // Invariant: each file has more than twice the entries of the next, so there are
 // O(log n) files and an entry is rewritten O(log n) times, amortized.
 type counter struct {
-	counts  map[plumb.ID]int64
-	room    int
-	tempDir string
-	files   []countFile
+	measures int
+	memory   int
+	tempDir  string
+
+	// The counts in memory are numbered as they are first met.
+	ofInt      map[int64]int32
+	ofText     map[string]int32
+	rows       []int64
+	statistics []statistic
+	used       int // bytes
+
+	places []int32 // scratch: the number of each id in a window
+	files  []countFile
 }
 
 type countFile struct {
@@ -29,18 +47,26 @@ type countFile struct {
 	entries int
 }
 
-type count struct {
-	id plumb.ID // zero at the end
-	n  int64
+// countBytes is what a count takes, less its text and its statistics: an entry in a
+// growing map and in a growing slice, and its key for sorting.
+const countBytes = 96
+
+func newCounter(measures, memory int, tempDir string) *counter {
+	return &counter{measures: measures, memory: memory, tempDir: tempDir, ofInt: map[int64]int32{}, ofText: map[string]int32{}}
 }
 
-func newCounter(room int, tempDir string) *counter {
-	return &counter{counts: map[plumb.ID]int64{}, room: room, tempDir: tempDir}
-}
-
-func (c *counter) add(ids []plumb.ID) error {
-	for _, id := range ids {
-		if c.counts[id]++; len(c.counts) > c.room {
+// add counts the matches of a window. values has the measures of its rows, as in points.Run.
+func (c *counter) add(w *window, values []float64) error {
+	row := 0
+	for from := 0; from < len(w.ids); from += len(c.places) {
+		c.place(w.ids[from:])
+		for _, place := range c.places { // loops of their own, so that their cache misses overlap
+			c.rows[place]++
+		}
+		if c.measures > 0 {
+			row = c.measure(w, from, row, values)
+		}
+		if c.used > c.memory {
 			if err := c.spill(); err != nil {
 				return fmt.Errorf("counting: %w", err)
 			}
@@ -49,9 +75,65 @@ func (c *counter) add(ids []plumb.ID) error {
 	return nil
 }
 
+// place fills c.places for the first of the ids, at least one, until the memory is used up.
+func (c *counter) place(ids []plumb.ID) {
+	const most = 1024 // which keeps what they touch in the processor's cache
+	c.places = c.places[:0]
+	for _, id := range ids[:min(len(ids), most)] {
+		var place int32
+		var known bool
+		n, isInt := id.Int()
+		if isInt {
+			place, known = c.ofInt[n]
+		} else {
+			place, known = c.ofText[id.String()]
+		}
+		if !known {
+			place = c.newCount(id)
+		}
+		if c.places = append(c.places, place); c.used > c.memory {
+			return
+		}
+	}
+}
+
+func (c *counter) newCount(id plumb.ID) (place int32) {
+	place = int32(len(c.rows))
+	if n, isInt := id.Int(); isInt {
+		c.ofInt[n] = place
+	} else {
+		c.ofText[strings.Clone(id.String())] = place // the id may be part of a batch's whole text
+		c.used += 2*16 + len(id.String())
+	}
+	if len(c.rows) == cap(c.rows) { // double, where append would copy them five times over
+		more := min(len(c.rows), max(c.memory-c.used, 0)/c.bytesEach()) + 64
+		c.rows, c.statistics = slices.Grow(c.rows, more), slices.Grow(c.statistics, more*c.measures)
+	}
+	c.rows, c.statistics = append(c.rows, 0), append(c.statistics, make([]statistic, c.measures)...)
+	c.used += c.bytesEach()
+	return place
+}
+
+func (c *counter) bytesEach() int { return countBytes + 2*c.measures*statisticBytes }
+
+// measure adds the values of rows to the counts in c.places, which are those of w.ids[from:].
+// It starts at a place in w.matched, and returns where to go on.
+func (c *counter) measure(w *window, from, matched int, values []float64) int {
+	for i, place := range c.places {
+		matched += base.Bit(int(w.ends[w.matched[matched]]) <= from+i)
+		statistics := c.statistics[int(place)*c.measures:][:c.measures]
+		for j, value := range values[int(w.matched[matched])*c.measures:][:c.measures] {
+			if !math.IsNaN(value) && statistics[j].add(value) {
+				c.used += exactsum.WideBytes
+			}
+		}
+	}
+	return matched
+}
+
 // spill merges the counts in memory and the smaller files into a new file.
 func (c *counter) spill() error {
-	kept, entries := len(c.files), len(c.counts)
+	kept, entries := len(c.files), len(c.rows)
 	for kept > 0 && c.files[kept-1].entries <= 2*entries {
 		kept--
 		entries += c.files[kept].entries
@@ -69,90 +151,38 @@ func (c *counter) spill() error {
 		old.Close()
 	}
 	c.files = append(c.files[:kept], countFile{file, entries})
-	clear(c.counts)
+	clear(c.ofInt)
+	clear(c.ofText)
+	c.rows, c.statistics, c.used = c.rows[:0], c.statistics[:0], 0
 	return err
+}
+
+// held returns the list of the counts in memory.
+func (c *counter) held() countList {
+	ints := make([]extsort.Pair, 0, len(c.ofInt))
+	for n, place := range c.ofInt {
+		ints = append(ints, extsort.Pair{Key: uint64(n) ^ 1<<63, At: uint64(place)})
+	}
+	extsort.SortPairs(ints, nil)
+	texts := slices.Sorted(maps.Keys(c.ofText))
+	return func(next *count) error {
+		var place int
+		switch {
+		case len(ints) > 0:
+			next.id, place, ints = plumb.IntID(int64(ints[0].Key^1<<63)), int(ints[0].At), ints[1:]
+		case len(texts) > 0:
+			next.id, place, texts = plumb.ParseID(texts[0]), int(c.ofText[texts[0]]), texts[1:]
+		default:
+			next.id = plumb.ID{}
+			return nil
+		}
+		next.rows, next.statistics = c.rows[place], c.statistics[place*c.measures:][:c.measures]
+		return nil
+	}
 }
 
 func (c *counter) close() {
 	for _, file := range c.files {
 		file.Close()
 	}
-}
-
-// sortedCounts merges lists of counts that are in the order of their ids.
-type sortedCounts struct {
-	next  []func() (count, error)
-	heads []count
-}
-
-// sorted merges the counts in memory with those of the files from the given one on.
-func (c *counter) sorted(fromFile int) (*sortedCounts, error) {
-	held := make([]count, 0, len(c.counts)+1)
-	for id, n := range c.counts {
-		held = append(held, count{id, n})
-	}
-	slices.SortFunc(held, func(a, b count) int { return a.id.Compare(b.id) })
-	held = append(held, count{})
-	s := &sortedCounts{next: []func() (count, error){func() (first count, _ error) {
-		first, held = held[0], held[1:]
-		return first, nil
-	}}}
-	for _, file := range c.files[fromFile:] {
-		in := bufio.NewReader(io.NewSectionReader(file, 0, math.MaxInt64))
-		s.next = append(s.next, func() (count, error) { return readCount(in) })
-	}
-	s.heads = make([]count, len(s.next))
-	_, err := s.take(plumb.ID{}) // every head is zero, so this reads the first of each list
-	return s, err
-}
-
-// take returns the count of id. The caller must ask for every id that was counted, in order.
-func (s *sortedCounts) take(id plumb.ID) (n int64, err error) {
-	for i, head := range s.heads {
-		if head.id == id {
-			n += head.n
-			if s.heads[i], err = s.next[i](); err != nil {
-				return 0, fmt.Errorf("reading counts from a scratch file: %w", err)
-			}
-		}
-	}
-	return n, nil
-}
-
-func (s *sortedCounts) writeTo(file io.Writer) (entries int, err error) {
-	for out := bufio.NewWriter(file); ; entries++ {
-		var least plumb.ID
-		for _, head := range s.heads {
-			if !head.id.IsZero() && (least.IsZero() || head.id.Compare(least) < 0) {
-				least = head.id
-			}
-		}
-		if least.IsZero() {
-			return entries, out.Flush()
-		}
-		n, err := s.take(least)
-		if err != nil {
-			return 0, err
-		}
-		text := least.String()
-		record := append(binary.AppendUvarint(out.AvailableBuffer(), uint64(len(text))), text...)
-		out.Write(binary.AppendUvarint(record, uint64(n))) // Flush reports any error
-	}
-}
-
-func readCount(in *bufio.Reader) (count, error) {
-	length, err := binary.ReadUvarint(in)
-	if err == io.EOF {
-		return count{}, nil
-	} else if err != nil {
-		return count{}, err
-	}
-	text, err := in.Peek(int(length)) // an id is shorter than the buffer
-	if err != nil {
-		return count{}, err
-	}
-	id := plumb.ParseID(string(text))
-	in.Discard(len(text))
-	n, err := binary.ReadUvarint(in)
-	return count{id, int64(n)}, err
 }

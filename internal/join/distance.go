@@ -1,7 +1,9 @@
 package join
 
 import (
+	"errors"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 	"strings"
@@ -43,7 +45,7 @@ const webMercatorRadius = 6378137
 // Search returns a function that finds the nearest feature within d. It gives the
 // distance in metres if d is in metres. info describes ix, and warn hears of any guess.
 func (d Distance) Search(ix *plumb.Index, info plumb.Info, warn func(error)) (func(plumb.Point) (plumb.Neighbor, error), error) {
-	unitAt, err := d.scale(info, warn)
+	unitAt, err := d.scale(ix, info, warn)
 	switch {
 	case err != nil:
 		return nil, err
@@ -58,35 +60,64 @@ func (d Distance) Search(ix *plumb.Index, info plumb.Info, warn func(error)) (fu
 	}, nil
 }
 
-// SearchAll is Search for every feature within d.
-func (d Distance) SearchAll(ix *plumb.Index, info plumb.Info, warn func(error)) (func(plumb.Point) ([]plumb.Neighbor, error), error) {
-	unitAt, err := d.scale(info, warn)
+// SearchEach is Search for every feature within d, nearest first.
+func (d Distance) SearchEach(ix *plumb.Index, info plumb.Info, warn func(error)) (func(plumb.Point) iter.Seq2[plumb.Neighbor, error], error) {
+	unitAt, err := d.scale(ix, info, warn)
 	switch {
 	case err != nil:
 		return nil, err
 	case unitAt == nil:
-		return func(p plumb.Point) ([]plumb.Neighbor, error) { return ix.WithinOnEarth(p, d.Length) }, nil
+		return func(p plumb.Point) iter.Seq2[plumb.Neighbor, error] { return ix.WithinOnEarthSeq(p, d.Length) }, nil
 	}
-	return func(p plumb.Point) ([]plumb.Neighbor, error) {
-		unit := unitAt(p)
-		found, err := ix.Within(p, d.Length/unit)
-		for i := range found {
-			found[i].Distance *= unit
+	return func(p plumb.Point) iter.Seq2[plumb.Neighbor, error] {
+		return func(yield func(plumb.Neighbor, error) bool) {
+			unit := unitAt(p)
+			for found, err := range ix.WithinSeq(p, d.Length/unit) {
+				if found.Distance *= unit; !yield(found, err) {
+					return
+				}
+			}
 		}
-		return found, err
 	}, nil
+}
+
+// SearchAll is SearchEach for answers that are small enough to hold.
+func (d Distance) SearchAll(ix *plumb.Index, info plumb.Info, warn func(error)) (func(plumb.Point) ([]plumb.Neighbor, error), error) {
+	each, err := d.SearchEach(ix, info, warn)
+	return func(p plumb.Point) (all []plumb.Neighbor, _ error) {
+		for found, err := range each(p) {
+			if err != nil {
+				return nil, err
+			}
+			all = append(all, found)
+		}
+		return all, nil
+	}, err
+}
+
+// MapInDegrees reports whether a map is in degrees, or states no known system and could be.
+// info describes ix, and may name a system in place of the one that ix records.
+func MapInDegrees(ix *plumb.Index, info plumb.Info) bool {
+	if system := info.Origin.CRS; crs.Degrees(system) || crs.NotDegrees(system) {
+		return crs.Degrees(system)
+	}
+	// The library judges by the coordinates, and is not misled by one stray feature. No point is searched for.
+	_, err := ix.NearestOnEarth(plumb.Point{math.NaN(), math.NaN()}, 0)
+	return !errors.Is(err, plumb.ErrNotDegrees)
 }
 
 // scale returns the length of the map's unit near a point, in the unit of d. It is nil for a map
 // in degrees, where metres are measured on the Earth.
-func (d Distance) scale(info plumb.Info, warn func(error)) (unitAt func(plumb.Point) float64, _ error) {
+func (d Distance) scale(ix *plumb.Index, info plumb.Info, warn func(error)) (unitAt func(plumb.Point) float64, _ error) {
 	system := info.Origin.CRS
 	switch unit := crs.MetresPerUnit(system); {
 	case !d.Metres || info.Vertices == 0:
 		return func(plumb.Point) float64 { return 1 }, nil
-	case mapInDegrees(info):
+	case MapInDegrees(ix, info):
 		if system == "" {
 			warn(advice.Errorf(advice.NameMapCRS, "the map does not state its coordinate system, and is taken to be in degrees to measure metres"))
+		} else if !crs.Degrees(system) {
+			warn(advice.Errorf(advice.NameMapCRS, "the unit of %s is not known, and is taken to be degrees to measure metres", crs.Name(system)))
 		}
 		return nil, nil
 	case slices.Contains(webMercator, crs.Code(system)):

@@ -9,6 +9,7 @@ import (
 	"cmp"
 	"context"
 	"io"
+	"iter"
 	"runtime"
 	"sync"
 	"time"
@@ -28,7 +29,7 @@ type Summary struct {
 }
 
 type joiner struct {
-	live *plumb.Index
+	live *plumb.Index // with Options.Where applied
 	ix   *plumb.Index // a snapshot of it
 	info plumb.Info
 	in   *points.Reader
@@ -36,17 +37,23 @@ type joiner struct {
 	plan plan
 
 	fields   []table.Column
-	nearest  func(plumb.Point) (plumb.Neighbor, error)   // nil unless asked for
-	margin   func(plumb.Point) ([]plumb.Neighbor, error) // of Options.Track, or nil
+	nearest  func(plumb.Point) (plumb.Neighbor, error)          // nil unless asked for
+	within   func(plumb.Point) iter.Seq2[plumb.Neighbor, error] // likewise
+	margin   func(plumb.Point) ([]plumb.Neighbor, error)        // of Options.Track, or nil
 	summary  Summary
-	spanRows int // how many points' matches are expected to fit
+	mistake  error // the likely reason why little matched, to be told last
+	spanRows int   // how many points' matches are expected to fit
 }
 
 // Join writes the answer for each row of in to out, from one state of the index unless
 // opts.Follow is set. The Reader must have been opened with opts.Keep(), and is used up. Only
 // the calling goroutine writes to out, and if out has a Flush method, that is called after each run.
 func Join(ctx context.Context, ix *plumb.Index, in *points.Reader, out io.Writer, opts Options) (Summary, error) {
-	j := &joiner{live: ix, in: in, opts: opts}
+	view, err := ix.Where(opts.Where...)
+	if err != nil {
+		return Summary{}, err
+	}
+	j := &joiner{live: view, in: in, opts: opts}
 	j.opts.Threads = cmp.Or(opts.Threads, runtime.GOMAXPROCS(0))
 	j.opts.Memory = cmp.Or(opts.Memory, DefaultMemory)
 	j.opts.Follow = opts.Follow && !opts.Count && opts.Format != answers.Parquet // these describe one state as a whole
@@ -58,8 +65,7 @@ func Join(ctx context.Context, ix *plumb.Index, in *points.Reader, out io.Writer
 			j.ix.Close()
 		}
 	}()
-	err := j.takeState(j.opts.Warn)
-	if err != nil {
+	if err := j.takeState(j.opts.Warn); err != nil {
 		return Summary{}, err
 	}
 	if j.fields, err = j.opts.Columns(j.info); err != nil {
@@ -80,6 +86,9 @@ func (j *joiner) takeState(warn func(error)) (err error) {
 	j.info.Origin.CRS = cmp.Or(j.opts.MapCRS, j.info.Origin.CRS)
 	if d := j.opts.Nearest; d != nil {
 		j.nearest, err = d.Search(j.ix, j.info, warn)
+	}
+	if d := j.opts.Within; d != nil && err == nil {
+		j.within, err = d.SearchEach(j.ix, j.info, warn)
 	}
 	if d := j.opts.Track.Margin; d != nil && err == nil {
 		j.margin, err = d.SearchAll(j.ix, j.info, warn)
@@ -122,7 +131,10 @@ func (j *joiner) run(ctx context.Context, out io.Writer) error {
 	if err := cmp.Or(ctx.Err(), writeErr, locateErr, readErr); err != nil {
 		return err
 	}
-	return o.finish(ctx)
+	if err := o.finish(ctx); err != nil {
+		return err
+	}
+	return j.explainMisses()
 }
 
 func (j *joiner) read(ctx context.Context, filled chan<- *points.Run, empty <-chan *points.Run) error {

@@ -19,7 +19,7 @@ type span struct {
 	run     *points.Run
 	from    int           // the first row's place in run
 	points  []plumb.Point // in the map's coordinates
-	matches plumb.Matches // not filled for Shoot
+	matches plumb.Matches // not filled for Shoot or Within
 }
 
 func (s *span) endsRun() bool { return s.from+len(s.points) == len(s.run.Points) }
@@ -69,7 +69,7 @@ func (j *joiner) locate(ctx context.Context, filled <-chan *points.Run, located 
 // fill locates as many of the points as there is room for the matches of. A point may be
 // in any number of features, so it halves the span until they fit, and remembers that.
 func (j *joiner) fill(s *span, points []plumb.Point) error {
-	if s.points = points; j.opts.Shoot {
+	if s.points = points; j.opts.Shoot || j.opts.Within != nil {
 		return nil
 	}
 	for {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/format/table"
 	"github.com/plumb/plumb/internal/join/answers"
@@ -42,18 +43,28 @@ type Options struct {
 	One bool
 	// Nearest, if not nil, gives a point in no feature the nearest within that distance.
 	Nearest *Distance
-	Track   Tracking
+	// Within, if not nil, asks for every feature within that distance, in place of those that contain the point.
+	Within *Distance
+	// Where leaves out the features that do not meet all its conditions, before all else.
+	Where []plumb.Condition
+	Track Tracking
 	// Follow answers each run of rows from the index as it is then, as a live stream needs.
 	Follow bool
 
 	// Pairs writes row numbers and ids alone, and nothing for a row with no match.
 	Pairs bool
 	// Count writes a line for each feature, with the number of rows that match it.
-	Count     bool
-	Unmatched Unmatched
+	Count bool
+	// Aggregates are further columns of a count. The points' Reader must have been opened with Measures().
+	Aggregates []Aggregate
+	Unmatched  Unmatched
 	// Fields are the properties to write: all if it is nil, none if it is empty.
 	Fields []string
 	Format answers.Format
+	// Prefix goes before the name of every column that is added.
+	Prefix string
+	// Typed says that the Reader has been asked for the types of delimited cells, which the formats that have types then get.
+	Typed bool
 	// Raw turns off the guard against formulas in CSV.
 	Raw bool
 	// NewWriter, if not nil, makes the writer in place of Format's. It is for a caller that holds the rows itself.
@@ -82,6 +93,9 @@ func (o *Options) Keep() points.Keep {
 	if o.Pairs || o.Count || o.NewWriter != nil {
 		return points.KeepPoints
 	}
+	if o.Typed && o.Format.HasTypes() {
+		return points.KeepAllColumns
+	}
 	return o.Format.Keep()
 }
 
@@ -95,11 +109,11 @@ func (o *Options) Columns(info plumb.Info) ([]table.Column, error) {
 		// The column of ids is that field already.
 		names = slices.DeleteFunc(slices.Clone(names), func(name string) bool { return strings.EqualFold(name, "id") })
 	}
-	fields := make([]table.Column, len(names))
+	columns := make([]table.Column, len(names))
 	for i, name := range names {
-		fields[i] = table.Column{Name: name, Kind: table.String}
+		columns[i] = table.Column{Name: name, Kind: table.String}
 	}
-	return fields, err
+	return columns, err
 }
 
 // ChooseFields returns the known fields that wanted names, in its order, or all if it is nil.
@@ -110,10 +124,7 @@ func ChooseFields(known, wanted []string) ([]string, error) {
 	}
 	var chosen []string
 	for _, name := range wanted {
-		i := slices.Index(known, name)
-		if i < 0 {
-			i = slices.IndexFunc(known, func(field string) bool { return strings.EqualFold(field, strings.TrimSpace(name)) })
-		}
+		i := fields.Find(known, name)
 		if i < 0 && name != "id" {
 			return nil, fmt.Errorf("the map has no field %q; its fields are: %s", name, cmp.Or(strings.Join(known, ", "), "none"))
 		}

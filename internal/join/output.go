@@ -34,13 +34,14 @@ type output struct {
 func newOutput(j *joiner, out io.Writer) *output {
 	o := &output{joiner: j, out: out}
 	if j.opts.Count {
-		o.counts = newCounter(j.plan.counts, j.opts.TempDir)
+		o.counts = newCounter(len(j.opts.Measures()), j.plan.countBytes, j.opts.TempDir)
 	}
 	return o
 }
 
 func (o *output) release() {
 	answers.Release(o.writer)
+	o.window.neighbors.release()
 	if o.counts != nil {
 		o.counts.close()
 	}
@@ -69,16 +70,16 @@ func (o *output) take(ctx context.Context, s *span) (err error) {
 		err = o.begin(ctx)
 	}
 	w := &o.window
-	for from := 0; from < len(s.points) && err == nil; from += len(w.ends) {
+	for from := 0; from < len(s.points) && err == nil; from += w.finishedRows() {
 		if err := cmp.Or(ctx.Err(), o.load(ctx, w, s, from)); err != nil {
 			return err
 		}
 		w.listMatched()
-		o.summary.Matched += int64(len(w.matched))
-		o.summary.Rows += int64(len(w.ends))
+		o.summary.Matched += int64(min(len(w.matched), w.finishedRows()))
+		o.summary.Rows += int64(w.finishedRows())
 		o.summary.Pairs += int64(len(w.ids))
 		if o.counts != nil {
-			err = o.counts.add(w.ids)
+			err = o.counts.add(w, s.run.Values[(s.from+from)*o.counts.measures:])
 		} else if o.tracker != nil {
 			err = o.tracker.take(w, s)
 		} else {
@@ -91,7 +92,7 @@ func (o *output) take(ctx context.Context, s *span) (err error) {
 func (o *output) begin(ctx context.Context) (err error) {
 	layout := answers.Layout{Format: o.opts.Format, RowNumbers: o.opts.Pairs, Fields: o.fields,
 		CRS: cmp.Or(o.pointsCRS(), o.info.Origin.CRS), Raw: o.opts.Raw, Memory: int64(o.plan.gather), TempDir: o.opts.TempDir,
-		Name: o.opts.LayerName, Context: ctx}
+		Prefix: o.opts.Prefix, Name: o.opts.LayerName, Context: ctx}
 	if !o.opts.Pairs && !o.opts.Count {
 		layout.Input = o.in
 	}
@@ -106,11 +107,15 @@ func (o *output) begin(ctx context.Context) (err error) {
 		layout.Value = table.Column{Name: "dwell", Kind: table.Real}
 	case o.opts.Count:
 		layout.Value, layout.CRS = table.Column{Name: "count", Kind: table.Integer}, o.info.Origin.CRS
+		layout.OfFeatures = true
+		for _, a := range o.opts.Aggregates {
+			layout.Aggregates = append(layout.Aggregates, a.name())
+		}
 	case o.opts.Shoot && o.opts.Pairs:
 		layout.Value = table.Column{Name: "y", Kind: table.Real}
 	case o.opts.Shoot:
 		layout.Value = table.Column{Name: "hit_y", Kind: table.Real}
-	case o.nearest != nil:
+	case o.opts.Nearest != nil || o.opts.Within != nil:
 		layout.Value = table.Column{Name: "distance", Kind: table.Real}
 	}
 	if layout.Format == answers.Parquet {
@@ -175,7 +180,7 @@ func (o *output) writeWindow(w *window, s *span) error {
 			line.Value = w.values[row]
 		}
 		if next == int(end) && blanks {
-			line.Feature = o.blank
+			line.Feature, line.Value = o.blank, math.NaN()
 			if err := o.writer.Write(line); err != nil {
 				return err
 			}
@@ -184,6 +189,9 @@ func (o *output) writeWindow(w *window, s *span) error {
 			next = int(end)
 		}
 		for ; next < int(end); next++ {
+			if len(w.distances) > 0 {
+				line.Value = w.distances[next]
+			}
 			if len(o.fields) == 0 {
 				o.text = o.render(o.text[:0], w.ids[next], nil)
 				line.Feature = o.text
@@ -236,42 +244,4 @@ func (o *output) finish(ctx context.Context) error {
 		o.opts.Warn(warning)
 	}
 	return err
-}
-
-// writeCounts walks the features and their counts together, both in the order of ids.
-func (o *output) writeCounts(ctx context.Context) error {
-	if err := o.begin(ctx); err != nil {
-		return err
-	}
-	counts, err := o.counts.sorted(0)
-	if err != nil {
-		return err
-	}
-	for id, err := range o.ix.IDs() {
-		var n int64
-		if err == nil {
-			n, err = counts.take(id)
-		}
-		if err := cmp.Or(err, ctx.Err()); err != nil {
-			return err
-		}
-		if n == 0 && o.opts.Unmatched == DropUnmatched || n > 0 && o.opts.Unmatched == OnlyUnmatched {
-			continue
-		}
-		var f plumb.Feature
-		if o.opts.Format.HasGeometry() {
-			f, err = o.ix.Feature(id)
-		} else if len(o.fields) > 0 {
-			f.Properties, err = o.ix.Properties(id)
-		}
-		if err != nil {
-			return err
-		}
-		o.text = o.render(o.text[:0], id, f.Properties)
-		o.line = answers.Line{Feature: o.text, Value: float64(n), Geometry: f.Geometry}
-		if err := o.writer.Write(&o.line); err != nil {
-			return err
-		}
-	}
-	return nil
 }

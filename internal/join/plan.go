@@ -11,8 +11,9 @@ const (
 	rowBytes      = 4 + 32 // its offset, and the text of a short row; long ones end a run early
 	batchRowBytes = 12     // in plumb.Matches
 	matchBytes    = 24
-	lineBytes     = 96  // in a window: the id, its sort key twice, the place of its text
-	countBytes    = 160 // an entry in a growing map, and its copy for sorting
+	lineBytes     = 96 // in a window: the id, its sort key twice, the place of its text
+	nearLineBytes = 96 // what a line takes besides, under Options.Within
+	valueBytes    = 8
 
 	// A batch is no faster for having more points than the index has cells, or than this
 	// range allows, and memory that is used again is cheaper than new.
@@ -28,7 +29,7 @@ type plan struct {
 	spanBytes   int // for the matches of one span
 	windowLines int
 	textBytes   int // for the rendered features of one window
-	counts      int // features that Count holds before it spills
+	countBytes  int // that Count holds before it spills
 	gather      int // bytes that the output format may hold
 }
 
@@ -37,13 +38,16 @@ func newPlan(opts *Options, cells int64, hasFields bool) plan {
 	p := plan{windowLines: min(quickWindow, max(memory/16/lineBytes, 1)), gather: memory / 4}
 	switch {
 	case opts.Count:
-		p.counts = max(memory/2/countBytes, 1)
+		p.countBytes = memory / 2
 		memory /= 2
 	case hasFields:
 		p.windowLines, p.textBytes = max(memory/8/lineBytes, 1), memory/8
 		memory -= memory / 4
 	}
-	inRun := pointBytes
+	if opts.Within != nil { // each thread may have a window's worth of neighbours in hand
+		p.windowLines = max(min(p.windowLines, memory/4/nearLineBytes/opts.Threads), 1)
+	}
+	inRun := pointBytes + valueBytes*len(opts.Measures())
 	if opts.Keep() != points.KeepPoints {
 		inRun += rowBytes
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/format/textenc"
 	"github.com/plumb/plumb/internal/join/answers"
@@ -57,6 +58,21 @@ func (q *Query) Set(name, text string) (err error) {
 	case "margin":
 		q.Track.Margin = new(Distance)
 		*q.Track.Margin, err = ParseDistance(text)
+	case "within":
+		q.Within = new(Distance)
+		*q.Within, err = ParseDistance(text)
+	case "where":
+		var condition plumb.Condition
+		condition, err = plumb.ParseCondition(text)
+		q.Where = append(q.Where, condition)
+	case string(Sum), string(Mean), string(Min), string(Max):
+		err = q.addAggregate(Aggregate{Function(name), text})
+	case "prefix":
+		q.Prefix = text
+	case "types":
+		var choice int
+		choice, err = Choose(typesNames, text)
+		q.Typed, q.Points.Typed = choice == 1, choice == 1
 	case "fields":
 		q.Fields = parseFields(text)
 	case "unmatched":
@@ -105,11 +121,37 @@ func (q *Query) Set(name, text string) (err error) {
 	return err
 }
 
+// typesNames says what becomes of delimited cells in a format that has types.
+var typesNames = []string{"text", "auto"}
+
+// maxAggregates keeps a run of rows and a count to a size that any budget holds many of.
+const maxAggregates = 1024
+
+func (q *Query) addAggregate(a Aggregate) error {
+	switch {
+	case a.Column == "":
+		return errors.New("give the name of a column")
+	case len(q.Aggregates) == maxAggregates:
+		return fmt.Errorf("there may be %d aggregates at most", maxAggregates)
+	case !slices.Contains(q.Aggregates, a):
+		q.Aggregates = append(q.Aggregates, a)
+	}
+	q.Count, q.Points.Measures = true, q.Measures()
+	return nil
+}
+
+// Repeats reports whether each further value of an option adds to those before it.
+func Repeats(name string) bool {
+	return name == "where" || slices.Contains([]Function{Sum, Mean, Min, Max}, Function(name))
+}
+
 // Choices returns the words that an option takes, or nil if it takes other values.
 func Choices(name string) []string {
 	switch name {
 	case "unmatched":
 		return unmatchedNames
+	case "types":
+		return typesNames
 	case "format":
 		return answers.FormatNames
 	case "decimal":
@@ -152,6 +194,14 @@ func parseFields(list string) []string {
 // Check returns a [*ConflictError] if two of the options do not go together.
 func (o *Options) Check() error {
 	switch {
+	case o.Pairs && len(o.Aggregates) > 0:
+		return &ConflictError{"pairs", string(o.Aggregates[0].Function)}
+	case !o.Count && len(o.Aggregates) > 0:
+		return &ConflictError{string(o.Aggregates[0].Function), "count=false"}
+	case o.Within != nil && o.Nearest != nil:
+		return &ConflictError{"within", "nearest"}
+	case o.Within != nil && o.One:
+		return &ConflictError{"within", "one"}
 	case o.Pairs && o.Count:
 		return &ConflictError{"pairs", "count"}
 	case o.Pairs && o.Fields != nil:

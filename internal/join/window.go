@@ -19,6 +19,9 @@ type window struct {
 	values  []float64  // for each row, its distance or the y of its hit; empty if neither is asked for
 	matched []int32    // the rows that have an id
 
+	distances []float64 // for each id, under Options.Within
+	neighbors neighbors
+
 	// Scratch for the rows that need a query of their own.
 	asked, spare []extsort.Pair
 	hits         []plumb.Hit
@@ -33,6 +36,9 @@ func (w *window) idsOf(row int) []plumb.ID {
 	return w.ids[w.ends[row-1]:w.ends[row]]
 }
 
+// finishedRows is the number of rows whose last line is in the window.
+func (w *window) finishedRows() int { return len(w.ends) - base.Bit(w.neighbors.goesOn()) }
+
 // listMatched fills w.matched, with no branch that depends on a row.
 func (w *window) listMatched() {
 	matched, n, start := resize(w.matched, len(w.ends)), 0, int32(0)
@@ -45,11 +51,14 @@ func (w *window) listMatched() {
 
 // load answers the rows of s from the given one, until the window is full.
 func (j *joiner) load(ctx context.Context, w *window, s *span, from int) error {
-	w.from, w.ids, w.ends, w.values = from, w.ids[:0], w.ends[:0], w.values[:0]
+	w.from, w.ids, w.ends, w.values, w.distances = from, w.ids[:0], w.ends[:0], w.values[:0], w.distances[:0]
 	points := s.points[from:min(from+j.plan.windowLines, len(s.points))]
 	w.ids, w.ends = slices.Grow(w.ids, len(points)+len(points)/8), slices.Grow(w.ends, len(points))
 	if j.opts.Shoot {
 		return j.shoot(ctx, w, points)
+	}
+	if j.opts.Within != nil {
+		return j.loadNeighbors(ctx, w, points)
 	}
 	for row := 0; row < len(points) && len(w.ids) < j.plan.windowLines; row++ {
 		w.ids = s.matches.Append(w.ids, from+row)

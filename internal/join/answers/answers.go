@@ -2,7 +2,7 @@
 // as CSV, JSON lines, GeoJSON, Parquet, FlatGeobuf, a GeoPackage or an aligned table.
 //
 // A line has up to three parts: the input's row, or just its number; a feature's id and
-// properties; and one number, such as a distance. The middle part is rendered apart from
+// properties; and numbers, such as a distance. The middle part is rendered apart from
 // the line, so that a feature that many rows match is rendered once, on any goroutine.
 package answers
 
@@ -69,6 +69,12 @@ func (f Format) HasGeometry() bool {
 	return f == GeoJSON || f == GeoJSONLines || f == FlatGeobuf || f == GeoPackage
 }
 
+// HoldsGeometry reports whether the format can have one, as Parquet does when the lines are features.
+func (f Format) HoldsGeometry() bool { return f.HasGeometry() || f == Parquet }
+
+// HasTypes reports whether the format tells a number from a text.
+func (f Format) HasTypes() bool { return f != CSV && f != TSV && f != Table }
+
 // IsBinary reports whether the format is not text.
 func (f Format) IsBinary() bool { return f == Parquet || f == FlatGeobuf || f == GeoPackage }
 
@@ -95,8 +101,13 @@ type Layout struct {
 	Fields []table.Column
 	// Events adds the column event: before the id, or after it if there are RowNumbers.
 	Events bool
-	// Value is the last column, if it has a name.
-	Value table.Column
+	// Value comes after the fields if it has a name, and then a column of numbers for each of Aggregates.
+	Value      table.Column
+	Aggregates []string
+	// OfFeatures says that each line is a feature, with its Geometry.
+	OfFeatures bool
+	// Prefix goes before the name of each column that is not the input's.
+	Prefix string
 	// CRS is the coordinate system of the geometries, for a format that has them.
 	CRS string
 	// Name is that of the layer, in FlatGeobuf and a GeoPackage. These are written by Close,
@@ -118,8 +129,9 @@ type Line struct {
 	Feature []byte
 	// Event is a plain word if the layout has Events, and otherwise empty.
 	Event string
-	// Value is NaN for a blank.
-	Value float64
+	// Value and each of Aggregates is NaN for a blank.
+	Value      float64
+	Aggregates []float64
 	// Geometry takes the place of the row's point in a line that has no row.
 	Geometry orb.Geometry
 }

@@ -3,8 +3,11 @@ package answers
 import (
 	"encoding/binary"
 	"io"
+	"math"
 	"math/bits"
 	"strconv"
+
+	"github.com/plumb/plumb/internal/base/decimal"
 )
 
 const bufferSize = 128 << 10
@@ -47,4 +50,15 @@ func appendInt(dst []byte, n int64) []byte {
 	zeros := bits.TrailingZeros64(digits|1<<56) >> 3
 	dst = binary.LittleEndian.AppendUint64(dst, (digits|0x3030303030303030)>>(8*zeros))
 	return dst[:len(dst)-zeros]
+}
+
+// appendNumber appends the shortest text of a number, or blank for NaN.
+func appendNumber(dst []byte, value float64, blank string) []byte {
+	switch {
+	case math.IsNaN(value):
+		return append(dst, blank...)
+	case 1 <= value && value < 1e8 && value == math.Trunc(value): // as a count is
+		return appendInt(dst, int64(value))
+	}
+	return decimal.Append(dst, value)
 }

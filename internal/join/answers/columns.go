@@ -11,7 +11,7 @@ import (
 func (l *Layout) inputNames() []string {
 	switch {
 	case l.RowNumbers:
-		return []string{"row"}
+		return []string{l.Prefix + "row"}
 	case l.Input == nil:
 		return nil
 	}
@@ -26,13 +26,17 @@ func namesOf(columns []table.Column) []string {
 	return names
 }
 
-// addedNames returns the names of the id, the fields and the value. One that is taken,
+// addedNames returns the names of the id, the fields, the value and the aggregates. One that is taken,
 // in any case, gets the prefix map_. The input keeps its names, and a name that needs
 // no prefix never gives way to one that does.
 func (l *Layout) addedNames(input []string) []string {
 	names := append([]string{"id"}, namesOf(l.Fields)...)
 	if l.Value.Name != "" {
 		names = append(names, l.Value.Name)
+	}
+	names = append(names, l.Aggregates...)
+	for i := range names {
+		names[i] = l.Prefix + names[i]
 	}
 	taken := map[string]bool{}
 	claim := func(name string) bool {
@@ -47,10 +51,13 @@ func (l *Layout) addedNames(input []string) []string {
 	if l.Events {
 		claim(l.eventName(input))
 	}
-	// The id and the value claim their names before the fields do.
+	if l.hasGeometryColumn() {
+		claim(geometryColumn)
+	}
+	// The id and the numbers claim their names before the fields do.
 	order := []int{0}
-	if l.Value.Name != "" {
-		order = append(order, len(names)-1)
+	for i := l.valueColumn(); i < len(names); i++ {
+		order = append(order, i)
 	}
 	for i := range l.Fields {
 		order = append(order, 1+i)
@@ -69,9 +76,17 @@ func (l *Layout) addedNames(input []string) []string {
 	return names
 }
 
+// valueColumn is the place of the value among the addedNames.
+func (l *Layout) valueColumn() int { return 1 + len(l.Fields) }
+
+// geometryColumn comes last in Parquet whose lines are features.
+const geometryColumn = "geometry"
+
+func (l *Layout) hasGeometryColumn() bool { return l.OfFeatures && l.Format == Parquet }
+
 // eventName is the name of the column of events, by the rule of addedNames.
 func (l *Layout) eventName(input []string) string {
-	name := "event"
+	name := l.Prefix + "event"
 	for slices.ContainsFunc(input, func(taken string) bool { return strings.EqualFold(strings.TrimSpace(taken), name) }) {
 		name = "map_" + name
 	}

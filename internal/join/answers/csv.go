@@ -6,7 +6,6 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/base/advice"
-	"github.com/plumb/plumb/internal/base/decimal"
 	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/format/csvout"
 	"github.com/plumb/plumb/internal/format/source"
@@ -80,9 +79,10 @@ func (w *csvWriter) Write(line *Line) error {
 		text = append(append(append(text, line.Event...), comma), feature...)
 	}
 	if w.layout.Value.Name != "" {
-		if text = append(text, comma); !math.IsNaN(line.Value) {
-			text = decimal.Append(text, line.Value)
-		}
+		text = appendNumber(append(text, comma), line.Value, "")
+	}
+	for _, value := range line.Aggregates {
+		text = appendNumber(append(text, comma), value, "")
 	}
 	return w.keep(append(text, '\n'))
 }

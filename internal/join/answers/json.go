@@ -122,12 +122,12 @@ func (w *jsonWriter) appendObject(text []byte, line *Line) []byte {
 	default:
 		text = append(append(w.appendEvent(text, line), ','), line.Feature...)
 	}
-	if w.layout.Value.Name != "" {
-		if text = append(append(text, ','), w.addedKeys[len(w.addedKeys)-1]...); math.IsNaN(line.Value) {
-			text = append(text, "null"...)
-		} else {
-			text = decimal.Append(text, line.Value)
+	for i, key := range w.addedKeys[w.layout.valueColumn():] {
+		value := line.Value
+		if i > 0 {
+			value = line.Aggregates[i-1]
 		}
+		text = appendNumber(append(append(text, ','), key...), value, "null")
 	}
 	return append(text, '}')
 }
@@ -136,14 +136,16 @@ func (w *jsonWriter) appendEvent(text []byte, line *Line) []byte {
 	return append(append(append(append(text, w.eventKey...), '"'), line.Event...), '"')
 }
 
-// appendCells passes a delimited row on. Its coordinates become numbers. All else stays
-// text, since only the user knows whether 01234 is a number or a postcode.
+// appendCells passes a delimited row on. Its coordinates become numbers. All else stays text
+// unless the Reader has found types, since only the user knows whether 1234 is a number or a postcode.
 func (w *jsonWriter) appendCells(text []byte, line *Line) []byte {
 	row, _ := line.Run.Row(line.Row)
 	p := line.Run.Points[line.Row]
 	for i, cell := range w.splitter.Split(row) {
 		text = append(text, w.inputKeys[i]...)
 		switch axis := w.layout.Input.Axis(i); {
+		case axis < 0 && w.layout.Input.Columns()[i].Kind != table.String:
+			text = points.AppendTyped(text, cell)
 		case axis < 0:
 			text = source.AppendString(text, cell)
 		case jsonscan.IsNumber(cell):

@@ -47,8 +47,9 @@ func newLayerWriter(out io.Writer, layout Layout) *layerWriter {
 		}
 	}
 	if layout.Value.Kind == table.Real {
-		w.reals = append(w.reals, added[len(added)-1])
+		w.reals = append(w.reals, added[layout.valueColumn()])
 	}
+	w.reals = append(w.reals, added[len(added)-len(layout.Aggregates):]...)
 	// A row of nulls gives the columns their order, and gives them to an output with no lines.
 	nulls := []byte("{")
 	for _, name := range layout.allNames(input) {

@@ -29,7 +29,11 @@ type parquetWriter struct {
 	current  geoparquet.Row    // the row before the cursor
 	passed   int64             // rows before the cursor
 
+	shapes *geoparquet.GeometryColumn // nil unless the lines are features
+
 	row        geoparquet.Row
+	literal    []byte // scratch for a number or a boolean
+	warnings   []error
 	unreadable int64 // cells of coordinates that were written as null
 }
 
@@ -56,11 +60,18 @@ func newParquetWriter(out io.Writer, layout Layout) *parquetWriter {
 		}
 	}
 	added := append(append([]table.Column{{Kind: layout.ID}}, layout.Fields...), layout.Value)
+	for range layout.Aggregates {
+		added = append(added, table.Column{Kind: table.Real})
+	}
 	if layout.Events {
 		added = slices.Insert(added, layout.eventColumn(0), table.Column{Kind: table.String})
 	}
 	for i, name := range layout.allNames(input)[len(input):] {
 		columns.Add(name, added[i].Kind.Scalar())
+	}
+	if layout.hasGeometryColumn() {
+		system := geoparquet.SystemOf(layout.CRS, func(warning error) { w.warnings = append(w.warnings, warning) })
+		w.shapes = columns.AddGeometry(geometryColumn, system)
 	}
 	w.table = geoparquet.NewTableWriter(out, &columns, max(layout.Memory, minParquetMemory), layout.TempDir)
 	return w
@@ -84,6 +95,12 @@ func (w *parquetWriter) Write(line *Line) error {
 		row = append(row, geoparquet.Integer(int64(line.Value)))
 	} else if w.layout.Value.Name != "" {
 		row = append(row, doubleOrNull(line.Value))
+	}
+	for _, value := range line.Aggregates {
+		row = append(row, doubleOrNull(value))
+	}
+	if w.shapes != nil {
+		row = append(row, w.shapes.Value(line.Geometry))
 	}
 	if w.layout.Events {
 		row = slices.Insert(row, w.layout.eventColumn(inputs), geoparquet.Text([]byte(line.Event)))
@@ -119,6 +136,9 @@ func (w *parquetWriter) appendInput(row geoparquet.Row, line *Line) (_ geoparque
 			if value.IsNull() && len(bytes.TrimSpace(cell)) > 0 {
 				w.unreadable++
 			}
+		} else if kind := columns[i].Kind; kind != table.String {
+			w.literal = points.AppendTyped(w.literal[:0], cell)
+			value = geoparquet.FromJSON(w.literal, kind)
 		}
 		row = append(row, value)
 	}
@@ -145,7 +165,14 @@ func doubleOrNull(f float64) geoparquet.Value {
 // Flush does nothing: a Parquet file is of no use until it has its footer.
 func (w *parquetWriter) Flush() error { return nil }
 
-func (w *parquetWriter) Close() error { return w.table.Close() }
+func (w *parquetWriter) Close() error {
+	if w.shapes != nil {
+		if err := w.shapes.Describe(w.table); err != nil {
+			return err
+		}
+	}
+	return w.table.Close()
+}
 
 func (w *parquetWriter) release() {
 	w.table.Release()
@@ -156,7 +183,7 @@ func (w *parquetWriter) release() {
 
 func (w *parquetWriter) Warnings() []error {
 	if w.unreadable == 0 {
-		return nil
+		return w.warnings
 	}
 	return []error{fmt.Errorf("coordinates that are not numbers were written as null: %d; CSV and JSON lines keep their text", w.unreadable)}
 }

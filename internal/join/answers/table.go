@@ -2,12 +2,10 @@ package answers
 
 import (
 	"io"
-	"math"
 	"strings"
 
 	"github.com/rivo/uniseg"
 
-	"github.com/plumb/plumb/internal/base/decimal"
 	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/base/printable"
 	"github.com/plumb/plumb/internal/format/jsonscan"
@@ -74,8 +72,11 @@ func (w *tableWriter) Write(line *Line) error {
 	if w.layout.Events && w.layout.RowNumbers {
 		add([]byte(line.Event))
 	}
-	if w.layout.Value.Name != "" && !math.IsNaN(line.Value) {
-		add(decimal.Append(nil, line.Value))
+	if w.layout.Value.Name != "" {
+		add(appendNumber(nil, line.Value, ""))
+	}
+	for _, value := range line.Aggregates {
+		add(appendNumber(nil, value, ""))
 	}
 	if w.page = append(w.page, cells); len(w.page) < tablePageLines && w.pageBytes < tablePageBytes {
 		return nil

@@ -15,10 +15,7 @@ type CellReader func(run *Run, row int) []byte
 // CellReader finds a column as Options.X does: by name, or by its number from 1. The rows must be
 // kept, and the first run delivered. The result is not safe for concurrent use.
 func (r *Reader) CellReader(name string) (CellReader, error) {
-	names := make([]string, len(r.schema.Columns))
-	for i, column := range r.schema.Columns {
-		names[i] = column.Name
-	}
+	names := r.columnNames()
 	column, splitter := findColumn(names, name), r.Splitter()
 	path := strings.Split(name, ".")
 	switch {
@@ -33,7 +30,7 @@ func (r *Reader) CellReader(name string) (CellReader, error) {
 	case column >= 0:
 		path = []string{names[column]}
 	case splitter != nil || len(names) > 0 && findColumn(names, path[0]) < 0:
-		return nil, r.named(fmt.Errorf("there is no column %q; the columns are: %.500s", name, strings.Join(names, ", ")))
+		return nil, r.named(noColumn(name, names))
 	}
 	return func(run *Run, row int) []byte {
 		text, _ := run.Row(row)
@@ -52,6 +49,10 @@ func nthCell(row []byte, column int) []byte {
 		return row[:end]
 	}
 	return row
+}
+
+func noColumn(name string, names []string) error {
+	return fmt.Errorf("there is no column %q; the columns are: %.500s", name, strings.Join(names, ", "))
 }
 
 // memberOf returns the JSON of a member, or nil if value is no object or lacks it.

@@ -18,7 +18,7 @@ type measure struct {
 	column     int     // its place in a delimited or Parquet file, or -1
 	value      float64 // in the row that comes next; NaN for none
 	found      bool    // the file has such a column
-	isConstant bool    // value is that of a partition, and holds for every row
+	partition  []byte  // its value in the names of a part's folders, for rows that lack it
 	unreadable tally
 }
 
@@ -42,7 +42,7 @@ func (r *Reader) placeMeasures() error {
 		case m.column >= 0:
 			m.name, m.found = names[m.column], true
 		case r.whole == nil && !(isNested && r.separator == 0 && findColumn(names, outer) >= 0):
-			return fmt.Errorf("there is no column %q; the columns are: %.500s", m.name, strings.Join(names, ", "))
+			return noColumn(m.name, names)
 		}
 	}
 	return nil
@@ -119,10 +119,10 @@ func (d *delimited) markOfMeasures() byte {
 func (r *Reader) addObject(p plumb.Point, object []byte) error {
 	for i := range r.measures {
 		m := &r.measures[i]
-		if m.isConstant {
-			continue
-		}
 		value := memberLike(object, m.name)
+		if value == nil {
+			value = m.partition
+		}
 		m.found = m.found || value != nil
 		r.readJSONMeasure(m, value)
 	}
@@ -159,7 +159,8 @@ func (r *Reader) measurePartition(partition []parts.Value) {
 	for i := range r.measures {
 		for _, value := range partition {
 			if m := &r.measures[i]; !m.found && strings.EqualFold(value.Column, m.name) {
-				m.found, m.isConstant, m.value = true, true, r.quantities.parseQuantity([]byte(value.Text))
+				m.found, m.partition = true, []byte(value.Text)
+				m.value = r.quantities.parseQuantity(m.partition)
 			}
 		}
 	}

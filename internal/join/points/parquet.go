@@ -90,7 +90,7 @@ func (r *Reader) readParquetColumns(c coordinates) error {
 		switch m := &r.measures[i]; {
 		case m.column >= 0 && r.table.HoldsScalars(m.column):
 			columns, measures = append(columns, m.column), append(measures, m)
-		case !m.isConstant:
+		case m.partition == nil:
 			return r.readParquetRows()
 		}
 	}

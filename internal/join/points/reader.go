@@ -73,7 +73,7 @@ type Options struct {
 	// Measures names columns, as X and Y do, whose numbers each run is to have in its Values.
 	Measures []string
 	// Typed gives a delimited column the kind of its cells if they are all numbers or all booleans.
-	// That takes a second reading, so it needs KeepAllColumns.
+	// That takes a second reading, and is done only under KeepAllColumns.
 	Typed bool
 	// MaxLine limits the length of a row, in bytes.
 	MaxLine int
@@ -282,7 +282,7 @@ func (r *Reader) endRun(last bool) error {
 			return err
 		}
 	}
-	if r.opts.Typed && !r.typed && r.separator != 0 && r.whole == nil {
+	if r.opts.Typed && r.opts.Keep == KeepAllColumns && !r.typed && r.separator != 0 && r.whole == nil {
 		if err := r.surveyCells(last); err != nil {
 			return err
 		}
@@ -317,7 +317,7 @@ func (r *Reader) eachRun(last bool, observe func(*Run)) error {
 		return nil
 	}
 	again := newReader(r.ctx, r.name, r.opts)
-	again.opts.Keep, again.opts.Typed, again.opts.Warn = KeepRows, false, nil
+	again.opts.Keep, again.opts.Warn = KeepRows, nil
 	defer again.Close()
 	if err := r.reopen(again); err != nil {
 		return err
