@@ -24,7 +24,7 @@ type ArrowWriter struct {
 
 	columns                     []*ArrowColumn
 	row, event, value, geometry *ArrowColumn // nil if there is none
-	feature                     []*ArrowColumn
+	feature, aggregates         []*ArrowColumn
 	fields                      table.Picker
 	lines, variableLength       int
 }
@@ -57,7 +57,10 @@ func NewArrowWriter(layout Layout, input []string, send func(lines int, buffers 
 		w.columns = slices.Insert(w.columns, layout.eventColumn(1), w.event)
 	}
 	if layout.Value.Name != "" {
-		w.value = add(names[len(names)-1], layout.Value.Kind)
+		w.value = add(names[layout.valueColumn()], layout.Value.Kind)
+	}
+	for _, name := range names[len(names)-len(layout.Aggregates):] {
+		w.aggregates = append(w.aggregates, add(name, table.Real))
 	}
 	if layout.Format.HasGeometry() {
 		w.geometry = add("geometry", table.Other)
@@ -127,6 +130,9 @@ func (w *ArrowWriter) Write(line *Line) error {
 	}
 	if w.value != nil {
 		w.value.addNumber(line.Value)
+	}
+	for i, column := range w.aggregates {
+		column.addNumber(line.Aggregates[i])
 	}
 	if w.geometry != nil && line.Geometry == nil {
 		w.geometry.addNull()
