@@ -5,7 +5,7 @@ import "github.com/plumb/plumb/internal/base/advice"
 // requestAdvice words the remedies that a client can apply, as changes to its request.
 var requestAdvice = advice.Wording{
 	advice.NameMapEncoding:   "send the body as UTF-8",
-	advice.MeasureInMapUnits: "give nearest as a bare number of map units",
+	advice.MeasureInMapUnits: "give the distance as a bare number of map units",
 
 	advice.NamePointsEncoding: "the parameter points-encoding names its code page",
 	advice.NamePointsCRS:      sendInMapSystem,

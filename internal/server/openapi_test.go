@@ -176,6 +176,10 @@ func TestDocumentedParametersAreRead(t *testing.T) {
 				} else {
 					line += "&lon=1&lat=1"
 				}
+				if name == "prefix" { // which takes any text
+					s.expect(200, "nonsenseid", line, body)
+					continue
+				}
 				s.expect(400, "", line, body)
 			}
 		}

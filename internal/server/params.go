@@ -1,9 +1,11 @@
 package server
 
 import (
+	"cmp"
 	"errors"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/plumb/plumb"
@@ -90,22 +92,32 @@ func (p *params) options(q *join.Query, names ...string) {
 			*on = p.flag(name)
 			continue
 		}
-		text, given := p.lookUp(name)
-		if !given {
-			continue
+		if text, given := p.lookUp(name); given && !join.Repeats(name) {
+			p.set(q, name, text)
 		}
-		err := q.Set(name, text)
-		wrong, isChoice := errors.AsType[*join.ChoiceError](err)
-		switch {
-		case name == "format" && (err != nil || answerTypes[q.Format] == ""):
-			p.fail("format is %.40q, and must be csv, tsv, jsonl, json, geojson or geojsonl", text)
-		case isChoice:
-			p.fail("%s is %.40q, and must be one of %s", name, text, strings.Join(wrong.Words, ", "))
-		case err != nil:
-			p.fail("%s: %v", name, err)
+	}
+	for pair := range strings.SplitSeq(p.query, "&") { // in their order, which is that of the columns
+		if name, _, _ := strings.Cut(pair, "="); join.Repeats(name) && slices.Contains(names, name) {
+			alone := params{query: pair}
+			text := alone.text(name)
+			p.err = cmp.Or(p.err, alone.err)
+			p.set(q, name, text)
 		}
 	}
 	if err := q.Check(); err != nil {
 		p.fail("%v", err)
+	}
+}
+
+func (p *params) set(q *join.Query, name, text string) {
+	err := q.Set(name, text)
+	wrong, isChoice := errors.AsType[*join.ChoiceError](err)
+	switch {
+	case name == "format" && (err != nil || answerTypes[q.Format] == ""):
+		p.fail("format is %.40q, and must be csv, tsv, jsonl, json, geojson or geojsonl", text)
+	case isChoice:
+		p.fail("%s is %.40q, and must be one of %s", name, text, strings.Join(wrong.Words, ", "))
+	case err != nil:
+		p.fail("%s: %v", name, err)
 	}
 }

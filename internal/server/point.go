@@ -3,6 +3,8 @@ package server
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
+	"fmt"
 	"net/http"
 	"strconv"
 
@@ -18,13 +20,16 @@ func locatePoint(c *call) error {
 	p := c.params()
 	point := p.point(c.source)
 	var q join.Query
-	p.options(&q, "one", "nearest", "fields")
+	p.options(&q, "one", "nearest", "within", "where", "fields")
 	if p.err != nil {
 		return p.err
 	}
-	ix, err := c.state()
+	ix, err := c.stateWhere(q.Where)
 	if err != nil {
 		return err
+	}
+	if q.Within != nil {
+		return c.sendNeighbors(ix, point, *q.Within, q.Fields)
 	}
 	if c.ids, err = ix.AppendLocate(c.ids, point); err != nil {
 		return err
@@ -57,14 +62,14 @@ func shoot(c *call) error {
 	p := c.params()
 	point, direction := p.point(c.source), plumb.Up
 	var q join.Query
-	p.options(&q, "fields")
+	p.options(&q, "where", "fields")
 	if p.flag("down") {
 		direction = plumb.Down
 	}
 	if p.err != nil {
 		return p.err
 	}
-	ix, err := c.state()
+	ix, err := c.stateWhere(q.Where)
 	if err != nil {
 		return err
 	}
@@ -79,20 +84,13 @@ func shoot(c *call) error {
 // sendMatches answers with the features in c.ids and, if it has a name, one number,
 // which is null where there is no feature.
 func (c *call) sendMatches(ix *plumb.Index, fields []string, name string, value float64) (err error) {
-	if len(fields) > 0 {
-		if fields, err = join.ChooseFields(ix.Info().Fields, fields); err != nil {
-			return badRequest(err)
-		}
-		fields = append([]string{}, fields...)
+	if fields, err = chooseFields(ix, fields); err != nil {
+		return err
 	}
 	text := append(c.text, `{"features":[`...)
 	for i, id := range c.ids {
-		if len(text) > writeChunk { // a point may be in any number of features
-			c.header["Content-Type"] = jsonType
-			if _, err := c.Write(text); err != nil {
-				return err
-			}
-			text = text[:0]
+		if text, err = c.passOn(text); err != nil {
+			return err
 		}
 		if i > 0 {
 			text = append(text, ',')
@@ -108,7 +106,72 @@ func (c *call) sendMatches(ix *plumb.Index, fields []string, name string, value 
 			text = decimal.Append(text, value)
 		}
 	}
-	if c.text = append(text, "}\n"...); c.status != 0 {
+	return c.endJSON(append(text, "}\n"...))
+}
+
+// sendNeighbors answers with every feature within reach of a point, each with its distance.
+func (c *call) sendNeighbors(ix *plumb.Index, point plumb.Point, reach join.Distance, fields []string) (err error) {
+	if fields, err = chooseFields(ix, fields); err != nil {
+		return err
+	}
+	within, err := reach.SearchEach(ix, ix.Info(), c.warn)
+	if err != nil {
+		return badRequest(err)
+	}
+	text, separator := append(c.text, `{"features":[`...), ""
+	for neighbor, err := range within(point) {
+		if err == nil {
+			text, err = c.passOn(text)
+		}
+		if err == nil {
+			text, err = appendMatch(append(text, separator...), ix, neighbor.ID, fields)
+		}
+		if err != nil {
+			return err
+		}
+		text = append(text[:len(text)-len("}")], `,"distance":`...)
+		text, separator = append(decimal.Append(text, neighbor.Distance), '}'), ","
+	}
+	return c.endJSON(append(text, "]}\n"...))
+}
+
+// stateWhere is state, with only the features that meet the conditions.
+func (c *call) stateWhere(conditions []plumb.Condition) (*plumb.Index, error) {
+	ix, err := c.state()
+	if err == nil {
+		ix, err = ix.Where(conditions...)
+	}
+	if errors.Is(err, plumb.ErrNoField) {
+		return nil, badRequest(fmt.Errorf("where: %w", err))
+	}
+	return ix, err
+}
+
+// chooseFields spells the wanted fields as the index does. Nil stays nil, which stands for all.
+func chooseFields(ix *plumb.Index, wanted []string) ([]string, error) {
+	if len(wanted) == 0 {
+		return wanted, nil
+	}
+	fields, err := join.ChooseFields(ix.Info().Fields, wanted)
+	if err != nil {
+		return nil, badRequest(err)
+	}
+	return append([]string{}, fields...), nil
+}
+
+// passOn sends the JSON so far if it is long, since a point may have any number of features. It returns what is left.
+func (c *call) passOn(text []byte) ([]byte, error) {
+	if len(text) <= writeChunk {
+		return text, nil
+	}
+	c.header["Content-Type"] = jsonType
+	_, err := c.Write(text)
+	return text[:0], err
+}
+
+// endJSON sends the rest of an answer of which passOn may have sent some.
+func (c *call) endJSON(text []byte) (err error) {
+	if c.text = text; c.status != 0 {
 		_, err = c.Write(c.text)
 		return err
 	}

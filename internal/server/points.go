@@ -2,6 +2,7 @@ package server
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"net/http"
 	"strconv"
@@ -26,7 +27,7 @@ const (
 )
 
 // pointsParameters are the options of a join.Query that a client may set.
-const pointsParameters = "x y one nearest fields pairs count unmatched no-header delimiter decimal quotes cell-order points-encoding points-layer raw format"
+const pointsParameters = "x y one nearest within where fields pairs count sum mean min max prefix types unmatched no-header delimiter decimal quotes cell-order points-encoding points-layer raw format"
 
 // answerTypes has the formats that a body of points can be answered in.
 var answerTypes = map[answers.Format]string{
@@ -102,8 +103,11 @@ func startsAsText(head []byte) bool {
 func checkOptions(ix *plumb.Index, opts *join.Options) error {
 	info := ix.Info()
 	_, err := join.ChooseFields(info.Fields, opts.Fields)
-	if err == nil && opts.Nearest != nil {
-		_, err = opts.Nearest.Search(ix, info, func(error) {})
+	if err == nil {
+		_, err = ix.Where(opts.Where...)
+	}
+	if reach := cmp.Or(opts.Nearest, opts.Within); err == nil && reach != nil {
+		_, err = reach.Search(ix, info, func(error) {})
 	}
 	return err
 }

@@ -22,23 +22,29 @@ const (
 func TestOnePoint(t *testing.T) {
 	s := serveTown(t, Config{})
 	for target, want := range map[string]string{
-		"locate?x=3&y=3":                  `{"features":[` + park + `,` + pond + `]}`,
-		"locate?lat=10&lon=1e+1":          `{"features":[` + park + `]}`,
-		"locate?x=10.000000000000002&y=5": `{"features":[]}`,
-		"locate?x=3&y=3&one":              `{"features":[` + pond + `]}`,
-		"locate?x=1&y=1&fields=AREA":      `{"features":[{"id":1,"properties":{"area":100}}]}`,
-		"locate?x=1&y=1&fields=":          `{"features":[{"id":1,"properties":{}}]}`,
-		"locate?x=1&y=1&fields=id":        `{"features":[{"id":1,"properties":{}}]}`,
-		"locate?x=18&y=0&nearest=5":       `{"features":[` + shed + `],"distance":2}`,
-		"locate?x=18&y=0&nearest=100km":   `{"features":[],"distance":null}`,
-		"locate?x=1&y=1&nearest=1m":       `{"features":[` + park + `],"distance":0}`,
-		"shoot?x=3&y=1":                   `{"features":[` + pond + `],"y":2}`,
-		"shoot?x=3&y=1&down=true":         `{"features":[` + park + `],"y":0}`,
-		"shoot?x=3&y=11":                  `{"features":[],"y":null}`,
+		"locate?x=3&y=3":                               `{"features":[` + park + `,` + pond + `]}`,
+		"locate?lat=10&lon=1e+1":                       `{"features":[` + park + `]}`,
+		"locate?x=10.000000000000002&y=5":              `{"features":[]}`,
+		"locate?x=3&y=3&one":                           `{"features":[` + pond + `]}`,
+		"locate?x=1&y=1&fields=AREA":                   `{"features":[{"id":1,"properties":{"area":100}}]}`,
+		"locate?x=1&y=1&fields=":                       `{"features":[{"id":1,"properties":{}}]}`,
+		"locate?x=1&y=1&fields=id":                     `{"features":[{"id":1,"properties":{}}]}`,
+		"locate?x=18&y=0&nearest=5":                    `{"features":[` + shed + `],"distance":2}`,
+		"locate?x=18&y=0&nearest=100km":                `{"features":[],"distance":null}`,
+		"locate?x=1&y=1&nearest=1m":                    `{"features":[` + park + `],"distance":0}`,
+		"locate?x=3&y=3&one&where=name!=pond":          `{"features":[` + park + `]}`,
+		"locate?x=3&y=3&where=area%3E1&where=area<100": `{"features":[]}`,
+		"locate?x=1&y=3&within=1&fields=":              `{"features":[{"id":1,"properties":{},"distance":0},{"id":"a/b \"c\"","properties":{},"distance":1}]}`,
+		"locate?x=1&y=3&within=1&where=name=shed":      `{"features":[]}`,
+		"shoot?x=3&y=1&where=name=park":                `{"features":[` + park + `],"y":10}`,
+		"shoot?x=3&y=1":                                `{"features":[` + pond + `],"y":2}`,
+		"shoot?x=3&y=1&down=true":                      `{"features":[` + park + `],"y":0}`,
+		"shoot?x=3&y=11":                               `{"features":[],"y":null}`,
 	} {
 		s.expect(200, want, "GET /v1/"+target, "")
 	}
-	for _, query := range []string{"", "x=1", "x=NaN&y=1", "x=1e999&y=1", "x=%zz&y=1", "x=1&y=1&nearest=-1"} {
+	for _, query := range []string{"", "x=1", "x=NaN&y=1", "x=1e999&y=1", "x=%zz&y=1", "x=1&y=1&nearest=-1",
+		"x=1&y=1&where=nope=1", "x=1&y=1&where=name", "x=1&y=1&where=name=%zz", "x=1&y=1&within=1&one", "x=1&y=1&within=1&fields=nope"} {
 		s.expect(400, "", "GET /v1/locate?"+query, "")
 	}
 }
@@ -97,6 +103,9 @@ func TestManyPoints(t *testing.T) {
 		{"pairs&x=e&y=n", "n,e\n1,15\n1,20\n", "row,id\n1,3\n"},
 		{"one&fields=name&format=jsonl", "x,y\n3,3\n", `"name":"pond"}`},
 		{"nearest=5&fields=", "x,y\n18,0\n", "18,0,3,2\n"},
+		{"within=9&where=id!=1&prefix=to_&fields=", "x,y\n18,0\n", "x,y,to_id,to_distance\n18,0,3,2\n"},
+		{"max=a&sum=b&sum=a&unmatched=drop&fields=", "x,y,a,b\n1,1,2,5\n1,1,3,\n", "id,count,max_a,sum_b,sum_a\n1,2,3,5,5\n"},
+		{"types=auto&format=jsonl&fields=", "x,y,a,b\n1,1,2,05\n", `"a":2,"b":"05"`},
 		{"fields=", "x,y,note\n1,1,=SUM(A1)\n", "'=SUM(A1)"},
 		{"fields=&raw", "x,y,note\n1,1,=SUM(A1)\n", ",=SUM(A1)"},
 		{"count&unmatched=drop&fields=name", "x,y\n1,1\n1,1\n", "id,name,count\n1,park,2\n"},
@@ -113,6 +122,8 @@ func TestManyPoints(t *testing.T) {
 	s.expect(400, "", "POST /v1/locate", "a,b,c\nd,e,f\n")
 	s.expect(400, "", "POST /v1/locate", `{"x":1,"y":1}`+"\n"+`{"x":1,"y"`)
 	s.expect(400, "", "POST /v1/locate", `{"type":"FeatureCollection","features":[{"type":"Feature","geometry":7}]}`)
+	s.expect(400, "no field", "POST /v1/locate?where=nope=1", "x,y\n1,1\n")
+	s.expect(400, "no column", "POST /v1/locate?sum=nope", "x,y\n1,1\n")
 	s.expect(415, "", "POST /v1/locate", "\x1f\x8b\x08")
 	s.expect(415, "", "POST /v1/locate", "x,y\n1,1\n", "Content-Encoding: br")
 

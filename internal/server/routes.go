@@ -31,9 +31,9 @@ const (
 )
 
 var routes = []route{
-	{"GET", "/v1/locate", public, locatePoint, "x y lon lat one nearest fields"},
+	{"GET", "/v1/locate", public, locatePoint, "x y lon lat one nearest within where fields"},
 	{"POST", "/v1/locate", public, locatePoints, pointsParameters},
-	{"GET", "/v1/shoot", public, shoot, "x y lon lat down fields"},
+	{"GET", "/v1/shoot", public, shoot, "x y lon lat down where fields"},
 	{"GET", "/v1/explain", public, explain, "x y lon lat"},
 	{"GET", featurePath, public, getFeature, ""},
 	{"PUT", featurePath, changing, putFeature, ""},
