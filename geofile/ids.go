@@ -75,7 +75,7 @@ func (c *idChooser) choose(f plumb.Feature) (plumb.ID, IDSource) {
 		return plumb.ID{}, Positions
 	}
 	if field, ok := source.FieldOfIDs(string(c.source)); ok {
-		if value := property(f.Properties, field); value != nil {
+		if value := fields.Member(f.Properties, field); value != nil {
 			c.fieldSeen = true
 			return c.idOf(value), c.source
 		}
@@ -92,7 +92,7 @@ func (c *idChooser) choose(f plumb.Feature) (plumb.ID, IDSource) {
 	if ownFirst && !f.ID.IsZero() {
 		return f.ID, own
 	}
-	if value := property(f.Properties, "id"); value != nil {
+	if value := fields.Member(f.Properties, "id"); value != nil {
 		// Not the key where the column is blank: the two would collide.
 		if id := c.idOf(value); !id.IsZero() || own == fromKey {
 			return id, fromColumn
@@ -109,19 +109,6 @@ func (c *idChooser) idOf(value []byte) plumb.ID {
 		value = bytes.TrimSuffix(value, []byte(".0")) // a string ends in a quote
 	}
 	return source.ID(value)
-}
-
-// property returns the value of the member called name, or else of one that differs only in case, or nil.
-func property(object []byte, name string) (found []byte) {
-	for member, value := range fields.Members(object) {
-		if string(member) == name {
-			return value
-		}
-		if found == nil && bytes.EqualFold(member, []byte(name)) {
-			found = value
-		}
-	}
-	return found
 }
 
 func (c *idChooser) noSuchField() error {

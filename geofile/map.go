@@ -16,6 +16,7 @@ import (
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/crs"
+	"github.com/plumb/plumb/internal/format/antimeridian"
 	"github.com/plumb/plumb/internal/format/source"
 )
 
@@ -71,7 +72,7 @@ type Map struct {
 	read     func() error
 	sink     source.Sink
 	ids      idChooser
-	meridian meridianGuard
+	meridian antimeridian.Guard
 	// impliesWGS84 is set for a format whose standard says so of files that say nothing.
 	impliesWGS84 bool
 	started      bool
@@ -112,7 +113,7 @@ func newMap(ctx context.Context, name string, options *MapOptions) *Map {
 	if m.options.IDField != "" {
 		m.ids.source, m.ids.demanded = IDSource(source.IDsFromField(m.options.IDField)), true
 	}
-	m.meridian = meridianGuard{sink: &m.sink, cut: m.options.CutAntimeridian}
+	m.meridian = antimeridian.Guard{Sink: &m.sink, Cut: m.options.CutAntimeridian}
 	return m
 }
 
@@ -161,7 +162,7 @@ func (m *Map) each(deliver func(plumb.Feature) error) error {
 			return m.input.ctx.Err()
 		default:
 		}
-		if f.Geometry, err = m.meridian.pass(f.Geometry, position); err != nil {
+		if f.Geometry, err = m.meridian.Pass(f.Geometry, position); err != nil {
 			return source.InFeature(position, err)
 		}
 		position++
@@ -170,7 +171,7 @@ func (m *Map) each(deliver func(plumb.Feature) error) error {
 	if err := m.read(); err != nil {
 		return err
 	}
-	m.meridian.finish()
+	m.meridian.Finish()
 	m.input.finish()
 	return m.ids.finish()
 }
@@ -181,7 +182,7 @@ func (m *Map) each(deliver func(plumb.Feature) error) error {
 //
 // The answer is good once the first feature has been yielded, and final after the last.
 func (m *Map) CRS() (system string, stated bool) {
-	if m.sink.CRS == "" && m.impliesWGS84 && m.meridian.couldBeDegrees() {
+	if m.sink.CRS == "" && m.impliesWGS84 && m.meridian.CouldBeDegrees() {
 		return crs.WGS84, false
 	}
 	return m.sink.CRS, m.sink.CRS != ""

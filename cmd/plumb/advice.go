@@ -13,6 +13,7 @@ var flagAdvice = advice.Wording{
 	advice.CutAntimeridian:      "--cut-antimeridian reads it as crossing longitude 180",
 	advice.DoNotCutAntimeridian: "leave out --cut-antimeridian",
 	advice.UseLines:             "lines are fine for shoot, --nearest and --within, and ogr2ogr -nlt MULTIPOLYGON makes polygons of closed ones",
+	advice.NameRadiusField:      "--radius names the field that makes circles of Points",
 	advice.MeasureInMapUnits:    "give the distance as a bare number of map units, or name the map's coordinate system with --crs",
 
 	advice.NamePointsEncoding: "--points-encoding names its code page",

@@ -73,7 +73,7 @@ func (a *app) withIndexOrMap(path string, flags *mapFlags, opts plumb.Options, w
 	return a.asFile(path, func(file string) error {
 		err := a.withIndexFile(file, name, opts, func(ix *plumb.Index) error {
 			if flags.shapeFeatures() {
-				return wrongCall("%s is an index, and --id, --layer, --encoding and --cut-antimeridian apply only to a map; "+
+				return wrongCall("%s is an index, and --id, --layer, --encoding, --radius and --cut-antimeridian apply only to a map; "+
 					"the points have --points-layer and --points-encoding", name)
 			}
 			return work(ix)

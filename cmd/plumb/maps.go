@@ -18,6 +18,7 @@ import (
 type mapFlags struct {
 	options geofile.MapOptions
 	crs     string
+	radius  string
 	// linesWillDo says that the map is for a query that finds lines too.
 	linesWillDo bool
 }
@@ -26,6 +27,7 @@ func (f *mapFlags) add(c *cobra.Command) {
 	flags := c.Flags()
 	flags.StringVar(&f.options.IDField, "id", "", "take the map's ids from this `FIELD`")
 	flags.StringVar(&f.options.Layer, "layer", "", "`NAME` of the layer to read, if the map has several")
+	flags.StringVar(&f.radius, "radius", "", "make each Point that has this `FIELD` a circle of so many metres")
 	flags.BoolVar(&f.options.CutAntimeridian, "cut-antimeridian", false, "read rings that jump across longitude 180 as crossing it")
 	flags.Func("crs", "the map's coordinate `SYSTEM`, such as EPSG:25832, whatever it says itself", func(text string) (err error) {
 		f.crs, err = crs.Parse(text)
@@ -41,7 +43,7 @@ func (f *mapFlags) add(c *cobra.Command) {
 // shapeFeatures reports whether any flag is set that has no meaning for a finished index.
 func (f *mapFlags) shapeFeatures() bool {
 	o := &f.options
-	return o.IDField != "" || o.Layer != "" || o.Encoding != "" || o.CutAntimeridian
+	return o.IDField != "" || o.Layer != "" || o.Encoding != "" || o.CutAntimeridian || f.radius != ""
 }
 
 // findMaps turns MAP arguments into files. It fails if one is missing, so that this is not
@@ -65,6 +67,7 @@ func (a *app) newMaps(files []ingest.File, flags *mapFlags) *ingest.Maps {
 	return ingest.NewMaps(files, ingest.Options{
 		Reading: reading,
 		CRS:     flags.crs,
+		Radius:  flags.radius,
 		Warn: func(warning error) {
 			lacking, ok := errors.AsType[ingest.NoPolygons](warning)
 			if !ok || !lacking.HasLines() || !flags.linesWillDo {

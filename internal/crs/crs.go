@@ -224,3 +224,12 @@ func ForPROJ(crs string) string {
 	}
 	return crs
 }
+
+// IsWebMercator reports whether a system is that of web maps, whose unit is a metre only at the equator.
+func IsWebMercator(crs string) bool {
+	switch Code(crs) {
+	case "EPSG:3857", "EPSG:3785", "EPSG:900913", "ESRI:102100", "ESRI:102113":
+		return true
+	}
+	return false
+}

@@ -22,8 +22,11 @@ type Builder func(features iter.Seq2[plumb.Feature, error], origin *plumb.Origin
 // positions as ids; for that case it keeps a scratch copy of each stream.
 func (m *Maps) Build(ctx context.Context, build Builder) (features int64, err error) {
 	idsChosen := m.options.Reading.IDField == ""
-	m.copyStreams = idsChosen
+	m.copyStreams = idsChosen || m.options.Radius != ""
 	err = m.buildOnce(ctx, build)
+	if m.noGuess && err != nil { // so its circles are made anew, in map units
+		err = m.buildOnce(ctx, build)
+	}
 	if found, ok := errors.AsType[*plumb.DuplicateIDError](err); ok {
 		duplicate := &DuplicateIDError{ID: found.ID, First: m.place(found.First), Second: m.place(found.Second)}
 		if !idsChosen {

@@ -10,7 +10,6 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/base/advice"
 	"github.com/plumb/plumb/internal/format/source"
 )
 
@@ -116,16 +115,4 @@ func (w NoPolygons) Error() string {
 		butEmpty = " but empty ones"
 	}
 	return fmt.Sprintf("%s: the map has no polygons%s, so no point is inside any of its features (%v)", w.File, butEmpty, w.Census)
-}
-
-// checkForPolygons is for a file that has been read to its end.
-func (m *Maps) checkForPolygons(file string, census Census) {
-	warning := NoPolygons{file, census}
-	switch {
-	case census.hasPolygons, census.Features == 0 && m.putting: // a feed may well have nothing new
-	case census.hasLines:
-		m.warn(&advice.Fault{Remedy: advice.UseLines, Err: warning})
-	default:
-		m.warn(warning)
-	}
 }

@@ -33,6 +33,8 @@ type Options struct {
 	Reading geofile.MapOptions
 	// CRS, if not empty, is the coordinate system of every map, whatever it says itself.
 	CRS string
+	// Radius, if not empty, is the field that makes a circle of each Point that has it.
+	Radius string
 	// Warn, if not nil, is told of all that is taken in a way the user may not expect: an
 	// [AssumedSystem], a [PositionsUsed], a [NoPolygons], a [RowNumbersReplaced], or the warning
 	// of a format's reader.
@@ -49,6 +51,7 @@ type Maps struct {
 	ids         geofile.IDSource // where to take ids from, unless the options name a field
 	copyStreams bool             // because there may be a second reading
 	putting     bool             // into an index that exists
+	noGuess     bool             // the maps have turned out not to be in degrees, though they began as if they were
 	rereading   bool             // this is that reading, and its warnings have been given
 
 	// The file that is being read, or nil.
@@ -56,6 +59,7 @@ type Maps struct {
 	reader  *geofile.Map
 
 	origin    plumb.Origin // of the index, and then of the maps read so far
+	index     plumb.Info   // that is put into, as it was before
 	crsHolder string       // the file that gave origin.CRS
 	assumed   bool         // an AssumedSystem has been reported
 }
@@ -65,6 +69,10 @@ type input struct {
 	File
 	features atomic.Int64  // yielded so far; Put asks from another goroutine than the reader's
 	copy     *scratch.File // of a stream
+
+	// Of a table of centres, while it is open.
+	closeTable    func()
+	tableWarnings []error
 
 	idsAreKeys atomic.Bool // of a GeoPackage
 	numbering  numbering   // which belongs to the goroutine that puts
@@ -114,6 +122,9 @@ func (m *Maps) features(ctx context.Context) iter.Seq2[plumb.Feature, error] {
 
 func (m *Maps) read(ctx context.Context, in *input, yield func(plumb.Feature, error) bool) error {
 	reader, err := m.open(ctx, in)
+	if in.closeTable != nil {
+		defer in.closeTable()
+	}
 	if err != nil {
 		return err
 	}
@@ -124,32 +135,61 @@ func (m *Maps) read(ctx context.Context, in *input, yield func(plumb.Feature, er
 		m.options.Opened(reader.Progress)
 	}
 	in.features.Store(0)
-	var census Census
+	inspector := newInspector(in.Name, m.options.Radius, m.warn)
+	defer inspector.close()
 	for f, err := range reader.Features() {
 		if err != nil {
 			return err
 		}
 		count := in.features.Add(1)
-		census.add(f.Geometry)
 		if count == 1 {
 			in.idsAreKeys.Store(reader.IDs() == source.IDsFromKey)
 			if err := m.checkStatedSystem(); err != nil {
 				return err
 			}
 		}
+		if err := inspector.pass(ctx, &f, m.systemNow()); err != nil {
+			return err
+		}
 		if !yield(f, nil) {
 			return errStopped
 		}
 	}
-	m.checkForPolygons(in.Name, census)
+	if err := inspector.finish(m.putting); err != nil {
+		m.noGuess = errors.Is(err, errGuessUndone) && inspector.notDegrees
+		return err
+	}
 	m.origin, err = m.originSoFar()
 	return err
 }
 
-func (m *Maps) open(ctx context.Context, in *input) (reader *geofile.Map, err error) {
+// systemNow returns the system that the current file's last feature is measured in.
+func (m *Maps) systemNow() string {
+	if m.options.CRS != "" {
+		return m.options.CRS
+	}
+	system, stated := m.reader.CRS()
+	if m.noGuess && !stated {
+		return ""
+	}
+	m.index.Origin = m.origin
+	return systemOf(system, stated, &m.index)
+}
+
+func (m *Maps) open(ctx context.Context, in *input) (*geofile.Map, error) {
 	opts := m.options.Reading
 	opts.IDs = m.ids
 	opts.Warn, opts.WarnError = nil, m.warn
+	reader, err := m.openMap(ctx, in, opts)
+	if errors.Is(err, geofile.ErrNotMap) && m.options.Radius != "" && in.Stream == nil {
+		if centres, err := m.openCentres(ctx, in, &opts); centres != nil || err != nil {
+			return centres, err
+		}
+	}
+	return reader, err
+}
+
+func (m *Maps) openMap(ctx context.Context, in *input, opts geofile.MapOptions) (reader *geofile.Map, err error) {
 	switch {
 	case in.copy != nil:
 		_, err = in.copy.Seek(0, io.SeekStart)

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"iter"
 	"math"
-	"slices"
 	"strings"
 	"unicode"
 
@@ -36,9 +35,6 @@ func ParseDistance(text string) (Distance, error) {
 	}
 	return Distance{length, metres}, nil
 }
-
-// Web Mercator's unit is a metre only at the equator.
-var webMercator = []string{"EPSG:3857", "EPSG:3785", "EPSG:900913", "ESRI:102100", "ESRI:102113"}
 
 const webMercatorRadius = 6378137
 
@@ -120,7 +116,7 @@ func (d Distance) scale(ix *plumb.Index, info plumb.Info, warn func(error)) (uni
 			warn(advice.Errorf(advice.NameMapCRS, "the unit of %s is not known, and is taken to be degrees to measure metres", crs.Name(system)))
 		}
 		return nil, nil
-	case slices.Contains(webMercator, crs.Code(system)):
+	case crs.IsWebMercator(system):
 		return func(p plumb.Point) float64 { return 1 / math.Cosh(min(math.Abs(p[1])/webMercatorRadius, 20)) }, nil
 	case unit > 0:
 		return func(plumb.Point) float64 { return unit }, nil

@@ -25,6 +25,7 @@ const (
 	ChooseUniqueIDField
 	CutAntimeridian
 	DoNotCutAntimeridian
+	NameRadiusField
 	UseLines          // as lines, or make polygons of them
 	MeasureInMapUnits // or say what they are
 

@@ -112,3 +112,16 @@ func Pick(dst, object []byte, names []string) []byte {
 	}
 	return append(dst, '}')
 }
+
+// Member returns the value of the member called name, or else of one that differs only in case, or nil.
+func Member(object []byte, name string) (found []byte) {
+	for member, value := range Members(object) {
+		if string(member) == name {
+			return value
+		}
+		if found == nil && bytes.EqualFold(member, []byte(name)) {
+			found = value
+		}
+	}
+	return found
+}

@@ -109,15 +109,8 @@ func reason(complaint *bytes.Buffer, err error) string {
 // Append appends the points, transformed, to dst. A point that is NaN or that lies
 // outside a system's domain comes out as NaN. It starts one process.
 func (t *Transform) Append(ctx context.Context, dst, points []orb.Point) ([]orb.Point, error) {
-	arguments := []string{"-f", "%.17g"}
-	if t.from.northFirst {
-		arguments = append(arguments, "-r")
-	}
-	if t.to.northFirst {
-		arguments = append(arguments, "-s")
-	}
 	var complaint bytes.Buffer
-	cs2cs := exec.CommandContext(ctx, "cs2cs", append(arguments, t.from.definition, t.to.definition)...)
+	cs2cs := t.command(ctx)
 	cs2cs.Stdin, cs2cs.Stderr = &pointText{points: points, scale: t.from.scale}, &firstBytes{&complaint}
 	out, err := cs2cs.StdoutPipe()
 	if err == nil {
@@ -126,7 +119,27 @@ func (t *Transform) Append(ctx context.Context, dst, points []orb.Point) ([]orb.
 	if err != nil {
 		return nil, fmt.Errorf("running cs2cs: %w", err)
 	}
-	lines := bufio.NewScanner(out)
+	dst, err = t.readAnswers(dst, points, bufio.NewScanner(out))
+	io.Copy(io.Discard, out)
+	if err = cmp.Or(cs2cs.Wait(), err); err != nil {
+		return nil, cmp.Or(ctx.Err(), fmt.Errorf("cs2cs failed: %s", reason(&complaint, err)))
+	}
+	return dst, nil
+}
+
+func (t *Transform) command(ctx context.Context) *exec.Cmd {
+	arguments := []string{"-f", "%.17g"}
+	if t.from.northFirst {
+		arguments = append(arguments, "-r")
+	}
+	if t.to.northFirst {
+		arguments = append(arguments, "-s")
+	}
+	return exec.CommandContext(ctx, "cs2cs", append(arguments, t.from.definition, t.to.definition)...)
+}
+
+// readAnswers appends what cs2cs makes of each point that was sent to it.
+func (t *Transform) readAnswers(dst, points []orb.Point, lines *bufio.Scanner) ([]orb.Point, error) {
 	for _, p := range points {
 		if !sendable(p) {
 			dst = append(dst, orb.Point{math.NaN(), math.NaN()})
@@ -134,13 +147,8 @@ func (t *Transform) Append(ctx context.Context, dst, points []orb.Point) ([]orb.
 			moved := parsePoint(lines.Bytes())
 			dst = append(dst, orb.Point{moved[0] / t.to.scale, moved[1] / t.to.scale})
 		} else {
-			err = io.ErrUnexpectedEOF
-			break
+			return nil, io.ErrUnexpectedEOF
 		}
-	}
-	io.Copy(io.Discard, out)
-	if err = cmp.Or(cs2cs.Wait(), err); err != nil {
-		return nil, cmp.Or(ctx.Err(), fmt.Errorf("cs2cs failed: %s", reason(&complaint, err)))
 	}
 	return dst, nil
 }
