@@ -1,4 +1,4 @@
-# The archives of a release. .ci/release runs goreleaser on this file.
+# The archives and wheels of a release. .ci/release runs goreleaser on this file.
 # The same source, version and Go toolchain give the same bytes, so nothing here may depend
 # on the clock, the user or the folder.
 version: 2
@@ -15,7 +15,15 @@ builds:
     ldflags: ["-s -w -X main.version=v{{ .Version }}"]
     mod_timestamp: "946684800" # the time of the other files in an archive
     hooks:
-      post: go run -trimpath -gcflags=all=-dwarf=false ./tools/notices {{ .Os }} {{ .Arch }} dist/notices_{{ .Os }}_{{ .Arch }}.txt
+      post:
+        - go run -trimpath -gcflags=all=-dwarf=false ./tools/notices {{ .Os }} {{ .Arch }} dist/notices_{{ .Os }}_{{ .Arch }}.txt
+        # The Python package, around the same binary. python/hatch_build.py describes the variables.
+        - cmd: ../.ci/tool hatchling build --target wheel --directory ../dist
+          dir: python
+          env:
+            - PLUMB_VERSION=v{{ .Version }}
+            - PLUMB_WHEEL_TARGET={{ .Os }}_{{ .Arch }}
+            - PLUMB_WHEEL_BINARY={{ .Path }}
 
 archives:
   - name_template: plumb_v{{ .Version }}_{{ .Os }}_{{ .Arch }}
@@ -36,6 +44,8 @@ archives:
 
 checksum:
   name_template: SHA256SUMS
+  extra_files:
+    - glob: dist/*.whl
 
 snapshot:
   version_template: 0.0.0-snapshot

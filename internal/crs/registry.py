@@ -20,9 +20,11 @@ WITH flat AS (
   UNION ALL
   SELECT auth_name, code, coordinate_system_auth_name, coordinate_system_code, 0 FROM projected_crs
 ), units AS (
-  SELECT flat.code, CASE WHEN NOT angles THEN u.conv_factor WHEN u.name LIKE 'degree%' THEN 'deg' ELSE 'angle' END AS unit
+  SELECT flat.code,
+         CASE WHEN NOT angles THEN u.conv_factor WHEN u.name LIKE 'degree%' THEN 'deg' ELSE 'angle' END AS unit
     FROM flat
-    JOIN axis ON axis.coordinate_system_auth_name = cs_auth AND axis.coordinate_system_code = cs AND coordinate_system_order = 1
+    JOIN axis ON axis.coordinate_system_auth_name = cs_auth AND axis.coordinate_system_code = cs
+     AND coordinate_system_order = 1
     JOIN unit_of_measure u ON u.auth_name = axis.uom_auth_name AND u.code = axis.uom_code
    WHERE flat.auth_name = 'EPSG'
 )

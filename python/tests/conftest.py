@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -44,6 +45,10 @@ def by_command(command, verb, index, table, keywords, folder):
     call = [command, verb, index, folder / "in.parquet", "-o", folder / "out.parquet", *as_flags(keywords)]
     subprocess.run(call, check=True)
     return pq.read_table(folder / "out.parquet")
+
+
+def examples_of(page):
+    return re.findall(r"^```python\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.MULTILINE | re.DOTALL)
 
 
 def square(id, west, south, side, **properties):

@@ -6,7 +6,9 @@ import sys
 import numpy as np
 import pandas as pd
 import psutil
+import pyarrow as pa
 import pytest
+from conftest import examples_of
 from pandas.testing import assert_frame_equal
 
 
@@ -25,8 +27,14 @@ def listening_addresses():
     return {socket.laddr.ip.removeprefix("::ffff:") for socket in sockets if socket.status == psutil.CONN_LISTEN}
 
 
+def run_example(of, **names):
+    """Returns the result of the manual's example that has some word."""
+    (example,) = (example for example in examples_of("docs/python.md") if of in example)
+    exec(example, names)
+    return names["tagged"]
+
+
 def test_dask(zones, trips):
-    import dask.dataframe as dd
     from distributed import Client, LocalCluster
 
     # With no dashboard the scheduler still has an HTTP port, which must be told to stay on loopback too.
@@ -35,25 +43,20 @@ def test_dask(zones, trips):
         n_workers=2, threads_per_worker=2, host="127.0.0.1", dashboard_address=None, scheduler_kwargs=quiet
     )
     with cluster, Client(cluster):
-        parts = dd.from_pandas(trips, npartitions=6)
-        got = parts.map_partitions(zones.join, meta=zones.join(trips[:0])).compute()
+        got = run_example("map_partitions", index=zones, trips=trips)
         assert listening_addresses() == {"127.0.0.1"}
     assert_frame_equal(got, zones.join(trips))
 
 
 def test_spark(zones, trips, monkeypatch, tmp_path):
     sql = pytest.importorskip("pyspark.sql")
-    from pyspark.sql.pandas.types import from_arrow_schema
-
     monkeypatch.setenv("SPARK_LOCAL_IP", "127.0.0.1")
     monkeypatch.setenv("PYSPARK_PYTHON", sys.executable)
     monkeypatch.chdir(tmp_path)
     settings = {"spark.ui.enabled": "false", "spark.driver.host": "127.0.0.1", "spark.driver.bindAddress": "127.0.0.1"}
     with sql.SparkSession.builder.master("local[2]").config(map=settings).getOrCreate() as spark:
-        parts = spark.createDataFrame(trips).repartition(4)
-        schema = from_arrow_schema(zones.join(parts.limit(0).toArrow()).schema)
-        got = parts.mapInArrow(lambda batches: map(zones.join, batches), schema).toArrow()
-        want = zones.join(parts.toArrow())
+        got = run_example("mapInArrow", index=zones, trips=trips, spark=spark).toArrow()
         assert listening_addresses() == {"127.0.0.1"}
+    want = zones.join(pa.table(trips))
     order = [("trip", "ascending"), ("id", "ascending")]
     assert got.sort_by(order).to_pydict() == want.sort_by(order).to_pydict()

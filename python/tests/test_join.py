@@ -33,6 +33,10 @@ def many():
         {"unmatched": "only"},
         {"pairs": True},
         {"count": True},
+        {"where": ["rate>=1.5", "open=true"], "prefix": "zone_"},
+        {"within": "300km", "fields": "name"},
+        {"within": 2, "pairs": True},
+        {"sum": ["fare", "name"], "mean": "FARE", "min": "4", "max": "lon", "one": True},
         {"x": "LAT", "y": "2"},
     ],
     ids=str,
@@ -178,15 +182,25 @@ def test_a_geometry_that_is_no_point_matches_nothing(zones, odd, point):
 
 def test_other_geometries_are_put_into_the_system_of_the_map_too():
     box = geopandas.GeoSeries([shapely.box(0, 0, 2, 2)], crs=4326)
-    trips = geopandas.GeoDataFrame(geometry=[shapely.MultiPoint([(1, 1)])], crs=4326)
-    with plumb.open(box.to_crs(3857)) as index:
-        assert index.join(trips)["id"].tolist() == [0]
+    trips = geopandas.GeoDataFrame(geometry=[shapely.Point(1, 1), shapely.MultiPoint([(1, 1), (2, 2)])], crs=4326)
+    with plumb.open(box.to_crs(3857)) as index, pytest.warns(plumb.Warning, match="row 1, whose geometry is not one"):
+        assert index.join(trips)["id"].tolist() == [0, pd.NA]
 
 
 def test_an_arrow_table_read_from_geoparquet(zones):
     file = io.BytesIO()
     geo_frame(TRIPS).rename_geometry("place").assign(lon=0.0).to_parquet(file)
     assert zones.join(pq.read_table(file), one=True)["id"].to_pylist() == [2, None, 3]
+
+
+@pytest.mark.parametrize("make", [pd.DataFrame, geo_frame, pl.DataFrame, pa.table, pa.record_batch])
+def test_aggregates_leave_out_blanks(zones, make):
+    trips = make({**TRIPS, "fare": [1.5, 2.0, None]})
+    got = zones.join(trips, sum="fare", mean="fare", fields=[])
+    assert type(got) is type(trips)
+    got = pa.table(got.drop(columns="geometry") if make is geo_frame else got)
+    assert got.to_pydict() == {"id": [1, 2, 3], "count": [1, 1, 1], "sum_fare": [1.5, 1.5, 0], "mean_fare": [1.5, 1.5, None]}
+    assert list(pa.array(zones.join(trips[:0], sum="fare")["count"]).to_pylist()) == [0, 0, 0]
 
 
 def test_counts_of_a_geodataframe_can_be_drawn(zones):

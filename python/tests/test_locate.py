@@ -77,6 +77,8 @@ def test_keywords(zones):
     assert pairs(zones.locate([3, 11], [3, 5], one=np.False_, nearest=None)) == [(0, 1), (0, 2)]
     assert pairs(zones.locate([11, 15], [5, 5], nearest=1.5)) == [(0, 1)]
     assert pairs(zones.locate([11, 15], [5, 5], nearest="200km")) == [(0, 1)]
+    assert pairs(zones.locate([3, 16], [3, 5], within=6)) == [(0, 1), (0, 2), (1, 3), (1, 1)]
+    assert pairs(zones.locate(3, 3, one=True, where="name=big")) == [(0, 1)]
 
 
 @pytest.mark.parametrize(
@@ -87,6 +89,7 @@ def test_keywords(zones):
         ([1], {"nearest": "far"}, 'nearest="far": .* not a distance'),
         ([1], {"one": "perhaps"}, "give True or False"),
         ([1], {"point_crs": 4326}, "no keyword point_crs="),
+        ([1], {"where": "size>1"}, "size"),
         ([1], {"format": "csv"}, "no keyword format="),
         ([1], {"count": True}, "pairs= does not go with count="),
     ],

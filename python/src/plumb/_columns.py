@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     import geopandas
 
 _NUMBER = struct.Struct("<Q")
-_POINT_TYPE, _MISSING_TYPE = 0, -1  # as shapely numbers them
+
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def _sequence_of(values: ArrayLike, name: str) -> NDArray[np.generic] | pa.Array
 
 
 def geometry_columns(geometry: geopandas.GeoSeries, map_crs: str | None, taken: list[str]) -> pa.Table:
-    """Returns a GeoSeries in the map's system: as x and y if it has only points, and otherwise as WKB.
+    """Returns a GeoSeries in the map's system: as x and y if no geometry has two vertices, and otherwise as WKB.
 
     The columns have none of the taken names. GeoPandas brings PROJ with it, so this needs none of PROJ's programs.
     """
@@ -82,16 +82,15 @@ def geometry_columns(geometry: geopandas.GeoSeries, map_crs: str | None, taken: 
             geometry = geometry.to_crs(map_crs)
         except RuntimeError as cause:
             raise Error(f"the points cannot be put into the map's coordinate system: {cause}") from cause
-    shapes = np.asarray(geometry.array)
-    types = shapely.get_type_id(shapes)
-    if not ((types == _POINT_TYPE) | (types == _MISSING_TYPE)).all():
+    coordinates, owners = shapely.get_coordinates(np.asarray(geometry.array), return_index=True)
+    if (owners[1:] == owners[:-1]).any():
         name = _unused("geometry", taken)
         column: dict[str, object] = {"encoding": "WKB", "geometry_types": [], "crs": None}
         geo = {"version": "1.1.0", "primary_column": name, "columns": {name: column}}
         return pa.table({name: wkb_of(geometry)}, metadata={"geo": json.dumps(geo)})
-    coordinates = shapely.get_coordinates(shapes)
-    if len(coordinates) < len(shapes):  # it left out the missing and the empty, whose bounds are NaN
-        coordinates = shapely.bounds(shapes)
+    if len(owners) < len(geometry):  # some are missing or empty
+        present, coordinates = coordinates, np.full((len(geometry), 2), np.nan)
+        coordinates[owners] = present
     return pa.table({_unused("x", taken): coordinates[:, 0], _unused("y", taken): coordinates[:, 1]})
 
 
