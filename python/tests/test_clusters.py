@@ -8,8 +8,9 @@ import pandas as pd
 import psutil
 import pyarrow as pa
 import pytest
-from conftest import examples_of
 from pandas.testing import assert_frame_equal
+
+from conftest import examples_of
 
 
 @pytest.fixture

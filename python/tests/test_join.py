@@ -36,7 +36,7 @@ def many():
         {"where": ["rate>=1.5", "open=true"], "prefix": "zone_"},
         {"within": "300km", "fields": "name"},
         {"within": 2, "pairs": True},
-        {"sum": ["fare", "name"], "mean": "FARE", "min": "4", "max": "lon", "one": True},
+        {"sum": ["fare", "Name"], "mean": "fare", "min": "fare", "max": "lon", "one": True},
         {"x": "LAT", "y": "2"},
     ],
     ids=str,
@@ -199,7 +199,12 @@ def test_aggregates_leave_out_blanks(zones, make):
     got = zones.join(trips, sum="fare", mean="fare", fields=[])
     assert type(got) is type(trips)
     got = pa.table(got.drop(columns="geometry") if make is geo_frame else got)
-    assert got.to_pydict() == {"id": [1, 2, 3], "count": [1, 1, 1], "sum_fare": [1.5, 1.5, 0], "mean_fare": [1.5, 1.5, None]}
+    assert got.to_pydict() == {
+        "id": [1, 2, 3],
+        "count": [1, 1, 1],
+        "sum_fare": [1.5, 1.5, 0],
+        "mean_fare": [1.5, 1.5, None],
+    }
     assert list(pa.array(zones.join(trips[:0], sum="fare")["count"]).to_pylist()) == [0, 0, 0]
 
 

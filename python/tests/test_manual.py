@@ -6,8 +6,8 @@ import shutil
 import typing
 
 import pytest
-from conftest import ROOT, examples_of
 
+from conftest import ROOT, examples_of
 from plumb import _options
 
 

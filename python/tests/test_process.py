@@ -14,6 +14,7 @@ import psutil
 import pytest
 
 import plumb
+from conftest import square, write_map
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and signals")
 
@@ -161,3 +162,14 @@ def test_a_build_that_is_cut_short_leaves_nothing(tmp_path, scratch, ending):
         python.wait(60)
         wait_until(lambda: has_ended(worker))
     assert list(folder.iterdir()) == []
+
+
+def test_an_open_index_keeps_its_state_beside_a_writer(command, zones_map, tmp_path):
+    path, more = tmp_path / "z.plumb", write_map(tmp_path / "more.json", square("new", 20, 0, 10, rate="high"))
+    plumb.build(path, zones_map)
+    with plumb.open(path) as before:
+        assert before.locate(25, 5)[1].tolist() == [3]
+        subprocess.run([command, "put", path, more], check=True)
+        with plumb.open(path) as after:
+            assert after.locate(25, 5)[1].tolist() == ["3", "new"]
+        assert before.locate(25, 5)[1].tolist() == [3]

@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 _NUMBER = struct.Struct("<Q")
 
 
-
 @dataclass(frozen=True)
 class Points:
     """The body of a query: pairs of float64 or, where the engine must read cells, a Parquet file."""
