@@ -92,6 +92,9 @@ func (ix *Index) LocateBatch(points []Point, into *Matches) error {
 	into.answers = slices.Grow(into.answers[:0], len(strips))[:len(strips)]
 
 	verdicts := q.verdicts()
+	if _, err := verdicts.expect(len(points)); err != nil {
+		return ix.named(err)
+	}
 	var next, found atomic.Int64
 	limit := int64(cmp.Or(max(into.MaxPairs, 0), math.MaxInt))
 	err = base.TryParallel(min(ix.threads, len(strips)), func(int) error {

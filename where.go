@@ -63,12 +63,14 @@ func (ix *Index) Where(conditions ...Condition) (*Index, error) {
 }
 
 func (f *filter) add(c Condition, known []string) error {
-	test, err := condition.New(c.Field, c.Operator, c.Value)
-	switch i := fields.Find(known, c.Field); {
+	i := fields.Find(known, c.Field)
+	if i >= 0 {
+		c.Field = known[i]
+	}
+	switch test, err := condition.New(c.Field, c.Operator, c.Value); {
 	case err != nil:
 		return err
 	case i >= 0:
-		test.Field = known[i]
 		f.onProperties = append(f.onProperties, test)
 	case strings.EqualFold(c.Field, "id"):
 		f.onID = append(f.onID, test)

@@ -96,8 +96,12 @@ func (q *query) verdicts() *verdicts {
 	return v
 }
 
-// expect is told of questions to come. It returns the swept set, or nil if it is too soon for one.
+// expect is told of questions to come. v may be nil.
+// It returns the swept set, or nil if it is too soon for one.
 func (v *verdicts) expect(questions int) (*verdict.Set, error) {
+	if v == nil {
+		return nil, nil
+	}
 	if set := v.swept.Load(); set != nil || v.asked.Add(int64(questions))*lookupCost <= v.state.Features {
 		return set, nil
 	}

@@ -35,11 +35,12 @@ type counter struct {
 	ofInt      map[int64]int32
 	ofText     map[string]int32
 	rows       []int64
-	statistics []statistic
-	used       int // bytes
+	statistics [][]statistic // in chunks of chunkCounts counts, so that they are never copied
+	used       int           // bytes
 
-	places []int32 // scratch: the number of each id in a window
-	files  []countFile
+	places  []int32 // scratch: the number of each id in a window
+	touched int64   // keeps the reading ahead from being compiled away
+	files   []countFile
 }
 
 type countFile struct {
@@ -50,6 +51,8 @@ type countFile struct {
 // countBytes is what a count takes, less its text and its statistics: an entry in a
 // growing map and in a growing slice, and its key for sorting.
 const countBytes = 96
+
+const chunkCounts = 64
 
 func newCounter(measures, memory int, tempDir string) *counter {
 	return &counter{measures: measures, memory: memory, tempDir: tempDir, ofInt: map[int64]int32{}, ofText: map[string]int32{}}
@@ -105,23 +108,25 @@ func (c *counter) newCount(id plumb.ID) (place int32) {
 		c.ofText[strings.Clone(id.String())] = place // the id may be part of a batch's whole text
 		c.used += 2*16 + len(id.String())
 	}
-	if len(c.rows) == cap(c.rows) { // double, where append would copy them five times over
-		more := min(len(c.rows), max(c.memory-c.used, 0)/c.bytesEach()) + 64
-		c.rows, c.statistics = slices.Grow(c.rows, more), slices.Grow(c.statistics, more*c.measures)
+	if int(place) == len(c.statistics)*chunkCounts {
+		c.statistics = append(c.statistics, make([]statistic, chunkCounts*c.measures))
 	}
-	c.rows, c.statistics = append(c.rows, 0), append(c.statistics, make([]statistic, c.measures)...)
-	c.used += c.bytesEach()
+	c.rows = append(c.rows, 0)
+	clear(c.statisticsAt(place))
+	c.used += countBytes + c.measures*statisticBytes
 	return place
 }
 
-func (c *counter) bytesEach() int { return countBytes + 2*c.measures*statisticBytes }
+func (c *counter) statisticsAt(place int32) []statistic {
+	return c.statistics[place/chunkCounts][int(place%chunkCounts)*c.measures:][:c.measures]
+}
 
 // measure adds the values of rows to the counts in c.places, which are those of w.ids[from:].
 // It starts at a place in w.matched, and returns where to go on.
 func (c *counter) measure(w *window, from, matched int, values []float64) int {
 	for i, place := range c.places {
 		matched += base.Bit(int(w.ends[w.matched[matched]]) <= from+i)
-		statistics := c.statistics[int(place)*c.measures:][:c.measures]
+		statistics := c.statisticsAt(place)
 		for j, value := range values[int(w.matched[matched])*c.measures:][:c.measures] {
 			if !math.IsNaN(value) && statistics[j].add(value) {
 				c.used += exactsum.WideBytes
@@ -153,7 +158,7 @@ func (c *counter) spill() error {
 	c.files = append(c.files[:kept], countFile{file, entries})
 	clear(c.ofInt)
 	clear(c.ofText)
-	c.rows, c.statistics, c.used = c.rows[:0], c.statistics[:0], 0
+	c.rows, c.used = c.rows[:0], 0
 	return err
 }
 
@@ -166,18 +171,30 @@ func (c *counter) held() countList {
 	extsort.SortPairs(ints, nil)
 	texts := slices.Sorted(maps.Keys(c.ofText))
 	return func(next *count) error {
-		var place int
+		var place int32
+		if len(ints)%readAhead == 0 {
+			c.touch(ints[:min(readAhead, len(ints))])
+		}
 		switch {
 		case len(ints) > 0:
-			next.id, place, ints = plumb.IntID(int64(ints[0].Key^1<<63)), int(ints[0].At), ints[1:]
+			next.id, place, ints = plumb.IntID(int64(ints[0].Key^1<<63)), int32(ints[0].At), ints[1:]
 		case len(texts) > 0:
-			next.id, place, texts = plumb.ParseID(texts[0]), int(c.ofText[texts[0]]), texts[1:]
+			next.id, place, texts = plumb.ParseID(texts[0]), c.ofText[texts[0]], texts[1:]
 		default:
 			next.id = plumb.ID{}
 			return nil
 		}
-		next.rows, next.statistics = c.rows[place], c.statistics[place*c.measures:][:c.measures]
+		next.rows, next.statistics = c.rows[place], c.statisticsAt(place)
 		return nil
+	}
+}
+
+// touch brings counts into the processor's cache. In a loop of their own, the misses overlap.
+func (c *counter) touch(counts []extsort.Pair) {
+	for _, entry := range counts {
+		if c.touched += c.rows[entry.At]; c.measures > 0 {
+			c.touched += c.statisticsAt(int32(entry.At))[0].n
+		}
 	}
 }
 

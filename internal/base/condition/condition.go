@@ -81,8 +81,7 @@ func outcomeOf(order int) outcome { return equal << (order + 1) >> 1 }
 
 // A Test is one condition, ready to apply. It is safe for concurrent use.
 type Test struct {
-	Field string
-
+	field    fields.Finder
 	passing  outcome
 	value    []byte
 	number   float64
@@ -91,7 +90,7 @@ type Test struct {
 
 // New returns the test of a field against a value.
 func New(field, operator, value string) (Test, error) {
-	t := Test{Field: field, value: []byte(value)}
+	t := Test{field: fields.NewFinder(field), value: []byte(value)}
 	t.number, t.isNumber = decimal.Parse(t.value)
 	switch operator {
 	case "=":
@@ -112,15 +111,9 @@ func New(field, operator, value string) (Test, error) {
 	return t, nil
 }
 
-// Holds applies the test to a JSON object, which may also be empty or null. Of two members
-// with one name it takes the later, as readers of JSON do.
+// Holds applies the test to a JSON object, which may also be empty or null.
 func (t *Test) Holds(properties []byte) bool {
-	var found []byte
-	for name, value := range fields.Members(properties) {
-		if string(name) == t.Field {
-			found = value
-		}
-	}
+	found := t.field.In(properties)
 	if len(found) == 0 {
 		return false
 	}

@@ -114,16 +114,11 @@ func (n *node) share(i int, records []Record) (own, rest []Record) {
 // tree's, until yield returns false. It reads pages past the cache.
 func (t Tree) Scan(store *pager.Store, shelf Shelf, newer []Record, yield func(Record) bool) (more bool, err error) {
 	if t.height == 0 {
-		records, err := readPage(store, t.ref)
+		page, err := loadPage(store, t.ref)
 		if err != nil {
 			return false, err
 		}
-		for _, r := range Merge(records, newer, nil) {
-			if !r.Dead && r.Key.Shelf() == shelf && !yield(r) {
-				return false, nil
-			}
-		}
-		return true, nil
+		return page.scan(shelf, newer, yield), nil
 	}
 	n, err := pager.Load[node](store, t.ref)
 	if err != nil {
@@ -149,12 +144,33 @@ func (t Tree) Scan(store *pager.Store, shelf Shelf, newer []Record, yield func(R
 	return true, nil
 }
 
+// scan is Scan for a leaf, which may be nil.
+func (p *Page) scan(shelf Shelf, newer []Record, yield func(Record) bool) (more bool) {
+	pass := func(r *Record) bool { return r.Dead || r.Key.Shelf() != shelf || yield(*r) }
+	if p != nil && len(newer) == 0 { // the usual leaf needs no list of its records
+		var r Record
+		for i := range p.n {
+			if p.record(i, &r); !pass(&r) {
+				return false
+			}
+		}
+		return true
+	}
+	return !slices.ContainsFunc(Merge(p.Records(), newer, nil), func(r Record) bool { return !pass(&r) })
+}
+
 func readPage(store *pager.Store, ref pager.Ref) ([]Record, error) {
+	page, err := loadPage(store, ref)
+	return page.Records(), err
+}
+
+// loadPage reads past the cache. It returns nil for the zero ref.
+func loadPage(store *pager.Store, ref pager.Ref) (*Page, error) {
 	if ref.IsZero() {
 		return nil, nil
 	}
 	if page, ok := store.Cached(ref).(*Page); ok {
-		return page.Records(), nil
+		return page, nil
 	}
 	data, err := store.Read(ref, nil)
 	if err != nil {
@@ -164,7 +180,7 @@ func readPage(store *pager.Store, ref pager.Ref) ([]Record, error) {
 	if _, ok := page.Decode(data); !ok {
 		return nil, ref.Damaged("its content is malformed")
 	}
-	return page.Records(), nil
+	return &page, nil
 }
 
 func (t Tree) Encode(w *wire.Writer) {
