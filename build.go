@@ -30,6 +30,9 @@ type BuildOptions struct {
 	// Origin is read after the last feature, so the source of the features may fill it in.
 	// Set it for a map from a file: package geofile has an example.
 	Origin *Origin
+	// SourceCRS, read when Origin is, records the system from which the caller has reprojected the
+	// features. The put command and the server then reproject the features that come in it.
+	SourceCRS *string
 	// Progress, if set, is told of the phases that follow the reading of the features.
 	Progress func(phase string, done, total int64)
 	// Stats, if set, receives the counts of the build.
@@ -93,7 +96,7 @@ func Compact(ctx context.Context, path string, opts *Options) (Stats, error) {
 func (ix *Index) rewrite(ctx context.Context, file pager.File, opts Options) (stats Stats, err error) {
 	info := ix.Info()
 	err = build(ctx, file, ix.Features(), &BuildOptions{
-		Options: opts, BlockSize: info.BlockSize, Epsilon: info.Epsilon, Disjoint: info.Disjoint, Origin: &info.Origin, Stats: &stats,
+		Options: opts, BlockSize: info.BlockSize, Epsilon: info.Epsilon, Disjoint: info.Disjoint, Origin: &info.Origin, SourceCRS: &info.SourceCRS, Stats: &stats,
 	}, ix.db.Latest())
 	stats.BlocksRead, stats.BytesRead = stats.BlocksRead+ix.Stats().BlocksRead, stats.BytesRead+ix.Stats().BytesRead
 	return stats, err
@@ -130,6 +133,9 @@ func build(ctx context.Context, file pager.File, features iter.Seq2[Feature, err
 	}
 	if opts.Origin != nil {
 		state.CRS, state.IDs = opts.Origin.CRS, opts.Origin.IDs
+	}
+	if opts.SourceCRS != nil {
+		state.SourceCRS = *opts.SourceCRS
 	}
 	if err := cmp.Or(db.Seal(state), ctx.Err()); err != nil {
 		return err

@@ -28,6 +28,8 @@ type Info struct {
 	// Fields lists the names of the properties as they were first met, up to 65,536 or 1 MiB.
 	Fields []string
 	Origin Origin
+	// SourceCRS is the system from which the map was reprojected to Origin.CRS, or empty if it was not.
+	SourceCRS string
 
 	FormatVersion int
 	BlockSize     int
@@ -50,7 +52,7 @@ func (ix *Index) Info() Info {
 	db := s.DB()
 	info := Info{
 		Features: s.Features, Vertices: s.Vertices, Cells: s.Cells,
-		Fields: slices.Clone(s.Fields), Origin: Origin{s.CRS, s.IDs},
+		Fields: slices.Clone(s.Fields), Origin: Origin{s.CRS, s.IDs}, SourceCRS: s.SourceCRS,
 		FormatVersion: s.Format, BlockSize: int(db.Block), Epsilon: db.Epsilon, Disjoint: db.Disjoint,
 		Height: s.Tree.Height(), FanOut: db.FanOut, FileBytes: db.Store.Size(),
 	}

@@ -77,7 +77,7 @@ func (ix *Index) Update(change func(*Batch) error) (Changes, error) {
 		return Changes{}, ix.named(b.err)
 	}
 	if ix.fields.Len() > len(txn.Fields) {
-		txn.Labels = &engine.Labels{CRS: txn.CRS, IDs: txn.IDs, Fields: ix.fields.Names()}
+		txn.Labels = &engine.Labels{CRS: txn.CRS, IDs: txn.IDs, SourceCRS: txn.SourceCRS, Fields: ix.fields.Names()}
 	}
 	if err := txn.Commit(); err != nil {
 		return Changes{}, ix.named(err)
@@ -188,6 +188,6 @@ func (b *Batch) remove(id ID) (found bool) {
 // SetOrigin replaces the index's Origin.
 func (b *Batch) SetOrigin(o Origin) {
 	if b.err == nil && o != (Origin{b.txn.CRS, b.txn.IDs}) {
-		b.txn.Labels = &engine.Labels{CRS: o.CRS, IDs: o.IDs, Fields: b.txn.Fields}
+		b.txn.Labels = &engine.Labels{CRS: o.CRS, IDs: o.IDs, SourceCRS: b.txn.SourceCRS, Fields: b.txn.Fields}
 	}
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile"
+	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/ingest"
 )
 
@@ -31,6 +32,7 @@ Ids come from --id, else the GeoJSON id, else a column named id, else the GeoPac
 key, else each feature's position from 0.`,
 		Example: `  plumb build counties.plumb counties.shp --id GEOID
   plumb build europe.plumb parts/*.gpkg --layer parcels --memory 1GiB
+  plumb build wards.plumb wards.shp --to-crs EPSG:4326
   curl -s https://example.com/zones.geojson | plumb build zones.plumb -`,
 		Args: arguments("INDEX", "[MAP...]"),
 	}
@@ -42,11 +44,17 @@ key, else each feature's position from 0.`,
 			return wrongCall("--block-size must be from 4KiB to 16MiB")
 		case c.Flags().Changed("epsilon") && !(0 < opts.Epsilon && opts.Epsilon <= 1):
 			return wrongCall("--epsilon must be above 0 and at most 1")
+		case len(args) == 1 && flags.toCRS != "" && flags.crs == "":
+			return wrongCall("with no MAP, --to-crs needs --crs to name the system that later maps will come in")
 		}
 		opts.BlockSize = int(blockSize)
 		return a.runBuild(args[0], args[1:], &flags, opts)
 	})
 	flags.add(c)
+	c.Flags().Func("to-crs", "reproject the maps to this `SYSTEM`, such as EPSG:4326, through PROJ", func(text string) (err error) {
+		flags.toCRS, err = crs.Parse(text)
+		return err
+	})
 	c.Flags().BoolVarP(&opts.Replace, "force", "f", false, "replace INDEX if it exists")
 	c.Flags().BoolVar(&opts.Disjoint, "disjoint", false, "promise that features may touch, but never cross or overlap")
 	c.Flags().Var(&blockSize, "block-size", "size of the index's blocks, from 4KiB to 16MiB (default 64KiB)")
@@ -109,6 +117,7 @@ func (a *app) build(path string, files []ingest.File, flags *mapFlags, opts plum
 		phases := buildPhases{app: a, end: a.timed("reading")}
 		var counts plumb.Stats
 		opts.Options, opts.Origin, opts.Progress, opts.Stats = a.options(), origin, phases.report, &counts
+		opts.SourceCRS = maps.SourceCRS()
 		err := plumb.Build(a.ctx, path, features, &opts)
 		phases.end()
 		a.console.endProgress()

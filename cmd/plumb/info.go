@@ -108,6 +108,9 @@ func describe(out io.Writer, info plumb.Info, census ingest.Census) error {
 	if info.Origin.CRS != "" {
 		system = crs.Name(info.Origin.CRS)
 	}
+	if info.SourceCRS != "" {
+		system += ", reprojected from " + crs.Name(info.SourceCRS)
+	}
 	if info.Disjoint {
 		disjoint = "promised"
 	}

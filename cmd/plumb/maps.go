@@ -18,6 +18,7 @@ import (
 type mapFlags struct {
 	options geofile.MapOptions
 	crs     string
+	toCRS   string // only build sets it
 	radius  string
 	// linesWillDo says that the map is for a query that finds lines too.
 	linesWillDo bool
@@ -67,6 +68,7 @@ func (a *app) newMaps(files []ingest.File, flags *mapFlags) *ingest.Maps {
 	return ingest.NewMaps(files, ingest.Options{
 		Reading: reading,
 		CRS:     flags.crs,
+		ToCRS:   flags.toCRS,
 		Radius:  flags.radius,
 		Warn: func(warning error) {
 			lacking, ok := errors.AsType[ingest.NoPolygons](warning)

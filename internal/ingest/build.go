@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"iter"
@@ -8,6 +9,7 @@ import (
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile"
 	"github.com/plumb/plumb/internal/base/advice"
+	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/format/source"
 )
 
@@ -39,10 +41,16 @@ func (m *Maps) Build(ctx context.Context, build Builder) (features int64, err er
 	return m.count(), m.placeRefusal(err)
 }
 
+// SourceCRS is for BuildOptions.SourceCRS, and is final once the features have ended.
+func (m *Maps) SourceCRS() *string { return &m.sourceCRS }
+
 func (m *Maps) buildOnce(ctx context.Context, build Builder) error {
-	m.origin = plumb.Origin{}
+	m.origin, m.reprojection = plumb.Origin{CRS: m.options.ToCRS}, reprojection{stored: m.options.ToCRS}
 	if len(m.inputs) == 0 { // an empty index keeps the options for its first put
-		m.origin = plumb.Origin{CRS: m.options.CRS, IDs: source.IDsFromField(m.options.Reading.IDField)}
+		m.origin = plumb.Origin{CRS: cmp.Or(m.options.ToCRS, m.options.CRS), IDs: source.IDsFromField(m.options.Reading.IDField)}
+	}
+	if m.options.ToCRS != "" && !crs.Agree(m.options.CRS, m.options.ToCRS) {
+		m.sourceCRS = m.options.CRS
 	}
 	return build(m.features(ctx), &m.origin)
 }

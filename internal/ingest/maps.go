@@ -6,8 +6,10 @@
 package ingest
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"iter"
 	"os"
@@ -33,6 +35,8 @@ type Options struct {
 	Reading geofile.MapOptions
 	// CRS, if not empty, is the coordinate system of every map, whatever it says itself.
 	CRS string
+	// ToCRS, if not empty, is the system into which Build reprojects the maps.
+	ToCRS string
 	// Radius, if not empty, is the field that makes a circle of each Point that has it.
 	Radius string
 	// Warn, if not nil, is told of all that is taken in a way the user may not expect: an
@@ -62,6 +66,10 @@ type Maps struct {
 	index     plumb.Info   // that is put into, as it was before
 	crsHolder string       // the file that gave origin.CRS
 	assumed   bool         // an AssumedSystem has been reported
+
+	reprojection reprojection
+	sourceCRS    string // of the first map that was reprojected
+	batch        int64  // features in each change of a Put, or 0
 }
 
 // An input is a File and the state of its reading.
@@ -137,6 +145,8 @@ func (m *Maps) read(ctx context.Context, in *input, yield func(plumb.Feature, er
 	in.features.Store(0)
 	inspector := newInspector(in.Name, m.options.Radius, m.warn)
 	defer inspector.close()
+	out := m.newReprojector(in.Name, yield)
+	defer out.close()
 	for f, err := range reader.Features() {
 		if err != nil {
 			return err
@@ -148,12 +158,23 @@ func (m *Maps) read(ctx context.Context, in *input, yield func(plumb.Feature, er
 				return err
 			}
 		}
-		if err := inspector.pass(ctx, &f, m.systemNow()); err != nil {
+		system, stated := m.fileSystem()
+		if err := out.observe(f.Geometry, system, stated); err != nil {
+			return fmt.Errorf("%s: %w", in.Name, err)
+		}
+		if err := inspector.pass(ctx, &f, cmp.Or(out.found, m.systemNow())); err != nil {
 			return err
 		}
-		if !yield(f, nil) {
-			return errStopped
+		if err := out.add(ctx, f, m.batch > 0 && m.count()%m.batch == 0); err != nil {
+			return err
 		}
+	}
+	system, stated := m.fileSystem()
+	if err := out.finish(ctx, system, stated); err != nil {
+		return err
+	}
+	if m.sourceCRS == "" && out.mustMove() {
+		m.sourceCRS = out.found
 	}
 	if err := inspector.finish(m.putting); err != nil {
 		m.noGuess = errors.Is(err, errGuessUndone) && inspector.notDegrees
@@ -163,12 +184,17 @@ func (m *Maps) read(ctx context.Context, in *input, yield func(plumb.Feature, er
 	return err
 }
 
+// fileSystem returns what the options, or else the current file so far, say of its coordinate system.
+func (m *Maps) fileSystem() (system string, stated bool) {
+	if m.options.CRS != "" {
+		return m.options.CRS, true
+	}
+	return m.reader.CRS()
+}
+
 // systemNow returns the system that the current file's last feature is measured in.
 func (m *Maps) systemNow() string {
-	if m.options.CRS != "" {
-		return m.options.CRS
-	}
-	system, stated := m.reader.CRS()
+	system, stated := m.fileSystem()
 	if m.noGuess && !stated {
 		return ""
 	}
@@ -178,7 +204,7 @@ func (m *Maps) systemNow() string {
 
 func (m *Maps) open(ctx context.Context, in *input) (*geofile.Map, error) {
 	opts := m.options.Reading
-	opts.IDs = m.ids
+	opts.IDs, opts.CutAntimeridian = m.ids, opts.CutAntimeridian && !m.cutsOnceReprojected()
 	opts.Warn, opts.WarnError = nil, m.warn
 	reader, err := m.openMap(ctx, in, opts)
 	if errors.Is(err, geofile.ErrNotMap) && m.options.Radius != "" && in.Stream == nil {

@@ -23,14 +23,14 @@ func (m *Maps) originSoFar() (plumb.Origin, error) {
 	if m.current == nil {
 		return origin, nil
 	}
-	system, stated := m.reader.CRS()
-	if m.options.CRS != "" {
-		system, stated = m.options.CRS, true
-	}
+	system, stated := m.fileSystem()
 	if m.current.features.Load() == 0 && !stated {
 		return origin, nil
 	}
 	origin.IDs = cmp.Or(origin.IDs, string(m.reader.IDs()))
+	if m.reprojection.takes(system, stated) {
+		system, stated = m.reprojection.stored, true
+	}
 	agree := crs.GuessAgrees
 	if stated {
 		agree = crs.Agree

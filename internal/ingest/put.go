@@ -45,7 +45,7 @@ type putter struct {
 // The maps are read on another goroutine, which gives most warnings. No two are given at once.
 func (m *Maps) Put(ctx context.Context, ix *plumb.Index, opts PutOptions) (PutSummary, error) {
 	p := &putter{ix: ix, maps: m, before: ix.Info()}
-	m.putting, m.index = true, p.before
+	m.putting, m.index, m.reprojection, m.batch = true, p.before, reprojectionOf(&p.before), opts.Batch
 	m.origin, m.crsHolder, m.ids = p.before.Origin, opts.IndexName, idSourceOf(p.before.Origin)
 	p.noIDs = m.ids == geofile.Positions && m.options.Reading.IDField == ""
 	p.unnamed = newSpool(opts.Memory/8, m.options.Reading.TempDir)

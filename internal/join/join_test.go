@@ -53,7 +53,7 @@ func indexOf(t *testing.T, system string, boxes ...box) *plumb.Index {
 }
 
 func joinStream(ctx context.Context, ix *plumb.Index, in io.Reader, out io.Writer, opts Options) error {
-	reader, err := points.NewReader(ctx, in, "in", points.Options{Keep: opts.Keep()})
+	reader, err := points.NewReader(ctx, in, "in", points.Options{Keep: opts.Keep(), Measures: opts.Measures()})
 	if err != nil {
 		return err
 	}

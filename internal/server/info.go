@@ -15,6 +15,7 @@ type Facts struct {
 	Bounds        *[4]float64 `json:"bounds"` // null if there are no vertices
 	Fields        []string    `json:"fields"`
 	CRS           string      `json:"crs"`
+	SourceCRS     string      `json:"source_crs,omitempty"`
 	IDs           string      `json:"ids"`
 	Disjoint      bool        `json:"disjoint"`
 	FormatVersion int         `json:"format_version"`
@@ -29,7 +30,7 @@ type Facts struct {
 func FactsOf(info plumb.Info) Facts {
 	facts := Facts{
 		Features: info.Features, Vertices: info.Vertices, Cells: info.Cells, Fields: append([]string{}, info.Fields...),
-		CRS: info.Origin.CRS, IDs: info.Origin.IDs, Disjoint: info.Disjoint, FormatVersion: info.FormatVersion,
+		CRS: info.Origin.CRS, SourceCRS: info.SourceCRS, IDs: info.Origin.IDs, Disjoint: info.Disjoint, FormatVersion: info.FormatVersion,
 		FileBytes: info.FileBytes, BlockSize: info.BlockSize, Epsilon: info.Epsilon, Height: info.Height, FanOut: info.FanOut,
 	}
 	if b := info.Bounds; info.Vertices > 0 {

@@ -45,8 +45,9 @@ type Facts struct {
 
 // Labels are the facts that seldom change. They are replaced, never altered.
 type Labels struct {
-	CRS, IDs string
-	Fields   []string
+	CRS, IDs  string
+	SourceCRS string // which the map was reprojected from, if it was
+	Fields    []string
 }
 
 // NoFacts returns those of an empty index.
@@ -63,21 +64,41 @@ func (f *Facts) encode(w *wire.Writer, previous *Labels) {
 		w.Float(v)
 	}
 	w.Bool(f.Steps)
-	if w.Bool(f.Labels != previous); f.Labels != previous {
-		w.Text(f.CRS)
-		w.Text(f.IDs)
-		w.Count(len(f.Fields))
-		for _, name := range f.Fields {
-			w.Text(name)
-		}
+	switch {
+	case f.Labels == previous:
+		w.Byte(noLabels)
+		return
+	case f.SourceCRS == "":
+		w.Byte(plainLabels)
+	default:
+		w.Byte(labelsWithSource)
+		w.Text(f.SourceCRS)
+	}
+	w.Text(f.CRS)
+	w.Text(f.IDs)
+	w.Count(len(f.Fields))
+	for _, name := range f.Fields {
+		w.Text(name)
 	}
 }
+
+// What follows the other facts. Format 1 has only the first two.
+const (
+	noLabels = iota
+	plainLabels
+	labelsWithSource
+)
 
 func decodeFacts(r *wire.Reader, previous *Labels) Facts {
 	f := Facts{Features: r.Int(), Vertices: r.Int(), Cells: r.Int(), NextID: r.Int(), Labels: previous}
 	f.Box = orb.Bound{Min: orb.Point{r.Float(), r.Float()}, Max: orb.Point{r.Float(), r.Float()}}
-	if f.Steps = r.Bool(); r.Bool() {
-		f.Labels = &Labels{CRS: r.Text(), IDs: r.Text()}
+	f.Steps = r.Bool()
+	if follows := r.Byte(); follows != noLabels {
+		f.Labels = new(Labels)
+		if follows == labelsWithSource {
+			f.SourceCRS = r.Text()
+		}
+		f.CRS, f.IDs = r.Text(), r.Text()
 		for range r.Count() {
 			f.Fields = append(f.Fields, r.Text())
 		}

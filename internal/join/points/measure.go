@@ -139,15 +139,8 @@ func (r *Reader) readJSONMeasure(m *measure, value []byte) {
 
 // memberLike returns the value of the member with a name, else of one that has it in
 // another case, else of the one at the path that its dots spell, else nil.
-func memberLike(object []byte, name string) (found []byte) {
-	isExact := false
-	for key, value := range fields.Members(object) {
-		if string(key) == name {
-			found, isExact = value, true
-		} else if !isExact && bytes.EqualFold(bytes.TrimSpace(key), []byte(name)) {
-			found = value
-		}
-	}
+func memberLike(object []byte, name string) []byte {
+	found := fields.Member(object, name)
 	if found == nil && strings.Contains(name, ".") {
 		return member(object, strings.Split(name, "."))
 	}
