@@ -77,7 +77,10 @@ func (n *numbers) parseQuantity(cell []byte) float64 {
 	if len(text) == 0 {
 		return math.NaN()
 	}
-	f, _ := n.parseSigned(text)
+	f, err := n.parseSigned(text)
+	if err != nil && n.mark == ',' { // beside decimal commas, the point of 3.000 sets off thousands
+		f, _ = (&numbers{mark: ',', stated: true}).parseSigned(text)
+	}
 	return f
 }
 
