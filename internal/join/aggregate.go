@@ -40,8 +40,8 @@ func (o *Options) Measures() (columns []string) {
 // on their order, or on how they were grouped to be merged. The zero value has none.
 type statistic struct {
 	n           int64
-	least, most float64
 	sum         exactsum.Sum
+	most, least float64
 }
 
 const statisticBytes = 48

@@ -124,6 +124,9 @@ func (c *counter) statisticsAt(place int32) []statistic {
 // measure adds the values of rows to the counts in c.places, which are those of w.ids[from:].
 // It starts at a place in w.matched, and returns where to go on.
 func (c *counter) measure(w *window, from, matched int, values []float64) int {
+	for _, place := range c.places {
+		c.touch(place)
+	}
 	for i, place := range c.places {
 		matched += base.Bit(int(w.ends[w.matched[matched]]) <= from+i)
 		statistics := c.statisticsAt(place)
@@ -173,7 +176,9 @@ func (c *counter) held() countList {
 	return func(next *count) error {
 		var place int32
 		if len(ints)%readAhead == 0 {
-			c.touch(ints[:min(readAhead, len(ints))])
+			for _, entry := range ints[:min(readAhead, len(ints))] {
+				c.touch(int32(entry.At))
+			}
 		}
 		switch {
 		case len(ints) > 0:
@@ -189,12 +194,12 @@ func (c *counter) held() countList {
 	}
 }
 
-// touch brings counts into the processor's cache. In a loop of their own, the misses overlap.
-func (c *counter) touch(counts []extsort.Pair) {
-	for _, entry := range counts {
-		if c.touched += c.rows[entry.At]; c.measures > 0 {
-			c.touched += c.statisticsAt(int32(entry.At))[0].n
-		}
+// touch brings a count into the processor's cache. In a loop that does nothing else, the misses overlap.
+func (c *counter) touch(place int32) {
+	c.touched += c.rows[place]
+	statistics := c.statisticsAt(place)
+	for i := range statistics {
+		c.touched += statistics[i].n + int64(statistics[i].least)
 	}
 }
 
