@@ -81,11 +81,11 @@ func findColumns(r *request) (m message, err error) {
 		if setting[1] == "" {
 			return m, Refused(setting, errors.New("give the name of a column"))
 		}
-		column, err := points.FindColumn(r.Names, setting[1])
+		column, exact, err := findColumnOrMember(r.Names, setting[1])
 		if err != nil {
 			return m, Refused(setting, err)
 		}
-		m.Settings[i][1] = r.Names[column]
+		m.Settings[i][1] = exact
 		switch name {
 		case "x":
 			chosen.X = r.Names[column]
@@ -99,4 +99,18 @@ func findColumns(r *request) (m message, err error) {
 		m.Coordinates, m.Plain, err = points.FindCoordinates(r.Names, &chosen)
 	}
 	return m, err
+}
+
+// findColumnOrMember returns the column that a user means and its exact name. For a member of a
+// nested column, as in "place.lon", it returns the whole column and the member's path.
+func findColumnOrMember(names []string, want string) (column int, exact string, err error) {
+	column, err = points.FindColumn(names, want)
+	if err == nil {
+		return column, names[column], nil
+	}
+	outer, _, _ := strings.Cut(want, ".")
+	if column = slices.Index(names, outer); column >= 0 {
+		return column, want, nil
+	}
+	return 0, "", err
 }

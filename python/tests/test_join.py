@@ -94,11 +94,14 @@ def test_polars_keeps_its_types(zones):
 @pytest.mark.parametrize("make", [pa.table, pa.record_batch])
 def test_arrow_keeps_its_types(zones, make):
     columns = {**TRIPS, "kind": pa.array(["x", "y", "x"]).dictionary_encode(), "note": pa.array("abc", "string_view")}
+    columns["stops"] = pa.array([["a"], None, ["b", "c"]], pa.list_(pa.string_view()))
     trips = make(columns, metadata={"source": "meters"})
     got = zones.join(trips, fields=[])
     assert type(got) is type(trips)
     assert got.schema.equals(trips.schema.append(pa.field("id", pa.int64())), check_metadata=True)
     assert got["note"].to_pylist() == list("aabc")
+    assert got["stops"].to_pylist() == [["a"], ["a"], None, ["b", "c"]]
+    assert zones.join(trips[:1], unmatched="only").num_rows == 0
 
 
 def geo_frame(columns):
@@ -161,6 +164,13 @@ def test_wrong_calls(zones, table, keywords, message):
 
 def test_one_named_column_may_hold_the_point(zones):
     assert zones.join(pd.DataFrame({"pickup": ["POINT (25 5)"]}), x="pickup", y="pickup")["id"].tolist() == [3]
+
+
+def test_coordinates_may_be_members_of_a_struct(zones):
+    trips = pl.DataFrame({"place": [{"lon": 25.0, "lat": 5.0}]})
+    assert zones.join(trips, x="place.lon", y="place.lat")["id"].to_list() == [3]
+    with pytest.raises(plumb.Error, match="place.east"):
+        zones.join(trips, x="place.east", y="place.lat")
 
 
 def test_a_geodataframe_is_put_into_the_system_of_the_map(zones, monkeypatch):

@@ -1,6 +1,7 @@
 import functools
 import http.server
 import pickle
+import shutil
 import threading
 
 import geopandas
@@ -111,3 +112,26 @@ def test_an_index_at_a_url(zones_path):
             plumb.open(f"{site}/missing.plumb?signature=secret")
         assert "secret" not in str(failure.value)
         server.shutdown()
+
+
+def test_points_with_a_radius_are_circles():
+    depots = geopandas.GeoDataFrame({"reach": [1000]}, geometry=[shapely.Point(0, 0)], crs=4326)
+    with plumb.open(depots, radius="reach") as index:
+        assert index.locate([0.0089, 0.0091], [0, 0])[0].tolist() == [0]
+
+
+@pytest.mark.skipif(shutil.which("cs2cs") is None, reason="needs PROJ's programs")
+def test_reprojection_by_keyword(frame, tmp_path):
+    plumb.build(tmp_path / "z.plumb", frame, to_crs=pyproj.CRS(3857))
+    with plumb.open(tmp_path / "z.plumb") as index:
+        assert index.locate(280_000, 50_000)[1].tolist() == [1]
+        assert index.locate(2.5, 0.5, points_crs=4326)[1].tolist() == [1]
+
+
+def test_counts_of_features_with_an_open_ring_or_no_geometry(tmp_path):
+    unclosed, bare = square(1, 0, 0, 2), {**square(2, 0, 0, 2), "geometry": None}
+    unclosed["geometry"]["coordinates"][0].pop()
+    with plumb.open(write_map(tmp_path / "m.json", unclosed, bare)) as index:
+        got = index.join(geopandas.GeoDataFrame(geometry=[shapely.Point(1, 1)]), count=True)
+    assert got["count"].tolist() == [1, 0]
+    assert got.geometry[0].equals(shapely.box(0, 0, 2, 2)) and got.geometry[1] is None

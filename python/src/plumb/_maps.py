@@ -40,8 +40,7 @@ class Start:
 def _argument_of(source: Map) -> str | bytes:
     if isinstance(source, str | os.PathLike):
         path = os.fsdecode(source)
-        is_url = path.lower().startswith(("http://", "https://"))
-        return path if is_url else os.path.abspath(os.path.expanduser(path))
+        return path if "://" in path else os.path.abspath(os.path.expanduser(path))
     if is_instance(source, "geopandas", "GeoSeries"):
         return _geoparquet_of(source.to_frame("geometry"))
     if is_instance(source, "geopandas", "GeoDataFrame"):

@@ -95,8 +95,14 @@ class ArrowTable(Table["pa.Table | pa.RecordBatch"]):
 def _take(column: pa.Array | pa.ChunkedArray, rows: Rows) -> pa.Array | pa.ChunkedArray:
     """Takes rows from any column. pyarrow cannot take from views, which Polars and DuckDB make."""
     plain = {"string_view": pa.large_string(), "binary_view": pa.large_binary()}.get(str(column.type))
-    with converting(f"a column of {column.type}"):
-        return column.take(rows) if plain is None else column.cast(plain).take(rows).cast(column.type)
+    if plain is not None:
+        return column.cast(plain).take(rows).cast(column.type)
+    try:
+        return column.take(rows)
+    except pa.ArrowNotImplementedError:  # as for views within lists: put slices together, which is slower
+        runs = np.split(rows, np.flatnonzero(np.diff(rows) != 1) + 1)
+        whole = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+        return pa.concat_arrays([whole.slice(run[0] if len(run) else 0, len(run)) for run in runs])
 
 
 class PolarsTable(Table["polars.DataFrame"]):
@@ -138,10 +144,13 @@ class PandasTable(Table["pandas.DataFrame"]):
         if not pa.types.is_binary(other.schema.types[-1]):
             return frame
         import geopandas
+        import shapely
 
         name = other.column_names[-1]
-        # GEOS refuses rings that are not closed, and plumb closes them.
-        frame[name] = geopandas.GeoSeries.from_wkb(frame[name], crs=crs, on_invalid="fix")
+        # GEOS refuses the rings that a map leaves open. From version 2.1, Shapely can close them.
+        closes_rings = tuple(map(int, shapely.__version__.split(".")[:2])) >= (2, 1)
+        shapes = shapely.from_wkb(frame[name], on_invalid="fix" if closes_rings else "warn")
+        frame[name] = geopandas.GeoSeries(shapes, crs=crs)
         return geopandas.GeoDataFrame(frame, geometry=name)
 
     def geometry(self) -> geopandas.GeoSeries | None:

@@ -69,21 +69,10 @@ class Worker:
     """
 
     def __init__(self) -> None:
-        try:
-            # In a session of its own, it is out of the reach of a Ctrl-C that is meant for other code.
-            process = subprocess.Popen(
-                [command_path(), "worker"],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                bufsize=0,
-                start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-            )
-        except OSError as cause:
-            raise Error(f"the plumb command cannot be started: {cause}") from cause
-        self._pipes = _Pipes(process)
-        self._finalizer = weakref.finalize(self, self._pipes.close)
-        _workers.add(self)
+        with _starting:
+            self._pipes = _Pipes(_start_process())
+            self._finalizer = weakref.finalize(self, self._pipes.close)
+            _workers.add(self)
 
     @property
     def running(self) -> bool:
@@ -108,6 +97,20 @@ class Worker:
         except BaseException:
             self.stop()
             raise
+
+
+def _start_process() -> "subprocess.Popen[bytes]":
+    try:
+        return subprocess.Popen(
+            [command_path(), "worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            bufsize=0,
+            start_new_session=True,  # out of the reach of a Ctrl-C that is meant for other code
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+    except OSError as cause:
+        raise Error(f"the plumb command cannot be started: {cause}") from cause
 
 
 def _frames_of(request: Mapping[str, object], body: Body) -> Body:
@@ -198,12 +201,15 @@ class _Pipes:
 
 
 _workers: "weakref.WeakSet[Worker]" = weakref.WeakSet()
+# A fork waits for this, so that its child holds no pipe that is not yet among those of _workers.
+_starting = threading.Lock()
 
 
 def _disown_all() -> None:
+    _starting.release()
     for worker in list(_workers):
         worker.disown()
 
 
 if sys.platform != "win32":
-    os.register_at_fork(after_in_child=_disown_all)
+    os.register_at_fork(before=_starting.acquire, after_in_parent=_starting.release, after_in_child=_disown_all)
