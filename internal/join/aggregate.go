@@ -55,12 +55,14 @@ func (s *statistic) add(value float64) (grew bool) {
 	return s.sum.Add(value)
 }
 
+// merge uses other up.
 func (s *statistic) merge(other *statistic) {
 	if other.n == 0 {
 		return
 	}
 	if s.n == 0 {
-		s.least, s.most = other.least, other.most
+		*s = *other
+		return
 	}
 	s.n, s.least, s.most = s.n+other.n, min(s.least, other.least), max(s.most, other.most)
 	s.sum.Merge(&other.sum)
