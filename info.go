@@ -62,6 +62,19 @@ func (ix *Index) Info() Info {
 	return info
 }
 
+// Revision is a number that rises whenever the index takes up a commit, its own or one that it
+// follows, so that a caller can tell when what it has cached is out of date. It means nothing to
+// another opening of the file.
+func (ix *Index) Revision() int64 {
+	if ix.snapshot != nil {
+		return ix.snapshot.Revision()
+	}
+	if s := ix.db.Latest(); s != nil {
+		return s.Revision()
+	}
+	return 0
+}
+
 // Stats counts the work done since an index was opened, scratch files included.
 type Stats struct {
 	// A read or a write counts as one block for each BlockSize bytes or part of them.

@@ -124,8 +124,12 @@ func (ix *Index) Feature(id ID) (Feature, error) {
 }
 
 // Features yields every feature of one state, in the order of their ids. An error is the last thing yielded.
-func (ix *Index) Features() iter.Seq2[Feature, error] {
-	return scan(ix, catalog.Geometry, func(q *query, r catalog.Record) (Feature, error) {
+func (ix *Index) Features() iter.Seq2[Feature, error] { return ix.FeaturesAfter(ID{}) }
+
+// FeaturesAfter is Features for those whose ids come after one, which need not exist. The zero ID
+// comes before all. To start costs about as much as a few lookups, so it suits paging.
+func (ix *Index) FeaturesAfter(id ID) iter.Seq2[Feature, error] {
+	return scan(ix, catalog.Geometry, id, func(q *query, r catalog.Record) (Feature, error) {
 		record, err := r.Load(q.state.Store())
 		if err != nil {
 			return Feature{}, err
@@ -136,10 +140,10 @@ func (ix *Index) Features() iter.Seq2[Feature, error] {
 
 // IDs is Features for the ids alone.
 func (ix *Index) IDs() iter.Seq2[ID, error] {
-	return scan(ix, catalog.Properties, func(_ *query, r catalog.Record) (ID, error) { return idOf(r.Key.ID()), nil })
+	return scan(ix, catalog.Properties, ID{}, func(_ *query, r catalog.Record) (ID, error) { return idOf(r.Key.ID()), nil })
 }
 
-func scan[T any](ix *Index, shelf catalog.Shelf, read func(*query, catalog.Record) (T, error)) iter.Seq2[T, error] {
+func scan[T any](ix *Index, shelf catalog.Shelf, after ID, read func(*query, catalog.Record) (T, error)) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
 		var none T
 		q, err := ix.begin()
@@ -149,7 +153,14 @@ func scan[T any](ix *Index, shelf catalog.Shelf, read func(*query, catalog.Recor
 		}
 		defer q.end()
 		q.sweep = new(catalog.Sweep)
-		err = q.state.ScanRecords(shelf, func(r catalog.Record) bool {
+		from := catalog.FirstKey(shelf)
+		if !after.IsZero() {
+			from = catalog.NewKey(shelf, after.owner())
+		}
+		err = q.state.ScanRecordsFrom(from, func(r catalog.Record) bool {
+			if !after.IsZero() && r.Key.Compare(&from) == 0 {
+				return true
+			}
 			admitted, err := q.admitsRecord(&r)
 			if err != nil {
 				yield(none, ix.named(err))

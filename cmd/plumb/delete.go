@@ -5,12 +5,16 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 
 	"github.com/spf13/cobra"
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/base"
+	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/format/textenc"
+	"github.com/plumb/plumb/internal/storage/scratch"
+	"github.com/plumb/plumb/remote"
 )
 
 func newDeleteCommand(a *app) *cobra.Command {
@@ -18,39 +22,32 @@ func newDeleteCommand(a *app) *cobra.Command {
 		Use:   "delete INDEX ID...",
 		Short: "Remove features, by id",
 		Long: `Remove the features that have these ids, as one atomic and durable change.
-A - reads one id a line from standard input.`,
+A - reads one id a line from standard input.
+
+INDEX may be the URL of a plumb serve --write, with its token in PLUMB_TOKEN.`,
 		Example: `  plumb delete fences.plumb 17 depot-north
   plumb delete fences.plumb - < expired.txt
   plumb delete fences.plumb -- -5`,
 		Args: arguments("INDEX", "ID..."),
-		RunE: a.action(func(args []string) error {
-			return a.withWriter(args[0], func(ix *plumb.Index) error { return a.delete(ix, args[0], args[1:]) })
-		}),
+		RunE: a.action(func(args []string) error { return a.delete(args[0], args[1:]) }),
 	}
 }
 
-func (a *app) delete(ix *plumb.Index, name string, ids []string) error {
+func (a *app) delete(index string, ids []string) (err error) {
 	defer a.timed("deleting")()
-	changes, err := ix.Update(func(b *plumb.Batch) error {
-		for _, id := range ids {
-			var err error
-			switch id {
-			case "":
-				err = wrongCall("an ID cannot be empty")
-			case "-":
-				err = a.deleteListed(b)
-			default:
-				err = b.Delete(plumb.ParseID(id))
-			}
-			if err := cmp.Or(err, a.ctx.Err()); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
+	var changes plumb.Changes
+	if remote.IsHTTP(index) {
+		changes, err = a.deleteAtServer(index, ids)
+	} else {
+		err = a.withWriter(index, func(ix *plumb.Index) (err error) {
+			changes, err = ix.Update(func(b *plumb.Batch) error { return a.eachID(ids, b.Delete) })
+			return err
+		})
+	}
 	if err != nil {
 		return err
 	}
+	name := nameOf(index)
 	if changes.Missing > 0 {
 		a.console.warn(fmt.Sprintf("%s: %s not in the index", name, plural(changes.Missing, "id")))
 	}
@@ -58,7 +55,46 @@ func (a *app) delete(ix *plumb.Index, name string, ids []string) error {
 	return nil
 }
 
-func (a *app) deleteListed(b *plumb.Batch) error {
+func (a *app) deleteAtServer(address string, ids []string) (changes plumb.Changes, _ error) {
+	server, err := connect(a.ctx, address)
+	if err != nil {
+		return changes, err
+	}
+	list := scratch.NewSpool(a.tempDir, 1<<20)
+	defer list.Close()
+	err = a.eachID(ids, func(id plumb.ID) error {
+		if list.Size() > 0 {
+			list.Add([]byte{','})
+		}
+		list.Add(source.AppendID(nil, id))
+		return list.Err()
+	})
+	if err == nil {
+		changes, _, err = server.change(a.ctx, nil, `{"delete":[`, io.NewSectionReader(list, 0, list.Size()), "]}")
+	}
+	return changes, err
+}
+
+// eachID visits the ID arguments, with those of standard input in place of a -.
+func (a *app) eachID(ids []string, visit func(plumb.ID) error) error {
+	for _, id := range ids {
+		var err error
+		switch id {
+		case "":
+			err = wrongCall("an ID cannot be empty")
+		case "-":
+			err = a.eachListedID(visit)
+		default:
+			err = visit(plumb.ParseID(id))
+		}
+		if err := cmp.Or(err, a.ctx.Err()); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (a *app) eachListedID(visit func(plumb.ID) error) error {
 	text, err := textenc.NewReader(openPipe(a.ctx, "-"), "", nil)
 	if err != nil {
 		return err
@@ -67,7 +103,7 @@ func (a *app) deleteListed(b *plumb.Batch) error {
 	lines.Buffer(nil, base.MaxIDBytes+len("\r\n"))
 	for ; lines.Scan(); number++ {
 		if id := plumb.ParseID(lines.Text()); !id.IsZero() {
-			if err := b.Delete(id); err != nil {
+			if err := visit(id); err != nil {
 				return fmt.Errorf("%s: line %d: %w", stdinName, number, err)
 			}
 		}

@@ -12,6 +12,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -114,7 +115,11 @@ func TestPutAcknowledgesAtOnce(t *testing.T) {
 			t.Fatalf("after %d features it says %q", sent, lines.Text())
 		}
 	}
-	if said, err := plumb("info", "one.plumb").CombinedOutput(); err == nil || !bytes.Contains(said, []byte("one.plumb")) {
+	want := `"features": 7`
+	if runtime.GOOS != "linux" {
+		want = "one.plumb" // in the refusal
+	}
+	if said, err := plumb("info", "--json", "one.plumb").CombinedOutput(); !bytes.Contains(said, []byte(want)) {
 		t.Errorf("a reader beside the writer got %v: %s", err, said)
 	}
 	if stdin.Close(); lines.Scan() || command.Wait() != nil {

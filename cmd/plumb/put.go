@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 
@@ -8,6 +9,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/ingest"
+	"github.com/plumb/plumb/remote"
 )
 
 func newPutCommand(a *app) *cobra.Command {
@@ -19,10 +21,13 @@ func newPutCommand(a *app) *cobra.Command {
 		Long: `Add the maps' features to the index, replacing those that have the same ids, as one
 atomic and durable change. Of two with one id, the later wins.
 
-Ids come from where the index's did, or from --id. A feature with none gets a fresh one.`,
+Ids come from where the index's did, or from --id. A feature with none gets a fresh one.
+
+INDEX may be the URL of a plumb serve --write, with its token in PLUMB_TOKEN.`,
 		Example: `  plumb put fences.plumb new.geojson
   plumb put parcels.plumb changes.gpkg --id parcel_no
-  feed | plumb put fences.plumb - --batch 100`,
+  feed | plumb put fences.plumb - --batch 100
+  plumb put http://localhost:8080 depots.csv --radius metres`,
 		Args: arguments("INDEX", "MAP..."),
 	}
 	c.RunE = a.action(func(args []string) error {
@@ -35,7 +40,19 @@ Ids come from where the index's did, or from --id. A feature with none gets a fr
 		}
 		maps := a.newMaps(files, &flags)
 		defer maps.Close()
-		return a.withWriter(args[0], func(ix *plumb.Index) error { return a.put(ix, args[0], maps, batch) })
+		if remote.IsHTTP(args[0]) {
+			server, err := connect(a.ctx, args[0])
+			if err != nil {
+				return err
+			}
+			server.idField = flags.options.IDField
+			return a.put(server.name, batch, func(opts ingest.PutOptions) (ingest.PutSummary, error) {
+				return maps.Send(a.ctx, server, server.info, opts)
+			})
+		}
+		return a.withWriter(args[0], func(ix *plumb.Index) error {
+			return a.put(args[0], batch, func(opts ingest.PutOptions) (ingest.PutSummary, error) { return maps.Put(a.ctx, ix, opts) })
+		})
 	})
 	flags.add(c)
 	c.Flags().Int64Var(&batch, "batch", 0, "commit every `N` features, and print \"committed K\" once they are durable")
@@ -46,10 +63,14 @@ Ids come from where the index's did, or from --id. A feature with none gets a fr
 func (a *app) withWriter(path string, work func(*plumb.Index) error) error {
 	opts := a.options()
 	opts.Write = true
-	return a.withIndex(path, opts, work)
+	err := a.withIndex(path, opts, work)
+	if errors.Is(err, plumb.ErrLocked) {
+		return fmt.Errorf("%w; if a server is writing it, put and delete take that server's URL in place of the file", err)
+	}
+	return err
 }
 
-func (a *app) put(ix *plumb.Index, name string, maps *ingest.Maps, batch int64) error {
+func (a *app) put(name string, batch int64, put func(ingest.PutOptions) (ingest.PutSummary, error)) error {
 	defer a.timed("putting")()
 	opts := ingest.PutOptions{IndexName: name, Batch: batch, Memory: a.spareMemory()}
 	if batch > 0 {
@@ -58,7 +79,7 @@ func (a *app) put(ix *plumb.Index, name string, maps *ingest.Maps, batch int64) 
 			return err
 		}
 	}
-	did, err := maps.Put(a.ctx, ix, opts)
+	did, err := put(opts)
 	if err != nil && did.Features > 0 {
 		return fmt.Errorf("%w (committed before that: %s)", flagAdvice.Add(err), plural(did.Features, "feature"))
 	} else if err != nil {

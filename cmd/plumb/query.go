@@ -83,6 +83,7 @@ func (q *query) run(args []string) error {
 	q.mapFlags.linesWillDo = opts.Shoot || opts.Nearest != nil || opts.Within != nil
 	indexOptions := a.options()
 	opts.Follow = slices.ContainsFunc(pointsPaths, isPipe)
+	indexOptions.Follow = opts.Follow
 	if opts.Track.By != "" {
 		indexOptions.Memory = max(indexOptions.Memory/2, int64(minMemory))
 		opts.Track.Memory = int64(a.memory) / 2

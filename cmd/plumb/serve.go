@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"net"
@@ -29,6 +30,7 @@ type service struct {
 	listen             string
 	maxBody, maxPoints size
 	logRequests        bool
+	mapFlags           mapFlags
 
 	index  string
 	server *server.Server
@@ -51,7 +53,10 @@ func newServeCommand(a *app) *cobra.Command {
 		Long: `Answer lookups over HTTP, and show the map at /. /openapi.json describes the routes.
 
 With --write, clients that send the token in PLUMB_TOKEN can change features. Without it,
-SIGHUP opens INDEX anew, so a rebuilt index goes live with no request dropped.`,
+what another process commits is taken up within a second, and SIGHUP opens the file anew,
+so a rebuilt index goes live with no request dropped.
+
+A MAP may stand for INDEX. It is indexed on the fly, and served read-only.`,
 		Example: `  plumb serve counties.plumb
   curl 'localhost:8080/v1/locate?lon=-74.006&lat=40.713'
 
@@ -71,6 +76,7 @@ SIGHUP opens INDEX anew, so a rebuilt index goes live with no request dropped.`,
 	flags.IntVar(&config.MaxRequests, "max-requests", 0, "answer 503 beyond `N` requests at once (default: by --memory)")
 	flags.DurationVar(&config.Timeout, "timeout", server.DefaultTimeout, "longest `TIME` to wait for a client, or for a turn")
 	flags.BoolVar(&s.logRequests, "log-requests", false, "log every request")
+	s.mapFlags.add(c)
 	return c
 }
 
@@ -172,7 +178,7 @@ func (s *service) reload() {
 // done with it, which may be after the next has been opened.
 func (s *service) openIndex() (features int64, err error) {
 	own, opts := *s.app, s.app.options() // a copy, whose statistics are that goroutine's alone
-	own.counts, own.phases, opts.Write = plumb.Stats{}, nil, s.config.Write
+	own.counts, own.phases, opts.Write, opts.Follow = plumb.Stats{}, nil, s.config.Write, !s.config.Write
 	// An interrupt ends the opening, but not the reads of requests in flight.
 	ctx, cancel := context.WithCancel(context.WithoutCancel(own.ctx))
 	shield := context.AfterFunc(own.ctx, cancel)
@@ -183,7 +189,7 @@ func (s *service) openIndex() (features int64, err error) {
 		defer cancel()
 		defer shield()
 		served := false
-		err := own.withIndex(s.index, opts, func(ix *plumb.Index) error {
+		err := s.withIndex(&own, opts, func(ix *plumb.Index) error {
 			shield()
 			retired := s.server.Use(ix)
 			features, served = ix.Info().Features, true
@@ -201,6 +207,25 @@ func (s *service) openIndex() (features int64, err error) {
 		s.open++
 	}
 	return features, err
+}
+
+// withIndex opens the argument, which may be a map unless it is to be changed.
+func (s *service) withIndex(a *app, opts plumb.Options, work func(*plumb.Index) error) error {
+	flags := &s.mapFlags
+	checked := func(ix *plumb.Index) error {
+		if flags.crs != "" && flags.crs != ix.Info().Origin.CRS || opts.Write && flags.shapeFeatures() {
+			return wrongCall("%s is an index, and the flags that say how to read a map do not apply to it", nameOf(s.index))
+		}
+		return work(ix)
+	}
+	if !opts.Write {
+		return a.withIndexOrMap(s.index, flags, opts, checked)
+	}
+	err := a.withIndex(s.index, opts, checked)
+	if errors.As(err, new(notIndex)) && a.isMap(s.index) {
+		return wrongCall("%s is a map, and --write needs an index; plumb build makes one", s.index)
+	}
+	return err
 }
 
 func (s *service) account(index closedIndex) error {

@@ -174,7 +174,7 @@ func TestServeReloadsOnHangup(t *testing.T) {
 		}
 		reload("reloaded", id)
 	}
-	if err := os.Rename(filepath.Join(dir, "one.geojsonl"), filepath.Join(dir, "one.plumb")); err != nil {
+	if err := os.Remove(filepath.Join(dir, "one.plumb")); err != nil {
 		t.Fatal(err)
 	}
 	reload("not reloaded", 2)

@@ -39,8 +39,9 @@ func (t tally) subject(singular, plural string) string {
 
 // circles turns the Points of one file into circles or, with no field, notices those that seem meant to be.
 type circles struct {
-	field string
-	warn  func(error)
+	field  string
+	warn   func(error)
+	makers *circle.Makers
 
 	maker      *circle.Maker // nil until the first circle
 	system     string        // of maker
@@ -107,7 +108,9 @@ func (c *circles) prepare(ctx context.Context, system string, centre orb.Point) 
 		c.warn(advice.Errorf(advice.NameMapCRS, "the coordinate system is unknown, so each radius is in map units, not in metres"))
 	}
 	c.system = system
-	c.maker, err = circle.NewMaker(ctx, system, c.warn)
+	if c.maker, err = c.makers.For(ctx, system); err == nil && c.maker.Caveat != nil {
+		c.warn(c.maker.Caveat)
+	}
 	return err
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/plumb/plumb/internal/base/advice"
 	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/format/antimeridian"
+	"github.com/plumb/plumb/internal/format/circle"
 	"github.com/plumb/plumb/internal/format/source"
 )
 
@@ -25,7 +26,7 @@ func fitsSwapped(box orb.Bound) bool {
 }
 
 // An inspector sees each feature of one file or body on its way to an index. It makes the circles,
-// and warns of features that will not match as their author means them to. It must be closed.
+// and warns of features that will not match as their author means them to.
 type inspector struct {
 	name    string
 	warn    func(error)
@@ -39,9 +40,9 @@ type inspector struct {
 	offEarth   tally
 }
 
-func newInspector(name, radiusField string, warn func(error)) *inspector {
+func newInspector(name, radiusField string, makers *circle.Makers, warn func(error)) *inspector {
 	in := &inspector{name: name, warn: warn}
-	in.circles = circles{field: radiusField, warn: in.warnInFile}
+	in.circles = circles{field: radiusField, makers: makers, warn: in.warnInFile}
 	return in
 }
 
@@ -99,8 +100,6 @@ func (in *inspector) finish(mayBeEmpty bool) error {
 	}
 	return nil
 }
-
-func (in *inspector) close() { in.circles.maker.Close() }
 
 // systemOf returns the system that features are measured in: the one that their file states, else
 // the index's, else the file's guess. An index that is too wide for degrees undoes the guess.

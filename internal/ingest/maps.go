@@ -1,7 +1,7 @@
 // Package ingest has the rules by which maps enter an index, for every front end: where ids
 // come from, which id a feature with none gets, and which coordinate systems may be mixed.
 //
-// [Maps] reads files into a new index or an existing one, and [Apply] takes edits that are in
+// [Maps] reads files into a new index or an existing one, and [Prepare] takes edits that are in
 // memory. Warnings and errors are typed, and carry any remedy for package advice to word.
 package ingest
 
@@ -17,6 +17,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile"
+	"github.com/plumb/plumb/internal/format/circle"
 	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/storage/scratch"
 )
@@ -51,6 +52,7 @@ type Options struct {
 type Maps struct {
 	options Options
 	inputs  []input
+	circles circle.Makers
 
 	ids         geofile.IDSource // where to take ids from, unless the options name a field
 	copyStreams bool             // because there may be a second reading
@@ -95,8 +97,9 @@ func NewMaps(files []File, options Options) *Maps {
 	return m
 }
 
-// Close removes the scratch copies of streams.
+// Close removes the scratch copies of streams, and ends any process of PROJ's.
 func (m *Maps) Close() {
+	m.circles.Close()
 	for i := range m.inputs {
 		if file := m.inputs[i].copy; file != nil {
 			file.Close()
@@ -143,8 +146,7 @@ func (m *Maps) read(ctx context.Context, in *input, yield func(plumb.Feature, er
 		m.options.Opened(reader.Progress)
 	}
 	in.features.Store(0)
-	inspector := newInspector(in.Name, m.options.Radius, m.warn)
-	defer inspector.close()
+	inspector := newInspector(in.Name, m.options.Radius, &m.circles, m.warn)
 	out := m.newReprojector(in.Name, yield)
 	defer out.close()
 	for f, err := range reader.Features() {

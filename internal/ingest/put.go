@@ -45,8 +45,7 @@ type putter struct {
 // The maps are read on another goroutine, which gives most warnings. No two are given at once.
 func (m *Maps) Put(ctx context.Context, ix *plumb.Index, opts PutOptions) (PutSummary, error) {
 	p := &putter{ix: ix, maps: m, before: ix.Info()}
-	m.putting, m.index, m.reprojection, m.batch = true, p.before, reprojectionOf(&p.before), opts.Batch
-	m.origin, m.crsHolder, m.ids = p.before.Origin, opts.IndexName, idSourceOf(p.before.Origin)
+	m.beginPut(p.before, opts)
 	p.noIDs = m.ids == geofile.Positions && m.options.Reading.IDField == ""
 	p.unnamed = newSpool(opts.Memory/8, m.options.Reading.TempDir)
 	defer p.unnamed.discard()
@@ -67,6 +66,11 @@ func (m *Maps) Put(ctx context.Context, ix *plumb.Index, opts PutOptions) (PutSu
 			return p.summary, m.placeRefusal(err)
 		}
 	}
+}
+
+func (m *Maps) beginPut(index plumb.Info, opts PutOptions) {
+	m.putting, m.index, m.reprojection, m.batch = true, index, reprojectionOf(&index), opts.Batch
+	m.origin, m.crsHolder, m.ids = index.Origin, opts.IndexName, idSourceOf(index.Origin)
 }
 
 // commit makes one change, of a chunk and those after it. It returns the chunk that ended it.

@@ -44,7 +44,7 @@ func TestEveryWayInGivesTheSameFreshIDs(t *testing.T) {
 		want := listing(t, library)
 
 		applied := indexOf(t, named("5", "old"))
-		_, _, err = Apply(applied, edits)
+		_, _, err = (&Change{Edits: edits}).Apply(applied)
 		check(t, err)
 		if got := listing(t, applied); got != want {
 			t.Errorf("seed %d: Apply gave\n%s\nnot\n%s", seed, got, want)
@@ -134,7 +134,7 @@ func TestARefusedFeatureIsNamedByItsPlaceInTheInput(t *testing.T) {
 		t.Errorf("Put: %+v, %v", did, err)
 	}
 	_, edits := decodeAll(t, lines)
-	_, _, err = Apply(indexOf(t), edits)
+	_, _, err = (&Change{Edits: edits}).Apply(indexOf(t))
 	if refused, ok := errors.AsType[*plumb.FeatureError](err); !ok || refused.Position != 1 {
 		t.Errorf("Apply: %v", err)
 	}

@@ -11,12 +11,16 @@ import (
 // A RowNumbersReplaced warns that a file's ids seem only to number its rows, and replaced features all the same.
 type RowNumbersReplaced struct {
 	File  string
-	First plumb.ID // that replaced a feature
+	First plumb.ID // that replaced a feature, or zero if that is not known
 }
 
 func (w RowNumbersReplaced) Error() string {
-	return fmt.Sprintf("%s: its ids look like row numbers, and it replaced the features that had the same numbers, starting with id %v, "+
-		"whether or not they are the same things", w.File, w.First)
+	var first string
+	if !w.First.IsZero() {
+		first = fmt.Sprintf("starting with id %v, ", w.First)
+	}
+	return fmt.Sprintf("%s: its ids look like row numbers, and it replaced the features that had the same numbers, %s"+
+		"whether or not they are the same things", w.File, first)
 }
 
 // A numbering watches one file of a Put for ids that are row numbers. A GeoPackage's keys are. So are
@@ -50,12 +54,22 @@ func (p *putter) watchNumbering(batch *plumb.Batch, id plumb.ID) error {
 	if nothingToReplace || id.IsZero() || !n.replaced.IsZero() || n.irregular && !file.idsAreKeys.Load() {
 		return nil
 	}
+	n.replacedAt = p.position
+	return n.noteReplacement(batch, id)
+}
+
+// noteReplacement records an id that is about to be put, if a feature has it.
+func (n *numbering) noteReplacement(batch *plumb.Batch, id plumb.ID) error {
 	_, err := batch.Feature(id)
 	if errors.Is(err, plumb.ErrNotFound) {
 		return nil
 	}
-	n.replaced, n.replacedAt = id, p.position
+	n.replaced = id
 	return err
+}
+
+func rowNumbersWarning(file string, first plumb.ID) error {
+	return &advice.Fault{Remedy: advice.ChooseIDField, Err: RowNumbersReplaced{file, first}}
 }
 
 // warnOfRowNumbers tells only of replacements that were committed.
@@ -64,7 +78,7 @@ func (p *putter) warnOfRowNumbers() {
 		file := &p.maps.inputs[i]
 		n := &file.numbering
 		if !n.replaced.IsZero() && n.replacedAt < p.summary.Features && (n.isOfRows() || file.idsAreKeys.Load()) {
-			p.maps.warn(&advice.Fault{Remedy: advice.ChooseIDField, Err: RowNumbersReplaced{file.Name, n.replaced}})
+			p.maps.warn(rowNumbersWarning(file.Name, n.replaced))
 		}
 	}
 }

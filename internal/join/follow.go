@@ -7,8 +7,7 @@ import (
 	"github.com/plumb/plumb/internal/join/points"
 )
 
-// stateLife is how long a join that follows its index keeps one state. It is soon enough for
-// a commit of another process, and seldom enough for the stages to overlap.
+// stateLife is how long a join that follows its index keeps a state while no row comes.
 const stateLife = 50 * time.Millisecond
 
 // A follower changes the joiner's state between runs, for the second stage.
@@ -16,9 +15,8 @@ const stateLife = 50 * time.Millisecond
 // Invariant: the state changes only while the follower holds every span, so the third stage is idle.
 type follower struct {
 	*joiner
-	empty   chan *span
-	taken   time.Time // zero while no state is held
-	commits int64     // of this process, before the state was taken
+	empty chan *span
+	idle  bool // no state is held
 }
 
 // next returns the next run, or nil at the end. Under Options.Follow it lets go of the state while
@@ -35,14 +33,13 @@ func (f *follower) next(ctx context.Context, filled <-chan *points.Run) (run *po
 		}
 		run = <-filled
 	}
-	commits := f.live.Stats().Commits
-	if time.Since(f.taken) < stateLife && commits == f.commits {
+	if !f.idle && f.live.Revision() == f.ix.Revision() {
 		return run, nil
 	}
 	if err := f.letGo(ctx); err != nil {
 		return nil, err
 	}
-	f.taken, f.commits = time.Now(), commits
+	f.idle = false
 	return run, f.takeState(func(error) {}) // its warnings were given for the first
 }
 
@@ -57,6 +54,6 @@ func (f *follower) letGo(ctx context.Context) (err error) {
 	for _, s := range spans {
 		f.empty <- s
 	}
-	f.taken = time.Time{}
+	f.idle = true
 	return f.ix.Close()
 }

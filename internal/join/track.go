@@ -23,6 +23,8 @@ type Tracking struct {
 	Margin *Distance
 	// Memory is how many bytes the movers may take, besides Options.Memory. Zero is no limit.
 	Memory int64
+	// MoreMemory, if not nil, is asked when they need more. It returns the bytes that it grants, or 0.
+	MoreMemory func() int64
 }
 
 // unlikelySeconds is the year 5138 in Unix time, and 1973 in milliseconds.
@@ -115,6 +117,9 @@ func (t *tracker) move(w *window, s *span) (err error) {
 	t.movers.Expect(t.fixes)
 	for n, i := range t.fixRows {
 		t.events, err = t.movers.AppendLocated(t.events, t.ix, t.fixes[n], w.idsOf(i))
+		for err != nil && errors.Is(err, track.ErrFull) && t.grow() {
+			t.events, err = t.movers.AppendLocated(t.events, t.ix, t.fixes[n], w.idsOf(i))
+		}
 		row := s.from + w.from + i
 		switch {
 		case err == nil:
@@ -130,6 +135,16 @@ func (t *tracker) move(w *window, s *span) (err error) {
 		}
 	}
 	return nil
+}
+
+// grow reports whether the movers have been given more memory.
+func (t *tracker) grow() bool {
+	if t.opts.Track.MoreMemory == nil {
+		return false
+	}
+	granted := t.opts.Track.MoreMemory()
+	t.movers.Memory += granted
+	return granted > 0
 }
 
 // readCells returns the name and the time of each of some rows, end to end. t.cellEnds is 0 and then their ends.

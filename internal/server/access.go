@@ -30,7 +30,7 @@ func (s *Server) checkHost(host string) error {
 	if address, err := netip.ParseAddr(name); err == nil && (address.IsLoopback() || !s.onLoopback) {
 		return nil
 	}
-	return refuse(http.StatusForbidden, "the server does not go by the name %.80q; --allow-host adds one", name)
+	return refuse(http.StatusForbidden, "the server does not go by the name %.80q; whoever runs it can add that name", name)
 }
 
 // checkOrigin refuses a call from a page of another origin, unless that is allowed.
@@ -48,7 +48,7 @@ func (s *Server) checkOrigin(c *call) (preflight bool, err error) {
 		return false, nil
 	}
 	if !containsFold(s.config.Origins, origin) && !slices.Contains(s.config.Origins, "*") {
-		return false, refuse(http.StatusForbidden, "pages from %.80q may not call this server; --allow-origin lets them", origin)
+		return false, refuse(http.StatusForbidden, "pages from %.80q may not call this server; whoever runs it can allow that origin", origin)
 	}
 	c.header.Set("Access-Control-Allow-Origin", origin)
 	c.header.Set("Access-Control-Expose-Headers", warningHeader)
@@ -66,7 +66,7 @@ func (s *Server) authorize(c *call, needs access) error {
 	case needs == public || needs == monitoring:
 		return nil
 	case needs == changing && !s.config.Write:
-		return refuse(http.StatusForbidden, "the server is read-only; --write allows changes")
+		return refuse(http.StatusForbidden, "the server is read-only: it was started without the right to write")
 	case s.config.Token == "":
 		return refuse(http.StatusForbidden, "this needs a token, and the server was started without one in PLUMB_TOKEN")
 	}

@@ -26,8 +26,8 @@ type body struct {
 
 // receive reads a body of up to limit bytes, which the caller must close.
 func (c *call) receive(limit int64) (*body, error) {
-	if coding := c.request.Header.Get("Content-Encoding"); coding != "" && !strings.EqualFold(coding, "identity") {
-		return nil, refuse(http.StatusUnsupportedMediaType, "send the body as it is, with no Content-Encoding")
+	if err := c.checkCoding(); err != nil {
+		return nil, err
 	}
 	in := &upload{call: c, limit: limit}
 	if c.request.ContentLength > limit {
@@ -45,11 +45,38 @@ func (c *call) receive(limit int64) (*body, error) {
 		return nil, cmp.Or(in.fault, err)
 	}
 	if b.size = in.size; b.size == 0 {
-		return nil, refuse(http.StatusBadRequest, "the body is empty")
+		return nil, errEmptyBody
 	}
 	c.header.Del("Connection")
 	c.patience.left = c.patience.most
 	return b, nil
+}
+
+var errEmptyBody error = &refusal{http.StatusBadRequest, "the body is empty"}
+
+func (c *call) checkCoding() error {
+	if coding := c.request.Header.Get("Content-Encoding"); coding != "" && !strings.EqualFold(coding, "identity") {
+		return refuse(http.StatusUnsupportedMediaType, "send the body as it is, with no Content-Encoding")
+	}
+	return nil
+}
+
+// withBody gives use the whole body in memory, once there is room for it among those of other calls.
+func (c *call) withBody(limit int64, use func(text []byte) error) error {
+	b, err := c.receive(limit)
+	if err != nil {
+		return err
+	}
+	defer b.close()
+	if err := c.takeTurn(c.server.bodyBytes, b.size); err != nil {
+		return err
+	}
+	defer c.server.bodyBytes.Release(b.size)
+	text, err := b.bytes()
+	if err != nil {
+		return err
+	}
+	return use(text)
 }
 
 func (b *body) reader() io.Reader {

@@ -93,9 +93,6 @@ func (c *call) log(level slog.Level, message string, detail slog.Attr) {
 
 // state returns an index that does not change for the rest of the call.
 func (c *call) state() (ix *plumb.Index, err error) {
-	if !c.server.config.Write {
-		return c.source.ix, nil
-	}
 	c.snapshot, err = c.source.ix.Snapshot()
 	return c.snapshot, err
 }
@@ -130,6 +127,15 @@ func (c *call) Write(p []byte) (sent int, err error) {
 		c.patience.settle(time.Since(began), n)
 	}
 	return sent, nil
+}
+
+// flush sends what net/http has gathered.
+func (c *call) flush() error {
+	c.control().SetWriteDeadline(time.Now().Add(c.patience.left))
+	if c.control().Flush() != nil {
+		return errClientGone
+	}
+	return nil
 }
 
 // send makes a whole response.

@@ -18,20 +18,20 @@ import (
 type editList struct {
 	edits  []ingest.Edit
 	puts   int
-	origin plumb.Origin // of the index
+	system string // that the body states
 }
 
 // decodeChanges reads a sequence of JSON objects, each of them a GeoJSON feature, a
-// collection of features, or {"delete": [ids], "put": [features]}. A feature with no
-// id member takes its id from where the index's came.
-func decodeChanges(text []byte, origin plumb.Origin) ([]ingest.Edit, error) {
-	list := editList{origin: origin}
+// collection of features, or {"delete": [ids], "put": [features]}. It sets opts.CRS.
+func decodeChanges(text []byte, opts *ingest.EditOptions) ([]ingest.Edit, error) {
+	var list editList
 	in := json.NewDecoder(bytes.NewReader(bytes.TrimPrefix(text, []byte("\ufeff"))))
 	for n := 0; ; n++ {
 		var object json.RawMessage
 		err := in.Decode(&object)
 		if err == io.EOF && n > 0 {
-			return list.edits, ingest.FindIDs(list.edits, origin, bodyName)
+			opts.CRS = list.system
+			return list.edits, nil
 		} else if err != nil {
 			return nil, fmt.Errorf("the body is not JSON: %w", err)
 		}
@@ -58,7 +58,7 @@ func (l *editList) add(object []byte) error {
 		} else if putsName == "put" {
 			return l.put(object)
 		}
-		if err := ingest.CheckSystem(crs.FromGeoJSON(members["crs"]), l.origin); err != nil {
+		if err := l.state(crs.FromGeoJSON(members["crs"])); err != nil {
 			return err
 		}
 		members = map[string]json.RawMessage{putsName: members[putsName]}
@@ -88,7 +88,10 @@ func (l *editList) add(object []byte) error {
 }
 
 func (l *editList) put(text []byte) error {
-	f, err := decodeFeature(text, l.origin)
+	f, stated, err := geojson.DecodeOne(text)
+	if err == nil {
+		err = l.state(stated)
+	}
 	if err != nil {
 		return fmt.Errorf("put %d: %w", l.puts, err)
 	}
@@ -97,8 +100,11 @@ func (l *editList) put(text []byte) error {
 	return nil
 }
 
-// decodeFeature reads one feature for an index, whose coordinate system it must not contradict.
-func decodeFeature(text []byte, index plumb.Origin) (plumb.Feature, error) {
-	f, stated, err := geojson.DecodeOne(text)
-	return f, cmp.Or(err, ingest.CheckSystem(stated, index))
+// state takes the coordinate system that a part of the body states, or "".
+func (l *editList) state(system string) error {
+	if !crs.Agree(system, l.system) {
+		return fmt.Errorf("the body mixes two coordinate systems, %s and %s", crs.Name(l.system), crs.Name(system))
+	}
+	l.system = cmp.Or(l.system, system)
+	return nil
 }

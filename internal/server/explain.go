@@ -38,7 +38,7 @@ type testedCell struct {
 
 func explain(c *call) error {
 	p := c.params()
-	point := p.point(c.source)
+	point := c.point(&p)
 	if p.err != nil {
 		return p.err
 	}

@@ -1,10 +1,13 @@
 package server
 
 import (
+	"errors"
+	"fmt"
 	"net/http"
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile"
+	"github.com/plumb/plumb/internal/format/geojson"
 	"github.com/plumb/plumb/internal/ingest"
 )
 
@@ -20,16 +23,16 @@ func getFeature(c *call) error {
 }
 
 func putFeature(c *call) error {
-	did, err := c.applyBody(func(text []byte) ([]ingest.Edit, error) {
+	did, err := c.applyBody(func(text []byte, opts *ingest.EditOptions) ([]ingest.Edit, error) {
 		id := plumb.ParseID(c.tail)
-		f, err := decodeFeature(text, c.source.ix.Info().Origin)
+		f, stated, err := geojson.DecodeOne(text)
 		if err != nil {
-			return nil, badRequest(err)
+			return nil, err
 		}
 		if !f.ID.IsZero() && f.ID != id {
-			return nil, refuse(http.StatusBadRequest, "the feature's id is %.80q, and the path's is %.80q", f.ID, id)
+			return nil, fmt.Errorf("the feature's id is %.80q, and the path's is %.80q", f.ID, id)
 		}
-		f.ID = id
+		f.ID, opts.CRS, opts.IDsChosen = id, stated, true
 		return []ingest.Edit{{Feature: f}}, nil
 	})
 	if err != nil {
@@ -42,7 +45,7 @@ func putFeature(c *call) error {
 }
 
 func deleteFeature(c *call) error {
-	did, err := c.apply([]ingest.Edit{{Feature: plumb.Feature{ID: plumb.ParseID(c.tail)}, Delete: true}})
+	did, err := c.apply(&ingest.Change{Edits: []ingest.Edit{{Feature: plumb.Feature{ID: plumb.ParseID(c.tail)}, Delete: true}}})
 	if err != nil {
 		return err
 	}
@@ -53,13 +56,7 @@ func deleteFeature(c *call) error {
 }
 
 func changeFeatures(c *call) error {
-	did, err := c.applyBody(func(text []byte) ([]ingest.Edit, error) {
-		edits, err := decodeChanges(text, c.source.ix.Info().Origin)
-		if err != nil {
-			return nil, badRequest(err)
-		}
-		return edits, nil
-	})
+	did, err := c.applyBody(decodeChanges)
 	if err != nil {
 		return err
 	}
@@ -73,37 +70,49 @@ type receipt struct {
 	Deleted  int64      `json:"deleted"`
 	Missing  int64      `json:"missing"`
 	IDs      []plumb.ID `json:"ids"` // of the features put, in order
+	Warnings []string   `json:"warnings,omitempty"`
 }
 
 // applyBody makes the changes that decode finds in the body. All of it is read and
 // decoded before the update begins, since other writers wait for that.
-func (c *call) applyBody(decode func(text []byte) ([]ingest.Edit, error)) (receipt, error) {
-	b, err := c.receive(c.server.config.MaxBody)
+func (c *call) applyBody(decode func(text []byte, opts *ingest.EditOptions) ([]ingest.Edit, error)) (did receipt, _ error) {
+	p := c.params()
+	opts := ingest.EditOptions{Name: bodyName, IDField: p.text("id"), Radius: p.text("radius"), CutAntimeridian: p.flag("cut-antimeridian"),
+		Circles: &c.source.circles, MaxBytes: expansion * c.server.config.MaxBody}
+	if p.err != nil {
+		return did, p.err
+	}
+	var warnings []error
+	opts.Warn = func(warning error) { warnings = append(warnings, warning) }
+	err := c.withBody(c.server.config.MaxBody, func(text []byte) error {
+		edits, err := decode(text, &opts)
+		var change *ingest.Change
+		if err == nil {
+			change, err = ingest.Prepare(c.request.Context(), edits, c.source.ix.Info(), opts)
+		}
+		if errors.Is(err, ingest.ErrTooLarge) {
+			return refuse(http.StatusRequestEntityTooLarge, "%v; send fewer at a time", err)
+		} else if err != nil {
+			return badRequest(err)
+		}
+		did, err = c.apply(change)
+		return err
+	})
 	if err != nil {
-		return receipt{}, err
+		return did, err
 	}
-	defer b.close()
-	if err := c.takeTurn(c.server.bodyBytes, b.size); err != nil {
-		return receipt{}, err
+	for _, warning := range warnings {
+		c.warn(warning)
+		did.Warnings = append(did.Warnings, requestAdvice.Add(warning).Error())
 	}
-	defer c.server.bodyBytes.Release(b.size)
-	text, err := b.bytes()
-	if err != nil {
-		return receipt{}, err
-	}
-	edits, err := decode(text)
-	if err != nil {
-		return receipt{}, err
-	}
-	return c.apply(edits)
+	return did, nil
 }
 
-// apply returns once the changes are durable. Concurrent calls share their syncs.
-func (c *call) apply(edits []ingest.Edit) (receipt, error) {
-	did, ids, err := ingest.Apply(c.source.ix, edits)
-	if err != nil {
-		return receipt{}, err
-	}
-	c.source.changes.Add(1)
-	return receipt{did.Added, did.Replaced, did.Deleted, did.Missing, ids}, nil
+// expansion is how many times Config.MaxBody the features of a body may fill, once its Points are circles.
+const expansion = 2
+
+// apply returns once the change is durable. Concurrent calls share their syncs.
+func (c *call) apply(change *ingest.Change) (receipt, error) {
+	did, ids, err := change.Apply(c.source.ix)
+	return receipt{Added: did.Added, Replaced: did.Replaced, Deleted: did.Deleted, Missing: did.Missing, IDs: ids}, err
 }

@@ -39,17 +39,28 @@ func FactsOf(info plumb.Info) Facts {
 	return facts
 }
 
+// Info returns what a client needs to prepare features for the index.
+func (f Facts) Info() plumb.Info {
+	info := plumb.Info{Features: f.Features, Vertices: f.Vertices, Fields: f.Fields, SourceCRS: f.SourceCRS, Origin: plumb.Origin{CRS: f.CRS, IDs: f.IDs}}
+	if b := f.Bounds; b != nil {
+		info.Bounds.Min, info.Bounds.Max = plumb.Point{b[0], b[1]}, plumb.Point{b[2], b[3]}
+	}
+	return info
+}
+
 type serviceFacts struct {
 	Name string `json:"name"`
 	Facts
-	CRSName  string `json:"crs_name"`
-	Degrees  bool   `json:"degrees"`
-	Writable bool   `json:"writable"`
-	Revision string `json:"revision"`
+	CRSName   string `json:"crs_name"`
+	Degrees   bool   `json:"degrees"`
+	Projected bool   `json:"projected"`
+	Writable  bool   `json:"writable"`
+	Revision  string `json:"revision"`
 }
 
 func info(c *call) error {
-	facts := serviceFacts{Name: c.server.config.Name, Revision: c.source.revision(), Degrees: c.source.degrees, Writable: c.server.config.Write}
+	system := c.source.system()
+	facts := serviceFacts{Name: c.server.config.Name, Revision: c.source.revision(), Degrees: system.degrees, Projected: system.projected, Writable: c.server.config.Write}
 	if facts.Facts = FactsOf(c.source.ix.Info()); facts.CRS != "" {
 		facts.CRSName = crs.Name(facts.CRS)
 	}

@@ -16,7 +16,7 @@ const (
 // returns when those in flight have been answered. It may be called once.
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	address, isTCP := listener.Addr().(*net.TCPAddr)
-	s.onLoopback = isTCP && address.IP.IsLoopback()
+	s.stopping, s.onLoopback = ctx, isTCP && address.IP.IsLoopback()
 	// There is no timeout for a whole request: each has its patience.
 	web := &http.Server{
 		Handler:           s,

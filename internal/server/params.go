@@ -67,22 +67,22 @@ func (p *params) number(name, text string) float64 {
 	return value
 }
 
-// point reads x and y, or lon and lat.
-func (p *params) point(src *source) (point plumb.Point) {
+// point reads x and y, or lon and lat. It also says how many of the two went by the latter names.
+func (p *params) point() (point plumb.Point, inDegrees int) {
 	for i, names := range [...][2]string{{"x", "lon"}, {"y", "lat"}} {
 		name := names[0]
 		text, given := p.lookUp(name)
 		if !given {
 			name = names[1]
-			if text, given = p.lookUp(name); !given {
-				p.fail("%s is missing; give x and y, or lon and lat", names[0])
-			} else if src.projected {
-				p.fail("the map is projected or in another unit than degrees, so it has no lon and lat; give x and y in its own coordinates")
-			}
+			text, given = p.lookUp(name)
+			inDegrees++
+		}
+		if !given {
+			p.fail("%s is missing; give x and y, or lon and lat", names[0])
 		}
 		point[i] = p.number(name, text)
 	}
-	return point
+	return point, inDegrees
 }
 
 // options reads the parameters of these names into a query.

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"net/http"
@@ -22,8 +23,21 @@ var pngType = []string{"image/png"}
 
 // A view is what a picture shows: a box of the map, on a square of pixels.
 type view struct {
-	box  orb.Bound
-	size int
+	box       orb.Bound
+	size      int
+	colouring colouring
+}
+
+func (p *params) box() (box orb.Bound) {
+	sides := strings.Split(p.text("bbox"), ",")
+	if len(sides) != 4 {
+		p.fail("bbox must be four numbers: the least x and y, then the greatest")
+		return box
+	}
+	for axis := range 2 {
+		box.Min[axis], box.Max[axis] = p.number("bbox", sides[axis]), p.number("bbox", sides[axis+2])
+	}
+	return box
 }
 
 func (p *params) view() view {
@@ -33,13 +47,8 @@ func (p *params) view() view {
 			p.fail("size must be from 1 to %d", maxPictureSize)
 		}
 	}
-	sides := strings.Split(p.text("bbox"), ",")
-	if len(sides) != 4 {
-		p.fail("bbox must be four numbers: the least x and y, then the greatest")
-		return v
-	}
+	v.box = p.box()
 	for axis := range 2 {
-		v.box.Min[axis], v.box.Max[axis] = p.number("bbox", sides[axis]), p.number("bbox", sides[axis+2])
 		if scale := float64(v.size) / (v.box.Max[axis] - v.box.Min[axis]); !(scale > 0) || math.IsInf(scale, 0) {
 			p.fail("bbox must have a width and a height above zero")
 		}
@@ -50,6 +59,7 @@ func (p *params) view() view {
 func drawMap(c *call) error {
 	p := c.params()
 	v := p.view()
+	v.colouring = c.colouring(&p)
 	if p.err != nil {
 		return p.err
 	}
@@ -80,15 +90,20 @@ func (c *call) picture(revision string, v view) ([]byte, error) {
 	}
 	ctx, cancel := context.WithTimeout(c.request.Context(), s.config.Timeout)
 	defer cancel()
-	canvas := raster.NewCanvas(v.box, v.size)
-	for cell, err := range c.source.ix.Window(canvas.Reach()) {
+	ix, err := c.state()
+	if err != nil {
+		return nil, err
+	}
+	canvas, colourOf := raster.NewCanvas(v.box, v.size), v.colouring.painter(ix)
+	for cell, err := range ix.Window(canvas.Reach()) {
+		var colour raster.Colour
 		if err == nil {
-			err = ctx.Err()
+			colour, err = colourOf(cell.ID)
 		}
-		if err != nil {
+		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
-		canvas.Draw(&cell)
+		canvas.Draw(&cell, colour)
 	}
 	picture, err := canvas.PNG()
 	if err == nil {

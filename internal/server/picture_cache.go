@@ -3,7 +3,7 @@ package server
 import "sync"
 
 // cacheEntryBytes is about what a picture costs besides its own bytes.
-const cacheEntryBytes = 128
+const cacheEntryBytes = 256
 
 // A pictureCache keeps the pictures of one revision. It has two generations: when the
 // young one fills, the old one goes, less the pictures that were asked for meanwhile.

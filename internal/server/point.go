@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net/http"
 	"strconv"
+	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
 
@@ -18,7 +19,37 @@ import (
 // locatePoint is the hot path: it reads the query in place and writes its JSON by hand.
 func locatePoint(c *call) error {
 	p := c.params()
-	point := p.point(c.source)
+	point := c.point(&p)
+	hasOptions := strings.Count(p.query, "&") > 1
+	if p.err == nil && !hasOptions && c.locateQuickly(point) {
+		return c.send(http.StatusOK, jsonType, c.text)
+	}
+	c.ids, c.text = c.ids[:0], c.text[:0]
+	return c.locateWithOptions(&p, point)
+}
+
+// locateQuickly leaves a short answer in c.text, with no snapshot. It reports false if the answer is
+// long, if anything fails, or if a commit came meanwhile, which may have mixed two states.
+func (c *call) locateQuickly(point plumb.Point) bool {
+	ix := c.source.ix
+	revision := ix.Revision()
+	var err error
+	c.ids, err = ix.AppendLocate(c.ids, point)
+	text := append(c.text, `{"features":[`...)
+	for i, id := range c.ids {
+		if err != nil || len(text) > writeChunk {
+			return false
+		}
+		if i > 0 {
+			text = append(text, ',')
+		}
+		text, err = appendMatch(text, ix, id, nil)
+	}
+	c.text = append(text, "]}\n"...)
+	return err == nil && ix.Revision() == revision
+}
+
+func (c *call) locateWithOptions(p *params, point plumb.Point) error {
 	var q join.Query
 	p.options(&q, "one", "nearest", "within", "where", "fields")
 	if p.err != nil {
@@ -60,7 +91,7 @@ func locatePoint(c *call) error {
 
 func shoot(c *call) error {
 	p := c.params()
-	point, direction := p.point(c.source), plumb.Up
+	point, direction := c.point(&p), plumb.Up
 	var q join.Query
 	p.options(&q, "where", "fields")
 	if p.flag("down") {
@@ -164,7 +195,7 @@ func (c *call) passOn(text []byte) ([]byte, error) {
 	if len(text) <= writeChunk {
 		return text, nil
 	}
-	c.header["Content-Type"] = jsonType
+	c.typeAsJSON()
 	_, err := c.Write(text)
 	return text[:0], err
 }
@@ -175,7 +206,15 @@ func (c *call) endJSON(text []byte) (err error) {
 		_, err = c.Write(c.text)
 		return err
 	}
-	return c.send(http.StatusOK, jsonType, c.text)
+	c.typeAsJSON()
+	return c.send(http.StatusOK, nil, c.text)
+}
+
+// typeAsJSON gives the answer the type of JSON, unless it has a more exact one.
+func (c *call) typeAsJSON() {
+	if c.header["Content-Type"] == nil {
+		c.header["Content-Type"] = jsonType
+	}
 }
 
 // appendMatch appends a feature's id and the named properties, or all if fields is nil.

@@ -3,13 +3,17 @@ package server
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"errors"
+	"io"
 	"net/http"
 	"strconv"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/join"
 	"github.com/plumb/plumb/internal/join/answers"
 	"github.com/plumb/plumb/internal/join/points"
@@ -26,8 +30,11 @@ const (
 	bodyName      = "body" // in messages
 )
 
-// pointsParameters are the options of a join.Query that a client may set.
-const pointsParameters = "x y one nearest within where fields pairs count sum mean min max prefix types unmatched no-header delimiter decimal quotes cell-order points-encoding points-layer raw format"
+// The options of a join.Query that a client may set.
+const (
+	bodyParameters   = "x y points-crs no-header delimiter decimal quotes cell-order points-encoding points-layer raw format"
+	pointsParameters = "one nearest within where fields pairs count sum mean min max prefix types unmatched " + bodyParameters
+)
 
 // answerTypes has the formats that a body of points can be answered in.
 var answerTypes = map[answers.Format]string{
@@ -41,34 +48,56 @@ var answerTypes = map[answers.Format]string{
 
 // locatePoints answers a body of points as plumb locate does a file.
 func locatePoints(c *call) error {
-	config, p := &c.server.config, c.params()
-	var q join.Query
-	p.options(&q, strings.Fields(pointsParameters)...)
-	opts, reading := q.Options, q.Points
-	opts.Memory, opts.TempDir = config.Memory/2/concurrentJoins, config.TempDir
-	reading.Degrees, reading.MaxLine, reading.TempDir = c.source.degrees, maxRowBytes, config.TempDir
-	if p.err != nil {
-		return p.err
+	q, err := c.readQuery(pointsParameters)
+	if err != nil {
+		return err
 	}
-	if err := checkOptions(c.source.ix, &opts); err != nil {
-		return badRequest(err)
-	}
-	b, err := c.receive(config.MaxPoints)
+	b, err := c.receiveText()
 	if err != nil {
 		return err
 	}
 	defer b.close()
-	if !startsAsText(b.head) {
-		return refuse(http.StatusUnsupportedMediaType, "the body must be CSV or JSON lines, and not compressed")
-	}
 	if err := c.takeTurn(c.server.joins, 1); err != nil {
 		return err
 	}
 	defer c.server.joins.Release(1)
+	q.Memory = c.server.config.Memory / 2 / concurrentJoins
+	return c.join(q, b.reader())
+}
 
-	out := &answerStream{call: c}
-	opts.Warn, reading.Warn, reading.Keep = out.warn, out.warn, opts.Keep()
-	in, err := points.NewReader(c.request.Context(), b.reader(), bodyName, reading)
+// readQuery reads the parameters of a body of points, and checks them against the index.
+func (c *call) readQuery(parameters string) (*join.Query, error) {
+	q, p := new(join.Query), c.params()
+	p.options(q, strings.Fields(parameters)...)
+	if p.err != nil {
+		return nil, p.err
+	}
+	if err := checkOptions(c.source.ix, &q.Options); err != nil {
+		return nil, badRequest(err)
+	}
+	return q, c.checkPointsSystem(q.PointsCRS)
+}
+
+var errNotText error = &refusal{http.StatusUnsupportedMediaType, "the body must be CSV or JSON lines, and not compressed"}
+
+// receiveText is receive for a body of points.
+func (c *call) receiveText() (*body, error) {
+	b, err := c.receive(c.server.config.MaxPoints)
+	if err == nil && !startsAsText(b.head) {
+		b.close()
+		return nil, errNotText
+	}
+	return b, err
+}
+
+// join answers the rows of a body.
+func (c *call) join(q *join.Query, rows io.Reader) error {
+	opts, reading, tempDir := q.Options, q.Points, c.server.config.TempDir
+	out := &answerStream{call: c, live: opts.Follow}
+	opts.Warn, opts.TempDir = out.warn, tempDir
+	reading.Warn, reading.TempDir, reading.Keep, reading.MaxLine = out.warn, tempDir, opts.Keep(), maxRowBytes
+	reading.Degrees = crs.Degrees(cmp.Or(opts.PointsCRS, c.source.system().name))
+	in, err := points.NewReader(c.request.Context(), rows, bodyName, reading)
 	if err != nil {
 		return blameBody(err)
 	}
@@ -106,7 +135,7 @@ func checkOptions(ix *plumb.Index, opts *join.Options) error {
 	if err == nil {
 		_, err = ix.Where(opts.Where...)
 	}
-	if reach := cmp.Or(opts.Nearest, opts.Within); err == nil && reach != nil {
+	if reach := cmp.Or(opts.Nearest, opts.Within, opts.Track.Margin); err == nil && reach != nil {
 		_, err = reach.Search(ix, info, func(error) {})
 	}
 	return err
@@ -114,7 +143,7 @@ func checkOptions(ix *plumb.Index, opts *join.Options) error {
 
 // blameBody makes an error the client's if it is the points' Reader's.
 func blameBody(err error) error {
-	if errors.As(err, new(*points.Error)) {
+	if errors.As(err, new(*points.Error)) && !errors.As(err, new(*refusal)) && !errors.Is(err, context.Canceled) {
 		return badRequest(err)
 	}
 	return err
@@ -124,6 +153,7 @@ func blameBody(err error) error {
 // short, and otherwise as trailers.
 type answerStream struct {
 	call *call
+	live bool // each run of rows is sent at once
 	held []byte
 
 	mu       sync.Mutex // guards warnings
@@ -142,16 +172,35 @@ func (s *answerStream) Write(p []byte) (int, error) {
 			s.held = append(s.held, p...)
 			return len(p), nil
 		}
-		s.call.header.Set("Trailer", warningHeader)
-		if _, err := s.call.Write(s.held); err != nil {
+		if err := s.begin(); err != nil {
 			return 0, err
 		}
 	}
 	return s.call.Write(p)
 }
 
+func (s *answerStream) begin() error {
+	s.call.header.Set("Trailer", warningHeader)
+	_, err := s.call.Write(s.held)
+	return err
+}
+
+// Flush is called by the join after each run of rows.
+func (s *answerStream) Flush() error {
+	if !s.live {
+		return nil
+	}
+	if s.call.status == 0 {
+		if err := s.begin(); err != nil {
+			return err
+		}
+	}
+	return s.call.flush()
+}
+
 // close must follow the end of the join.
 func (s *answerStream) close() error {
+	s.call.control().SetWriteDeadline(time.Now().Add(s.call.patience.most)) // the last one may be long past
 	for _, warning := range s.warnings {
 		s.call.warn(warning)
 	}

@@ -49,12 +49,6 @@ func TestOnePoint(t *testing.T) {
 	}
 }
 
-func TestProjectedMapHasNoLongitude(t *testing.T) {
-	s := serveIndex(t, Config{}, buildIndex(t, plumb.Origin{CRS: "EPSG:25832"}, town...))
-	s.expect(400, "projected", "GET /v1/locate?lon=1&lat=1", "")
-	s.expect(200, `"distance":2}`, "GET /v1/locate?x=18&y=0&nearest=3m", "")
-}
-
 func TestPointInManyFeatures(t *testing.T) {
 	var stack []string
 	for id := range 300 {

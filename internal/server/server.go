@@ -4,6 +4,7 @@ package server
 
 import (
 	"cmp"
+	"context"
 	"crypto/sha256"
 	"log/slog"
 	"net/http"
@@ -35,6 +36,7 @@ type Config struct {
 	Hosts []string
 
 	// Memory is about how many bytes requests hold together, besides the index's cache.
+	// The movers that are being tracked may take as much again.
 	Memory int64
 	// MaxBody limits a body of features; the default is a quarter of Memory.
 	MaxBody int64
@@ -54,17 +56,20 @@ type Config struct {
 type Server struct {
 	config    Config
 	tokenHash [sha256.Size]byte
-	// onLoopback is set before the first request.
+	// These two are set before the first request.
+	stopping   context.Context // ends the bodies that would go on for ever
 	onLoopback bool
 
 	current  atomic.Pointer[source]
 	inFlight atomic.Int64
 
 	// Heavy work takes turns, so that it stays within Config.Memory.
-	joins     *semaphore.Weighted
-	painters  *semaphore.Weighted
-	bodyBytes *semaphore.Weighted
-	pictures  pictureCache
+	joins      *semaphore.Weighted
+	tracks     *semaphore.Weighted
+	moverBytes *semaphore.Weighted
+	painters   *semaphore.Weighted
+	bodyBytes  *semaphore.Weighted
+	pictures   pictureCache
 
 	endpoints map[string][]*endpoint // by path
 	tallies   []*tally
@@ -82,13 +87,16 @@ func New(config Config) *Server {
 	c.Timeout = cmp.Or(c.Timeout, DefaultTimeout)
 	c.Log = cmp.Or(c.Log, slog.New(slog.DiscardHandler))
 	s := &Server{
-		config:    config,
-		tokenHash: sha256.Sum256([]byte(c.Token)),
-		joins:     semaphore.NewWeighted(concurrentJoins),
-		painters:  semaphore.NewWeighted(max(min(int64(runtime.GOMAXPROCS(0)), c.Memory/4/painterBytes), 1)),
-		bodyBytes: semaphore.NewWeighted(c.MaxBody),
-		pictures:  pictureCache{room: int(c.Memory / 8)},
-		started:   time.Now(),
+		config:     config,
+		tokenHash:  sha256.Sum256([]byte(c.Token)),
+		joins:      semaphore.NewWeighted(concurrentJoins),
+		tracks:     semaphore.NewWeighted(max(c.Memory/4/trackBytes, 2)),
+		moverBytes: semaphore.NewWeighted(c.Memory),
+		stopping:   context.Background(),
+		painters:   semaphore.NewWeighted(max(min(int64(runtime.GOMAXPROCS(0)), c.Memory/4/painterBytes), 1)),
+		bodyBytes:  semaphore.NewWeighted(c.MaxBody),
+		pictures:   pictureCache{room: int(c.Memory / 8)},
+		started:    time.Now(),
 	}
 	s.addRoutes()
 	return s

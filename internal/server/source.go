@@ -7,18 +7,19 @@ import (
 	"time"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/crs"
+	"github.com/plumb/plumb/internal/crs/reproject"
+	"github.com/plumb/plumb/internal/format/circle"
 )
 
 // A source is an index in service.
 type source struct {
-	ix        *plumb.Index
-	opened    time.Time
-	degrees   bool // x and y are known to be longitude and latitude
-	projected bool // they are known not to be
+	ix     *plumb.Index
+	opened time.Time
 
-	// changes rises after each change is visible and before it is acknowledged.
-	changes atomic.Int64
+	knownSystem atomic.Pointer[system]
+	projecting  sync.Mutex            // guards projection
+	projection  *reproject.Projection // nil until a request needs it
+	circles     circle.Makers
 
 	users   sync.RWMutex // each request is a reader; retiring locks it for good
 	retired chan struct{}
@@ -30,14 +31,14 @@ type source struct {
 func (s *Server) Use(ix *plumb.Index) (retired <-chan struct{}) {
 	var next *source
 	if ix != nil {
-		system := ix.Info().Origin.CRS
-		next = &source{ix: ix, opened: time.Now(), retired: make(chan struct{}),
-			degrees: crs.Degrees(system), projected: crs.NotDegrees(system)}
+		next = &source{ix: ix, opened: time.Now(), retired: make(chan struct{})}
 		retired = next.retired
 	}
 	if old := s.current.Swap(next); old != nil {
 		go func() {
 			old.users.Lock()
+			old.projection.Close()
+			old.circles.Close()
 			close(old.retired)
 		}()
 	}
@@ -58,5 +59,5 @@ func (src *source) release() { src.users.RUnlock() }
 
 // revision differs after each change, and for each index. What is read after it is at least that new.
 func (src *source) revision() string {
-	return strconv.FormatInt(src.opened.UnixNano(), 36) + "-" + strconv.FormatInt(src.changes.Load(), 10)
+	return strconv.FormatInt(src.opened.UnixNano(), 36) + "-" + strconv.FormatInt(src.ix.Revision(), 10)
 }

@@ -52,7 +52,7 @@ func (p page) do(steps ...chromedp.Action[chromedp.Void]) {
 func (p page) await(expression string) {
 	p.t.Helper()
 	if _, err := chromedp.Run(p.ctx, chromedp.Poll[bool]("Boolean("+expression+")",
-		chromedp.WithPollingInterval(20*time.Millisecond), chromedp.WithPollingTimeout(time.Minute))); err != nil {
+		chromedp.WithPollingInterval(20*time.Millisecond), chromedp.WithPollingTimeout(15*time.Second))); err != nil {
 		text, _ := chromedp.Run(p.ctx, chromedp.Evaluate[string]("document.body.innerText"))
 		p.t.Fatalf("%s: %v\nThe page says:\n%s", expression, err, text)
 	}
@@ -107,7 +107,7 @@ func TestViewer(t *testing.T) {
 	p.awaitText("problem", "token is wrong")
 	p.do(typeIn("token", strings.Repeat(kb.Backspace, len("wrong"))+testToken), click("save"))
 	p.awaitText("answer", "paddock")
-	second := chromedp.CSS("#deletable .feature:nth-child(2) button")
+	second := chromedp.CSS("#deletable .feature:nth-child(2) .danger")
 	p.do(chromedp.Click(second), chromedp.Click(second))
 	p.awaitText("answer", "Inside 2 features")
 	s.expect(404, "", "GET /v1/features/"+hugeID, "")
@@ -127,4 +127,97 @@ func TestViewer(t *testing.T) {
 	p.awaitText("answer", "Inside no feature")
 	p.do(click("tab-edit"))
 	p.await(`editor.hidden && map.clientHeight > 200 && document.documentElement.scrollWidth <= 360 && faults.length === 0`)
+}
+
+func (p page) locate(text string) {
+	p.t.Helper()
+	p.do(chromedp.Evaluate[chromedp.Void](`at.value = ''`), typeIn("at", text+kb.Enter))
+}
+
+func (p page) awaitPictures(part string) {
+	p.t.Helper()
+	p.await(fmt.Sprintf(`drawing.hidden && [...document.querySelectorAll('.leaflet-tile')].every(tile => tile.naturalWidth && tile.src.includes(%q))`, part))
+}
+
+func TestViewerFromAnEmptyIndex(t *testing.T) {
+	s := serveIndex(t, Config{Write: true, Token: testToken}, buildIndex(t, plumb.Origin{}))
+	p := openBrowser(t)
+	p.visit(s, 1190, 800)
+	const x, y = 790, 400
+	p.awaitText("hints", "This index is empty")
+	p.await(`!grid.hidden && grid.getContext('2d').getImageData(0, 0, grid.width, grid.height).data.some(Boolean)`)
+
+	t.Log("A typed point goes to its town, where a circle is drawn.")
+	p.locate("4.9, 52.37")
+	p.awaitText("answer", "Inside no feature")
+	p.do(click("tab-edit"), typeIn("token", testToken), click("draw-circle"), chromedp.MouseClickXY(x, y), chromedp.MouseClickXY(x+60, y))
+	p.await(`document.getElementById('fence-radius').value > 100`)
+	p.do(chromedp.Evaluate[chromedp.Void](`document.getElementById('fence-radius').value = ''`), typeIn("fence-radius", "500"), typeIn("fence-name", "depot"), click("save"))
+	p.awaitText("deletable", "depot")
+	p.await(`hints.textContent === ''`)
+	s.expect(200, `"radius":500`, "GET /v1/locate?lon=4.9&lat=52.374", "")
+	s.expect(200, nothing, "GET /v1/locate?lon=4.9&lat=52.375", "")
+
+	t.Log("It is moved north, with its id and properties.")
+	p.do(chromedp.Click(chromedp.CSS("#deletable .move")))
+	p.awaitText("corners", "marked point")
+	p.do(chromedp.MouseClickXY(x, y-200))
+	p.do(click("save"))
+	p.awaitText("deletable", "No feature is here")
+	s.expect(200, `"id":0,"properties":{"name":"depot","radius":500}`, "GET /v1/features?bbox=4.899,52.38,4.901,52.5", "")
+
+	t.Log("A swapped point gets a hint, and the fence is deleted.")
+	centre := decode[overview](t, s.ask("GET /v1/overview", "").body).Bounds
+	p.locate(fmt.Sprint((centre[1]+centre[3])/2, ", 4.9"))
+	p.awaitText("point-hints", "may be swapped")
+	p.do(click("swap"))
+	p.awaitText("deletable", "depot")
+	remove := chromedp.CSS("#deletable .danger")
+	p.do(chromedp.Click(remove), chromedp.Click(remove))
+	p.awaitText("hints", "This index is empty")
+	p.await(`faults.length === 0 && problem.hidden`)
+}
+
+func TestViewerColoursAndHints(t *testing.T) {
+	// Zones round 9° E, 50° N, and one whose coordinates are those degrees.
+	const field = `trips <b id=planted>&`
+	zones := []string{squareJSON(`"slip"`, 9, 50, 0.01, "{}")}
+	for i := range 400 {
+		zones = append(zones, squareJSON(fmt.Sprint(i), float64(498_950+i/20*100), float64(5_537_580+i%20*100), 100, fmt.Sprintf(`{"name":"zone %d","%s":%d}`, i, field, i/20*(i%20))))
+	}
+	s := serveIndex(t, Config{}, buildIndex(t, plumb.Origin{CRS: "EPSG:25832"}, zones...))
+	t.Cleanup(func() { s.Use(nil) }) // which ends PROJ
+	p := openBrowser(t)
+	p.visit(s, 1190, 800)
+	p.awaitText("hints", "left out of the first view: feature slip")
+	p.do(chromedp.MouseClickXY(600, 400))
+	p.awaitText("answer", "Inside 1 feature")
+
+	p.do(typeIn("colour", "t"))
+	p.awaitText("keys", " to 361")
+	p.awaitText("keys", "No number (1 feature)")
+	p.awaitPictures("colour=trips")
+	p.do(chromedp.Reload())
+	p.await(`document.querySelectorAll('#keys li').length === 8 && !document.getElementById('planted')`)
+	p.awaitPictures("breaks=")
+
+	if _, err := exec.LookPath("cs2cs"); err == nil {
+		for _, typed := range []string{"9, 50", "50, 9"} {
+			p.do(chromedp.MouseClickXY(600, 400))
+			p.await(`document.getElementById('point-hints').textContent === ''`)
+			p.locate(typed)
+			p.awaitText("point-hints", "Read as longitude 9, latitude 50")
+			p.awaitText("answer", "zone 210")
+		}
+		p.do(click("tab-points"), typeIn("pasted", "9 50\n9.5 50"), chromedp.Click(chromedp.CSS("#paste .primary")))
+		p.awaitText("results", "1 in a feature1 in none")
+	}
+	for system, hint := range map[string]string{"": "look swapped", "EPSG:4326": "look swapped", "EPSG:3857": "look like degrees"} {
+		x, y := 37.0, -122.0
+		if system == "EPSG:3857" {
+			x, y = y, x
+		}
+		p.visit(serveIndex(t, Config{}, buildIndex(t, plumb.Origin{CRS: system}, squareJSON("1", x, y, 1, "{}"))), 1190, 800)
+		p.awaitText("hints", hint)
+	}
 }

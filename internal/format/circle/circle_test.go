@@ -87,7 +87,7 @@ func TestProjectedCirclesAreRoundOnTheGround(t *testing.T) {
 		{"EPSG:3857", 10, 60, 500}, {"EPSG:3857", 179.99, 70, 3e5}, {"EPSG:25832", 14, 50, 200}, {"EPSG:2263", -74, 40.7, 1000},
 		{"EPSG:5070", -100, 49, 4e5}, {"EPSG:3413", 0, 89, 3e5}, {"EPSG:32660", 180, -17, 900}, {"EPSG:4807", 2, 48, 700},
 	} {
-		maker, err := NewMaker(t.Context(), c.system, func(w error) { t.Error(w) })
+		maker, err := newMaker(t.Context(), c.system)
 		projection, other := reproject.NewProjection(t.Context(), c.system)
 		if err := errors.Join(err, other); err != nil {
 			t.Fatal(err)
@@ -98,17 +98,16 @@ func TestProjectedCirclesAreRoundOnTheGround(t *testing.T) {
 			t.Fatal(c, err)
 		}
 		checkCircle(t, g, orb.Point{c.x, c.y}, c.metres, projection.ToMap.Append)
-		maker.Close()
+		maker.projection.Close()
 		projection.Close()
 	}
 }
 
 func TestWithoutPROJAUnitHasItsNominalLength(t *testing.T) {
 	t.Setenv("PATH", "")
-	var warning error
-	maker, err := NewMaker(t.Context(), "EPSG:2263", func(w error) { warning = w })
-	if err != nil || !errors.Is(warning, reproject.ErrNoPROJ) {
-		t.Fatal(err, warning)
+	maker, err := new(Makers).For(t.Context(), "EPSG:2263")
+	if err != nil || !errors.Is(maker.Caveat, reproject.ErrNoPROJ) {
+		t.Fatal(err, maker)
 	}
 	g, err := maker.Make(orb.Point{1e6, 2e5}, 304.8)
 	if err != nil || !holds(g, orb.Point{1e6 + 999, 2e5}) || holds(g, orb.Point{1e6 + 1001, 2e5}) {

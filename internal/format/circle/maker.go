@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sync"
 
 	"github.com/paulmach/orb"
 
@@ -12,16 +13,57 @@ import (
 	"github.com/plumb/plumb/internal/crs/reproject"
 )
 
-// A Maker makes circles in one coordinate system. It must be closed.
+// Makers keeps a Maker for each system that is asked for, since one may take long to start. It is
+// safe for concurrent use, and must be closed. The zero value is ready.
+type Makers struct {
+	mu       sync.Mutex // guards bySystem
+	bySystem map[string]*Maker
+}
+
+// mostMakers bounds the processes that callers can leave running.
+const mostMakers = 4
+
+// For returns the Maker for a system, which is "" if unknown.
+func (m *Makers) For(ctx context.Context, system string) (*Maker, error) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if maker := m.bySystem[system]; maker != nil {
+		return maker, nil
+	}
+	maker, err := newMaker(ctx, system)
+	switch {
+	case err != nil || maker.projection == nil && len(m.bySystem) >= mostMakers:
+		return maker, err
+	case len(m.bySystem) >= mostMakers:
+		return nil, fmt.Errorf("circles have been made in %d coordinate systems already", mostMakers)
+	case m.bySystem == nil:
+		m.bySystem = map[string]*Maker{}
+	}
+	m.bySystem[system] = maker
+	return maker, nil
+}
+
+// Close ends any processes of PROJ's.
+func (m *Makers) Close() {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	for _, maker := range m.bySystem {
+		maker.projection.Close()
+	}
+	m.bySystem = nil
+}
+
+// A Maker makes circles in one coordinate system.
 type Maker struct {
 	// Make takes a radius in metres on the ground, or in map units if the system is unknown.
-	Make       func(centre orb.Point, radius float64) (orb.Geometry, error)
+	Make func(centre orb.Point, radius float64) (orb.Geometry, error)
+	// Caveat, if not nil, says why the circles are less exact than promised.
+	Caveat     error
 	projection *reproject.Projection
 }
 
-// NewMaker returns the Maker for a system, which is "" if unknown. Most projected systems need
-// PROJ. Without it, their unit is taken at its nominal length, and warn is told.
-func NewMaker(ctx context.Context, system string, warn func(error)) (*Maker, error) {
+// newMaker needs PROJ for most projected systems. Without it, their unit is taken at its nominal length.
+func newMaker(ctx context.Context, system string) (*Maker, error) {
 	through := func(toDegrees, toMap Mover) func(orb.Point, float64) (orb.Geometry, error) {
 		return func(centre orb.Point, metres float64) (orb.Geometry, error) {
 			return Projected(centre, metres, toDegrees, toMap)
@@ -37,19 +79,14 @@ func NewMaker(ctx context.Context, system string, warn func(error)) (*Maker, err
 	}
 	projection, err := reproject.NewProjection(ctx, system)
 	if unit := crs.MetresPerUnit(system); errors.Is(err, reproject.ErrNoPROJ) && unit > 0 {
-		warn(fmt.Errorf("circles are round on the map, and off by its scale factor on the ground, since %w", err))
-		return &Maker{Make: func(centre orb.Point, metres float64) (orb.Geometry, error) { return InPlane(centre, metres/unit) }}, nil
+		return &Maker{
+			Make:   func(centre orb.Point, metres float64) (orb.Geometry, error) { return InPlane(centre, metres/unit) },
+			Caveat: fmt.Errorf("circles are round on the map, and off by its scale factor on the ground, since %w", err),
+		}, nil
 	} else if err != nil {
 		return nil, fmt.Errorf("measuring a radius on the ground: %w", err)
 	}
 	return &Maker{Make: through(projection.ToDegrees.Append, projection.ToMap.Append), projection: projection}, nil
-}
-
-// Close ends any process of PROJ's. The Maker may be nil.
-func (m *Maker) Close() {
-	if m != nil {
-		m.projection.Close()
-	}
 }
 
 func each(move func(orb.Point) orb.Point) Mover {

@@ -38,6 +38,9 @@ func NewKey(shelf Shelf, id cell.Owner) (k Key) {
 	return k
 }
 
+// FirstKey returns the least key of a shelf.
+func FirstKey(shelf Shelf) Key { return Key{space: uint8(shelf)} }
+
 func (k *Key) Set(shelf Shelf, id cell.Owner) {
 	k.text, k.head, k.space = nil, uint64(id.Int)^1<<63, uint8(shelf)
 	if len(id.Text) > 0 {

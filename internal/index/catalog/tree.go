@@ -113,12 +113,18 @@ func (n *node) share(i int, records []Record) (own, rest []Record) {
 // Scan yields the live records of a shelf in key order, with newer ones laid over the
 // tree's, until yield returns false. It reads pages past the cache.
 func (t Tree) Scan(store *pager.Store, shelf Shelf, newer []Record, yield func(Record) bool) (more bool, err error) {
+	return t.ScanFrom(store, FirstKey(shelf), newer, yield)
+}
+
+// ScanFrom is Scan from a key to the end of its shelf. Before that key it reads only the path to it.
+func (t Tree) ScanFrom(store *pager.Store, from Key, newer []Record, yield func(Record) bool) (more bool, err error) {
+	shelf := from.Shelf()
 	if t.height == 0 {
 		page, err := loadPage(store, t.ref)
 		if err != nil {
 			return false, err
 		}
-		return page.scan(shelf, newer, yield), nil
+		return page.scan(&from, newer, yield), nil
 	}
 	n, err := pager.Load[node](store, t.ref)
 	if err != nil {
@@ -134,19 +140,20 @@ func (t Tree) Scan(store *pager.Store, shelf Shelf, newer []Record, yield func(R
 	for i, c := range n.children {
 		var own []Record
 		own, newer = n.share(i, newer)
-		if i > 0 && c.first.Shelf() > shelf || i+1 < len(n.children) && n.children[i+1].first.Shelf() < shelf {
+		if i > 0 && c.first.Shelf() > shelf || i+1 < len(n.children) && n.children[i+1].first.Compare(&from) <= 0 {
 			continue
 		}
-		if more, err := (Tree{c.ref, t.height - 1}).Scan(store, shelf, own, yield); !more {
+		if more, err := (Tree{c.ref, t.height - 1}).ScanFrom(store, from, own, yield); !more {
 			return false, err
 		}
 	}
 	return true, nil
 }
 
-// scan is Scan for a leaf, which may be nil.
-func (p *Page) scan(shelf Shelf, newer []Record, yield func(Record) bool) (more bool) {
-	pass := func(r *Record) bool { return r.Dead || r.Key.Shelf() != shelf || yield(*r) }
+// scan is ScanFrom for a leaf, which may be nil.
+func (p *Page) scan(from *Key, newer []Record, yield func(Record) bool) (more bool) {
+	shelf := from.Shelf()
+	pass := func(r *Record) bool { return r.Dead || r.Key.Shelf() != shelf || r.Key.Compare(from) < 0 || yield(*r) }
 	if p != nil && len(newer) == 0 { // the usual leaf needs no list of its records
 		var r Record
 		for i := range p.n {

@@ -92,11 +92,12 @@ type DB struct {
 	successor atomic.Pointer[DB]
 	closing   sync.Once
 
-	writing sync.Mutex        // held by the one transaction; guards encoder and worker
-	syncing sync.Mutex        // held to make a state durable and current; taken after writing
-	durable int64             // the sequence of current; guarded by syncing
-	encoder cellblock.Encoder // for the changes in memory
-	worker  worker
+	writing  sync.Mutex        // held by the one transaction; guards encoder and worker
+	syncing  sync.Mutex        // held to make a state durable and current; taken after writing
+	replaced int64             // how many files this one has succeeded, for a reader that follows
+	durable  int64             // the sequence of current; guarded by syncing
+	encoder  cellblock.Encoder // for the changes in memory
+	worker   worker
 }
 
 // OpenReader opens an index read-only. If it has a log, that is replayed into memory.

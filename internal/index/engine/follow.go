@@ -111,6 +111,7 @@ func (w *watcher) followReplacement(db *DB) {
 		_ = next.closeOwn()
 		return
 	}
+	next.replaced = db.replaced + 1
 	w.noteEpoch(next)
 	w.first.successor.Store(next)
 	db.current.Store(nil)

@@ -91,6 +91,11 @@ func (s *State) Value(key *catalog.Key, sweep *catalog.Sweep) (value []byte, fou
 
 // ScanRecords yields the live records of a shelf in key order, until yield returns false.
 func (s *State) ScanRecords(shelf catalog.Shelf, yield func(catalog.Record) bool) error {
-	_, err := s.Catalog.Scan(s.Store(), shelf, mergeRecords(s.recentRecords, nil), yield)
+	return s.ScanRecordsFrom(catalog.FirstKey(shelf), yield)
+}
+
+// ScanRecordsFrom is ScanRecords from a key to the end of its shelf.
+func (s *State) ScanRecordsFrom(from catalog.Key, yield func(catalog.Record) bool) error {
+	_, err := s.Catalog.ScanFrom(s.Store(), from, mergeRecords(s.recentRecords, nil), yield)
 	return err
 }

@@ -219,3 +219,6 @@ func mergeRecords(older []*catalog.Page, newer []catalog.Record) []catalog.Recor
 
 // Store returns where the state's blocks are.
 func (s *State) Store() *pager.Store { return s.db.Store }
+
+// Revision is greater for each later state that one opening of a file gives.
+func (s *State) Revision() int64 { return s.db.replaced<<40 + s.sequence }

@@ -59,7 +59,7 @@ func (c *Canvas) Reach() orb.Bound {
 }
 
 // Draw fills a cell and strokes its chains. Its side walls are no edges of the map, and get no line.
-func (c *Canvas) Draw(p *plumb.Cell) {
+func (c *Canvas) Draw(p *plumb.Cell, colour Colour) {
 	left, right := max(c.pixel(p.MinX, 0), -margin), min(c.pixel(p.MaxX, 0), float64(c.size+margin))
 	if left > right {
 		return
@@ -77,7 +77,7 @@ func (c *Canvas) Draw(p *plumb.Cell) {
 		}
 	}
 	if len(c.ceiling) > 0 {
-		c.fill(max(left, 0), min(right, float64(c.size)), colourOf(p.ID))
+		c.fill(max(left, 0), min(right, float64(c.size)), paint{float32(colour[0]), float32(colour[1]), float32(colour[2]), 1})
 	}
 }
 

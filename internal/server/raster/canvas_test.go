@@ -18,8 +18,8 @@ func band(x0, x1, y0, y1 float64) *plumb.Cell {
 
 func TestSideWallsLeaveNoTrace(t *testing.T) {
 	c := NewCanvas(orb.Bound{Max: orb.Point{32, 32}}, 32)
-	c.Draw(band(4, 15.3, 4.5, 20.5))
-	c.Draw(band(15.3, 28, 4.5, 20.5))
+	c.Draw(band(4, 15.3, 4.5, 20.5), ColourOf(plumb.IntID(1)))
+	c.Draw(band(15.3, 28, 4.5, 20.5), ColourOf(plumb.IntID(1)))
 	at := func(x, y int) color.NRGBA { return c.Image().NRGBAAt(x, 31-y) }
 	fill := at(8, 10)
 	if fill.A != 255 || at(15, 10) != fill || at(4, 10) != fill {
@@ -35,7 +35,7 @@ func TestSideWallsLeaveNoTrace(t *testing.T) {
 
 func TestTinyCellShows(t *testing.T) {
 	c := NewCanvas(orb.Bound{Max: orb.Point{8, 8}}, 8)
-	c.Draw(band(3.5, 3.5001, 3.5, 3.5001))
+	c.Draw(band(3.5, 3.5001, 3.5, 3.5001), ColourOf(plumb.IntID(1)))
 	if c.Image().NRGBAAt(3, 4).A == 0 {
 		t.Error("it does not")
 	}
@@ -51,7 +51,7 @@ func TestExtremeCoordinates(t *testing.T) {
 			xs := []float64{pick(), pick(), pick(), pick()}
 			slices.Sort(xs)
 			c.Draw(&plumb.Cell{MinX: xs[1], MaxX: xs[2],
-				Floor: []orb.Point{{xs[0], pick()}, {xs[3], pick()}}, Ceiling: []orb.Point{{xs[1], pick()}, {xs[2], pick()}}})
+				Floor: []orb.Point{{xs[0], pick()}, {xs[3], pick()}}, Ceiling: []orb.Point{{xs[1], pick()}, {xs[2], pick()}}}, NoValue)
 		}
 		if slices.ContainsFunc(c.ink, func(ink float32) bool { return math.IsNaN(float64(ink)) }) {
 			t.Errorf("a box of %v has ink that is no number", side)

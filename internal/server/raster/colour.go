@@ -10,10 +10,32 @@ import (
 	"github.com/plumb/plumb"
 )
 
+// A Colour is red, green and blue.
+type Colour [3]uint8
+
 // palette is pale, so that what the viewer draws over it stands out.
-var palette = [8]paint{
-	{196, 219, 190, 1}, {240, 222, 174, 1}, {190, 213, 229, 1}, {236, 201, 186, 1},
-	{212, 204, 228, 1}, {221, 227, 178, 1}, {182, 220, 212, 1}, {229, 213, 196, 1},
+var palette = [8]Colour{
+	{196, 219, 190}, {240, 222, 174}, {190, 213, 229}, {236, 201, 186},
+	{212, 204, 228}, {221, 227, 178}, {182, 220, 212}, {229, 213, 196},
+}
+
+// MostClasses is how many colours a scale has at most.
+const MostClasses = 7
+
+// ramp darkens at each step, so that its order shows to any eye and in grey.
+var ramp = [MostClasses]Colour{
+	{253, 246, 200}, {208, 233, 172}, {148, 210, 168}, {88, 180, 178}, {48, 142, 180}, {40, 100, 162}, {42, 58, 124},
+}
+
+// NoValue is the colour of a feature that a scale has no place for.
+var NoValue = Colour{216, 216, 216}
+
+// ClassColour returns the colour of one of so many classes, counted from the lowest.
+func ClassColour(class, classes int) Colour {
+	if classes == 1 {
+		return ramp[MostClasses/2]
+	}
+	return ramp[class*(MostClasses-1)/(classes-1)]
 }
 
 var inkColour = [3]float32{62, 78, 92}
@@ -26,7 +48,8 @@ const (
 	noise = 1.0 / 256
 )
 
-func colourOf(id plumb.ID) paint {
+// ColourOf returns a colour that only tells a feature from its neighbours.
+func ColourOf(id plumb.ID) Colour {
 	n, isInt := id.Int()
 	if !isInt {
 		n = int64(crc32.ChecksumIEEE([]byte(id.String())))

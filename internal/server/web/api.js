@@ -21,6 +21,9 @@ export const pointQuery = ([x, y]) => new URLSearchParams({x, y});
 
 export const featurePath = id => `v1/features/${encodeURIComponent(id)}`;
 
+// project puts longitudes and latitudes into the map's coordinates. One that has no place there is null.
+export const project = (points, signal) => requestJSON('v1/project', {method: 'POST', body: JSON.stringify(points), signal});
+
 // latestOnly returns a source of signals, each of which aborts the one before.
 export function latestOnly() {
   let controller;

@@ -4,6 +4,8 @@ import {byId} from './dom.js';
 
 const tileSize = 256;
 const world = [-180, -90, 180, 90];
+const projectedWorld = [-2e7, -1e7, 2e7, 1e7];
+const townZoom = 12; // where zoom 0 is the world
 const zoomRange = {minZoom: -24, maxZoom: 32};
 
 export const colour = name => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
@@ -14,8 +16,7 @@ const boundsOf = ([x0, y0, x1, y1]) => L.latLngBounds([y0, x0], [y1, x1]);
 
 // planeFor fits the index to the element at zoom 0. It only scales, so edges stay as
 // straight as the index takes them to be. Degrees get the proportions of their mid latitude.
-function planeFor({bounds, degrees}, element) {
-  const [x0, y0, x1, y1] = bounds ?? world;
+function planeFor([x0, y0, x1, y1], degrees, element) {
   const squeeze = degrees ? Math.max(Math.cos((y0 + y1) / 2 * Math.PI / 180), 0.2) : 1;
   const unitsPerPixel = Math.max((x1 - x0) * squeeze / (element.clientWidth || tileSize), (y1 - y0) / (element.clientHeight || tileSize));
   const scale = 0.94 / (unitsPerPixel || 1);
@@ -24,27 +25,29 @@ function planeFor({bounds, degrees}, element) {
 
 const Pictures = L.TileLayer.extend({
   getTileUrl({x, y, z}) {
-    const {plane, revision} = this.options;
+    const {plane, revision, colouring} = this.options;
     const corner = (column, row) => plane.pointToLatLng(L.point(column, row).multiplyBy(tileSize), z);
     const low = corner(x, y + 1), high = corner(x + 1, y);
     const size = Math.round(tileSize * Math.min(devicePixelRatio, 2));
-    return `v1/map.png?${new URLSearchParams({bbox: [low.lng, low.lat, high.lng, high.lat], size, _: revision})}`;
+    return `v1/map.png?${new URLSearchParams({bbox: [low.lng, low.lat, high.lng, high.lat], size, ...colouring, _: revision})}`;
   },
 });
 
 export class MapView {
   #plane;
-  #pictures;
-  #info;
+  #pictures; // the latest of #layers
+  #layers = [];
+  #bounds;
+  #startedEmpty;
 
-  // onPick is given each point that is clicked, or chosen with Enter.
-  constructor(info, onPick) {
+  // bounds is null for an empty map. onPick is given each point that is clicked, or chosen with Enter.
+  constructor(info, bounds, onPick) {
     const element = byId('map');
-    this.#plane = planeFor(info, element);
-    this.#info = info;
+    this.#startedEmpty = !bounds;
+    this.#bounds = bounds ?? (info.projected ? projectedWorld : world);
+    this.#plane = planeFor(this.#bounds, info.degrees, element);
     const map = this.leaflet = L.map(element, {...zoomRange, crs: this.#plane, preferCanvas: true, attributionControl: false, fadeAnimation: false, doubleClickZoom: false});
     this.showAll();
-    this.update(info);
 
     map.on('click', event => onPick(this.#rounded(event.latlng)));
     map.on('mousemove', event => byId('cursor').textContent = this.#rounded(event.latlng).join(', '));
@@ -64,9 +67,11 @@ export class MapView {
     return [view.getSouth(), view.getNorth()];
   }
 
-  get bounds() { return this.#info.bounds ?? world; }
+  get bounds() { return this.#bounds; }
 
-  get isDrawing() { return this.#pictures.isLoading(); }
+  set bounds(box) { this.#bounds = box ?? this.#bounds; }
+
+  get isDrawing() { return this.#pictures?.isLoading(); }
 
   // #rounded drops the digits that are finer than a tenth of a pixel.
   #rounded({lng, lat}) {
@@ -81,16 +86,20 @@ export class MapView {
   show(box) { this.leaflet.fitBounds(boundsOf(box), {padding: [24, 24], maxZoom: zoomRange.maxZoom - 8, animate: false}); }
 
   reveal(point) {
+    if (this.#startedEmpty && this.leaflet.getZoom() <= 0) this.leaflet.setView(latLng(point), townZoom, {animate: false});
     if (!this.leaflet.getBounds().contains(latLng(point))) this.leaflet.panTo(latLng(point));
   }
 
-  // update draws a new revision. The old pictures stay until the new ones are in.
-  update(info) {
-    const old = this.#pictures;
-    this.#info = info;
-    this.#pictures = new Pictures('', {...zoomRange, plane: this.#plane, revision: info.revision, updateWhenZooming: false})
+  // update draws a new revision or colouring. The old pictures stay until the new ones are in.
+  update(revision, colouring) {
+    const old = this.#layers.slice();
+    this.#pictures = new Pictures('', {...zoomRange, plane: this.#plane, revision, colouring, updateWhenZooming: false})
       .on('loading load', () => byId('drawing').hidden = !this.isDrawing)
-      .once('load', () => old?.remove());
+      .once('load', () => {
+        for (const layer of old) layer.remove();
+        this.#layers = this.#layers.filter(layer => !old.includes(layer));
+      });
+    this.#layers.push(this.#pictures);
     this.#pictures.addTo(this.leaflet);
   }
 }

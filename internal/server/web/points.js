@@ -1,7 +1,8 @@
 // The Points tab: many points at once, from text or a file. The server reads them, as plumb locate would.
 
-import {latestOnly, parse, request} from './api.js';
+import {latestOnly, parse, project, request} from './api.js';
 import {asText, byId, count, el, hint, onSubmit, plural, reporting} from './dom.js';
+import {couldBeDegrees, isWithin} from './hints.js';
 import {colour, latLng} from './map.js';
 
 const mostDrawn = 20000;
@@ -39,13 +40,15 @@ function tableOf(features) {
 
 export class Points {
   #view;
+  #isProjected;
   #body;
   #download; // the object URL of the answers
   #nextSignal = latestOnly();
   layer = L.layerGroup();
 
   // onDrop is told when a file is dropped, on whichever tab.
-  constructor(view, onDrop) {
+  constructor(view, isProjected, onDrop) {
+    this.#isProjected = isProjected;
     this.#view = view;
     const locateFile = reporting(file => file && this.#locate(file));
     onSubmit('paste', () => this.#locate(withHeader(byId('pasted').value.trim(), byId('y-first').checked)));
@@ -92,12 +95,21 @@ export class Points {
   // #show returns the places that it drew.
   async #show(body) {
     const signal = this.#nextSignal();
-    const post = query => request(`v1/locate?${query}`, {method: 'POST', body, signal});
+    let system = '';
+    const post = query => request(`v1/locate?${query}${system}`, {method: 'POST', body, signal});
+    if (this.#isProjected) {
+      const first = (await firstFeatures(await post('format=geojson&one&fields='), mostTabled)).flatMap(row => row.geometry ? [row.geometry.coordinates] : []);
+      if (first.length && first.every(point => couldBeDegrees(point) && !isWithin(point, this.#view.bounds))) system = '&points-crs=EPSG:4326';
+    }
     // With no fields, a row's last property is the id of its feature.
     const rows = await firstFeatures(await post('format=geojson&one&fields='), mostDrawn);
     const sample = await firstFeatures(await post('format=geojson'), mostTabled);
     const response = await post('format=csv'), csv = await response.blob();
     const isInside = row => Object.values(row.properties).at(-1) !== null;
+    if (system) {
+      const located = rows.filter(row => row.geometry), places = await project(located.map(row => row.geometry.coordinates), signal);
+      located.forEach((row, i) => row.geometry = places[i] && {coordinates: places[i]});
+    }
     const placed = rows.filter(row => row.geometry), inside = rows.filter(isInside).length;
 
     this.layer.clearLayers();
@@ -111,6 +123,7 @@ export class Points {
     byId('results').replaceChildren(
       el('h2', {}, rows.length < mostDrawn ? plural(rows.length, 'point') : `The first ${count(mostDrawn)} points`),
       el('p', {}, el('span', {className: 'key'}, `${count(inside)} in a feature`), el('span', {className: 'key miss'}, `${count(rows.length - inside)} in none`)),
+      ...system ? [hint('The points are read as longitudes and latitudes.')] : [],
       ...warnings.map(quoted => el('p', {className: 'warning'}, quoted.slice(1, -1).replace(/\\(["\\])/g, '$1'))),
       el('div', {className: 'row'}, el('a', {id: 'download', className: 'button', href: this.#download, download: 'answers.csv'}, 'Download all answers as CSV')),
       ...sample.length ? [tableOf(sample)] : []);

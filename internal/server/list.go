@@ -1,0 +1,190 @@
+package server
+
+import (
+	"cmp"
+	"context"
+	"iter"
+	"maps"
+	"slices"
+	"strconv"
+
+	"github.com/paulmach/orb"
+
+	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/geofile"
+	"github.com/plumb/plumb/internal/crs"
+	"github.com/plumb/plumb/internal/geom/exact"
+	"github.com/plumb/plumb/internal/join"
+)
+
+const (
+	defaultPageSize, maxPageSize = 100, 10_000
+	// mostCellsGathered is how many cells a box may hold for a page to be found through them. In a
+	// fuller one, a walk along the ids soon fills the page.
+	mostCellsGathered = 20_000
+)
+
+// A listing asks for the first so many features after an id.
+type listing struct {
+	after plumb.ID
+	limit int
+	boxes []orb.Bound // none, one, or the two halves of one that crosses longitude 180
+}
+
+func (p *params) listing(degrees bool) listing {
+	l := listing{after: plumb.ParseID(p.text("after")), limit: defaultPageSize}
+	if text, given := p.lookUp("limit"); given {
+		if l.limit, _ = strconv.Atoi(text); l.limit < 1 {
+			p.fail("limit is %.40q, and must be a whole number from 1", text)
+		}
+		l.limit = min(l.limit, maxPageSize)
+	}
+	if _, given := p.lookUp("bbox"); !given {
+		return l
+	}
+	switch box := p.box(); {
+	case box.Min[1] > box.Max[1] || box.Min[0] > box.Max[0] && !degrees:
+		p.fail("bbox must have the least x and y first, then the greatest")
+	case box.Min[0] > box.Max[0]:
+		l.boxes = []orb.Bound{{Min: box.Min, Max: orb.Point{180, box.Max[1]}}, {Min: orb.Point{-180, box.Min[1]}, Max: box.Max}}
+	default:
+		l.boxes = []orb.Bound{box}
+	}
+	return l
+}
+
+// listFeatures answers with one page of features, as a stream.
+func listFeatures(c *call) error {
+	p, system := c.params(), c.source.system()
+	l := p.listing(system.degrees)
+	var q join.Query
+	p.options(&q, "where")
+	if p.err != nil {
+		return p.err
+	}
+	ix, err := c.stateWhere(q.Where)
+	if err != nil {
+		return err
+	}
+	c.header["Content-Type"] = geoJSONType
+	text := append(c.text, `{"type":"FeatureCollection",`...)
+	if member := crs.ToGeoJSON(system.name); member != nil {
+		text = append(append(append(text, `"crs":`...), member...), ',')
+	}
+	text = append(text, `"features":[`...)
+	count, last, next := 0, plumb.ID{}, []byte("null")
+	for f, err := range l.features(c.request.Context(), ix) {
+		if err == nil {
+			text, err = c.passOn(text)
+		}
+		if err != nil {
+			return err
+		}
+		if count == l.limit {
+			next = appendString(nil, c.pageAfter(last))
+			break
+		}
+		if count > 0 {
+			text = append(text, ',')
+		}
+		text = geofile.AppendFeature(append(text, '\n'), f)
+		count, last = count+1, f.ID
+	}
+	return c.endJSON(append(append(append(text, "\n],\"next\":"...), next...), "}\n"...))
+}
+
+func (c *call) pageAfter(id plumb.ID) string {
+	query := c.request.URL.Query()
+	query.Set("after", id.String())
+	return "/v1/features?" + query.Encode()
+}
+
+// features yields all that follow the page's start, in the order of their ids. An error is the last thing yielded.
+func (l *listing) features(ctx context.Context, ix *plumb.Index) iter.Seq2[plumb.Feature, error] {
+	return func(yield func(plumb.Feature, error) bool) {
+		candidates, err := l.candidates(ix)
+		var around []plumb.ID // the features that may hold a box whole, with no edge in it
+		for _, box := range l.boxes {
+			if err == nil {
+				around, err = ix.AppendLocate(around, box.Min)
+			}
+		}
+		if err != nil {
+			yield(plumb.Feature{}, err)
+			return
+		}
+		for f, err := range candidates {
+			err = cmp.Or(err, ctx.Err())
+			wanted := l.boxes == nil || slices.Contains(around, f.ID) ||
+				slices.ContainsFunc(l.boxes, func(box orb.Bound) bool { return hasEdgeIn(f.Geometry, box) })
+			if (err != nil || wanted) && !yield(f, err) || err != nil {
+				return
+			}
+		}
+	}
+}
+
+// candidates returns the features that have a cell near a box if those are few, and otherwise all.
+func (l *listing) candidates(ix *plumb.Index) (iter.Seq2[plumb.Feature, error], error) {
+	if l.boxes == nil {
+		return ix.FeaturesAfter(l.after), nil
+	}
+	near, cells := map[plumb.ID]bool{}, 0
+	for _, box := range l.boxes {
+		for cell, err := range ix.Window(box) {
+			cells++
+			if err != nil || cells > mostCellsGathered {
+				return ix.FeaturesAfter(l.after), err
+			}
+			if l.after.IsZero() || cell.ID.Compare(l.after) > 0 {
+				near[cell.ID] = true
+			}
+		}
+	}
+	return func(yield func(plumb.Feature, error) bool) {
+		for _, id := range slices.SortedFunc(maps.Keys(near), plumb.ID.Compare) {
+			if !yield(ix.Feature(id)) {
+				return
+			}
+		}
+	}, nil
+}
+
+// hasEdgeIn reports whether a line or a ring of a geometry meets a box.
+func hasEdgeIn(geometry orb.Geometry, box orb.Bound) bool {
+	switch g := geometry.(type) {
+	case orb.LineString:
+		for i := range g {
+			if edgeMeets(g[max(i-1, 0)], g[i], box) {
+				return true
+			}
+		}
+	case orb.Ring:
+		return len(g) > 0 && edgeMeets(g[len(g)-1], g[0], box) || hasEdgeIn(orb.LineString(g), box)
+	case orb.MultiLineString:
+		return anyEdgeIn(g, box)
+	case orb.Polygon:
+		return anyEdgeIn(g, box)
+	case orb.MultiPolygon:
+		return anyEdgeIn(g, box)
+	case orb.Collection:
+		return anyEdgeIn(g, box)
+	}
+	return false
+}
+
+func anyEdgeIn[Part orb.Geometry](parts []Part, box orb.Bound) bool {
+	return slices.ContainsFunc(parts, func(part Part) bool { return hasEdgeIn(part, box) })
+}
+
+// edgeMeets is exact. An edge whose bound meets the box misses it only if all four corners lie to one side.
+func edgeMeets(a, b orb.Point, box orb.Bound) bool {
+	if !box.Intersects(a.Bound().Extend(b)) {
+		return false
+	}
+	sides := 0
+	for _, corner := range [...]orb.Point{box.Min, box.Max, box.LeftTop(), box.RightBottom()} {
+		sides += exact.Side(a, b, corner)
+	}
+	return sides != 4 && sides != -4
+}
