@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"math/rand/v2"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -166,6 +165,18 @@ func (ix *Index) Close() error {
 	return nil
 }
 
+// peek returns the present state without acquiring it, so none of its blocks may be read. It is nil after Close.
+func (ix *Index) peek() *engine.State {
+	latest := ix.db.Latest()
+	switch {
+	case ix.snapshot == nil:
+		return latest
+	case latest == nil || ix.closed.Load():
+		return nil
+	}
+	return ix.snapshot.State
+}
+
 func (ix *Index) acquire(lane int) (*engine.State, error) {
 	if ix.snapshot == nil {
 		return ix.db.Acquire(lane)
@@ -212,7 +223,10 @@ type query struct {
 	sweep *catalog.Sweep // set if it looks up many ids
 }
 
-var queries = sync.Pool{New: func() any { return &query{lane: rand.IntN(pager.Lanes)} }}
+var (
+	queries  = sync.Pool{New: func() any { return &query{lane: int(lastLane.Add(1) % pager.Lanes)} }}
+	lastLane atomic.Uint32
+)
 
 // begin returns a query on the present state, which the caller must end.
 func (ix *Index) begin() (q *query, err error) {

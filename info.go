@@ -96,7 +96,7 @@ func statsOf(db *engine.DB) Stats {
 	return Stats{
 		BlocksRead: m.BlocksRead.Load(), BlocksWritten: m.BlocksWritten.Load(),
 		BytesRead: m.BytesRead.Load(), BytesWritten: m.BytesWritten.Load(),
-		CacheBytes: db.Store.CacheBytes(), CacheMisses: m.Misses.Load(),
+		CacheBytes: db.Store.CacheBytes() + db.Grid.Bytes(), CacheMisses: m.Misses.Load(),
 		Commits: db.Commits.Load(), Syncs: m.Syncs.Load(), Checkpoints: db.Checkpoints.Load(),
 		LongestWait: db.LongestWait(),
 	}

@@ -1,30 +1,62 @@
 package plumb
 
 import (
+	"math/rand/v2"
 	"slices"
 
 	"github.com/plumb/plumb/internal/geom/cell"
+	"github.com/plumb/plumb/internal/index/grid"
 )
 
 // Locate returns the features that contain p, each once, in the order of their ids. The
 // boundary is inside, and no tolerance applies. A point that is not finite is in nothing.
 func (ix *Index) Locate(p Point) ([]ID, error) { return ix.AppendLocate(nil, p) }
 
-// AppendLocate is Locate that appends to dst. With integer ids, room in dst and the blocks
-// in the cache, it allocates nothing.
+// AppendLocate is Locate that appends to dst. With room in dst it allocates nothing once the index
+// is warm, but for text ids in those parts of the map that its memory has no room for.
 func (ix *Index) AppendLocate(dst []ID, p Point) ([]ID, error) {
+	var answer grid.Answer
+	if state := ix.peek(); state != nil && state.Find(p[0], p[1], &answer) {
+		return appendAnswer(dst, &answer), nil
+	}
 	q, err := ix.begin()
 	if err != nil {
 		return dst, err
 	}
-	dst, err = q.locate(dst, p[0], p[1])
+	dst, err = q.locateInTrees(dst, p[0], p[1])
 	q.end()
 	return dst, err
 }
 
+func appendAnswer(dst []ID, answer *grid.Answer) []ID {
+	for answer.More() {
+		if n, text := answer.Next(); text == "" {
+			dst = appendInt(dst, n)
+		} else {
+			dst = append(dst, ID{text: text})
+		}
+	}
+	return dst
+}
+
 func (q *query) locate(dst []ID, x, y float64) ([]ID, error) {
+	var answer grid.Answer
+	if q.state.Find(x, y, &answer) {
+		return appendAnswer(dst, &answer), nil
+	}
+	return q.locateInTrees(dst, x, y)
+}
+
+// lessonOdds is how many lookups there are for each that teaches the grid, which writes to memory
+// that all goroutines share.
+const lessonOdds = 8
+
+func (q *query) locateInTrees(dst []ID, x, y float64) ([]ID, error) {
 	if box := &q.state.Box; !(box.Min[0] <= x && x <= box.Max[0] && box.Min[1] <= y && y <= box.Max[1]) {
 		return dst, nil
+	}
+	if rand.Uint32()%lessonOdds == 0 {
+		q.state.Teach(x, y, lessonOdds*grid.SingleCredit)
 	}
 	q.Locate(q.state.Store(), x, y)
 	if err := q.search(); err != nil {
@@ -47,52 +79,4 @@ func appendOwners(dst []ID, cells []cell.Cell) []ID {
 		dst = dst[:start+len(slices.Compact(dst[start:]))]
 	}
 	return dst
-}
-
-// LocateOne returns the Smallest of the features that contain p, or the zero ID.
-func (ix *Index) LocateOne(p Point) (ID, error) {
-	q, err := ix.begin()
-	if err != nil {
-		return ID{}, err
-	}
-	defer q.end()
-	return q.locateOne(p)
-}
-
-func (q *query) locateOne(p Point) (ID, error) {
-	var room [8]ID
-	ids, err := q.locate(room[:0], p[0], p[1])
-	if err != nil {
-		return ID{}, err
-	}
-	return q.smallest(ids)
-}
-
-// Smallest returns, of some features, the one with the least filled area, summed over its
-// parts; of several such, the lowest id. Areas that agree to about ten digits are equal.
-// For no ids it returns the zero ID, and for one it returns that without looking.
-func (ix *Index) Smallest(ids []ID) (ID, error) {
-	q, err := ix.begin()
-	if err != nil {
-		return ID{}, err
-	}
-	defer q.end()
-	return q.smallest(ids)
-}
-
-func (q *query) smallest(ids []ID) (best ID, err error) {
-	if len(ids) == 1 {
-		return ids[0], nil
-	}
-	least := 0.0
-	for i, id := range ids {
-		area, _, err := q.label(id)
-		if err != nil {
-			return ID{}, err
-		}
-		if i == 0 || area < least || area == least && id.Compare(best) < 0 {
-			best, least = id, area
-		}
-	}
-	return best, nil
 }

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"math/bits"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -12,68 +13,12 @@ import (
 	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/index/cellblock"
 	"github.com/plumb/plumb/internal/index/engine"
-	"github.com/plumb/plumb/internal/index/strip"
+	"github.com/plumb/plumb/internal/index/grid"
 )
 
-// Matches is the answer to a batch. Given to LocateBatch again, it reuses its memory: about
-// 12 bytes a point and 16 a match. The zero value is ready.
-type Matches struct {
-	// MaxPairs, if above zero, bounds that memory. A batch fails with ErrTooManyPairs once it has
-	// found more, a match on the border of two cells counting twice; try fewer points then.
-	MaxPairs int
-
-	rows    []rowRef
-	answers []stripAnswer
-	strips  strip.Partition
-}
-
-// A rowRef is where a row's words start in the answer of a strip. If it has none, at is 0.
-type rowRef struct{ strip, at uint32 }
-
-// A stripAnswer has, for each row with a match, a word of its numbers of integer and of
-// text ids, then a word for each id: the integer, or where its text is and how long.
-// It starts with two words of 0.
-type stripAnswer struct {
-	words []int64
-	texts string
-	pairs int
-}
-
-// Pairs returns the number of matches of all rows together.
-func (m *Matches) Pairs() (n int) {
-	for i := range m.answers {
-		n += m.answers[i].pairs
-	}
-	return n
-}
-
-// Append appends the features that contain the point of a row, in the order of their ids.
-// It may write to the spare capacity of dst, even for a row with none.
-func (m *Matches) Append(dst []ID, row int) []ID {
-	ref := m.rows[row]
-	if len(m.answers) == 0 {
-		return dst
-	}
-	answer := &m.answers[ref.strip]
-	counts, words := answer.words[ref.at], answer.words[ref.at+1:]
-	if n := len(dst); uint64(counts) <= 1 && n < cap(dst) { // whether a point has a match is hard to foresee, so do not branch on it
-		id := &dst[:n+1][n]
-		id.text, id.n, id.isInt = "", words[0], true
-		return dst[:n+int(counts)]
-	}
-	ints, texts := int(uint32(counts)), int(counts>>32)
-	for _, n := range words[:ints] {
-		dst = appendInt(dst, n)
-	}
-	for _, word := range words[ints : ints+texts] {
-		dst = append(dst, ID{text: answer.texts[word>>16:][:uint16(word)]})
-	}
-	return dst
-}
-
-// LocateBatch is Locate for many points, all in one state of the index. It divides them
-// into strips by x, and takes each strip down the trees as a whole, on all threads. So a
-// block is read once for all the points that need it, and larger batches are faster.
+// LocateBatch is Locate for many points, all in one state of the index, on all threads. It divides
+// them into strips, and takes each strip down the trees as a whole. So a block is read once for all
+// the points that need it, and larger batches are faster.
 func (ix *Index) LocateBatch(points []Point, into *Matches) error {
 	if into == nil {
 		return base.NilArgument("plumb.Index.LocateBatch", "into")
@@ -86,33 +31,16 @@ func (ix *Index) LocateBatch(points []Point, into *Matches) error {
 		return err
 	}
 	defer q.end()
-	into.rows = slices.Grow(into.rows[:0], len(points))[:len(points)]
-	clear(into.rows)
-	strips := into.strips.Divide(points, q.state.Box, ix.threads)
-	into.answers = slices.Grow(into.answers[:0], len(strips))[:len(strips)]
-
-	verdicts := q.verdicts()
-	if _, err := verdicts.expect(len(points)); err != nil {
-		return ix.named(err)
+	into.rows, into.open, into.answers = resize(into.rows, len(points)), resize(into.open, len(points)), into.answers[:0]
+	b := batch{state: q.state, threads: ix.threads, points: points, into: into, limit: int64(cmp.Or(max(into.MaxPairs, 0), math.MaxInt))}
+	b.teach()
+	err = b.askGrid()
+	if err == nil {
+		err = b.askTrees()
 	}
-	var next, found atomic.Int64
-	limit := int64(cmp.Or(max(into.MaxPairs, 0), math.MaxInt))
-	err = base.TryParallel(min(ix.threads, len(strips)), func(int) error {
-		w := stripWorkers.Get().(*stripWorker)
-		defer stripWorkers.Put(w)
-		for i := int(next.Add(1)) - 1; i < len(strips); i = int(next.Add(1)) - 1 {
-			w.batch.Room = int(limit - found.Load())
-			err := w.locate(q.state, points, strips[i])
-			if found.Add(int64(len(w.batch.Matches))) > limit || err != nil {
-				return cmp.Or(err, ErrTooManyPairs)
-			}
-			if w.batch.Matches, err = verdicts.keepMatches(w.batch.Matches, w.batch.Texts); err != nil {
-				return err
-			}
-			w.answer(into, i, strips[i])
-		}
-		return nil
-	})
+	if err == nil && into.One {
+		err = q.keepSmallest(into)
+	}
 	if err != nil {
 		clear(into.rows)
 		into.answers = into.answers[:0]
@@ -121,8 +49,121 @@ func (ix *Index) LocateBatch(points []Point, into *Matches) error {
 	return nil
 }
 
+// resize returns a slice of length n, whose elements may be left from before.
+func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+
+// A batch is one call of LocateBatch.
+type batch struct {
+	state   *engine.State
+	threads int
+	points  []Point
+	into    *Matches
+	limit   int64
+	found   atomic.Int64
+}
+
+// teach gives the grid its credit for the points beforehand, by a sample.
+func (b *batch) teach() {
+	const odds = 256
+	for row := odds / 2; row < len(b.points); row += odds {
+		if p := b.points[row]; b.state.Box.Contains(p) {
+			b.state.Teach(p[0], p[1], odds*grid.BatchCredit)
+		}
+	}
+}
+
+// inParallel makes n more answers, each by one call of work, which returns the matches that it has found.
+func (b *batch) inParallel(n int, work func(w *stripWorker, i, answer int) (found int, err error)) error {
+	first := len(b.into.answers)
+	b.into.answers = slices.Grow(b.into.answers, n)[:first+n]
+	var next atomic.Int64
+	return base.TryParallel(min(b.threads, n), func(int) error {
+		w := stripWorkers.Get().(*stripWorker)
+		defer stripWorkers.Put(w)
+		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
+			w.batch.Room = int(b.limit - b.found.Load())
+			found, err := work(w, i, first+i)
+			if b.found.Add(int64(found)) > b.limit || err != nil {
+				return cmp.Or(err, ErrTooManyPairs)
+			}
+		}
+		return nil
+	})
+}
+
+// askGrid answers the rows that the grid knows, and leaves the others in open.
+func (b *batch) askGrid() error {
+	into := b.into
+	if b.state.DB().Grid.IsEmpty() {
+		clear(into.rows)
+		for row := range into.open {
+			into.open[row] = uint32(row)
+		}
+		return nil
+	}
+	const share = 1 << 13
+	left := make([][]uint32, (len(b.points)+share-1)/share)
+	err := b.inParallel(len(left), func(w *stripWorker, i, answer int) (int, error) {
+		left[i] = w.askGrid(b, answer, i*share, min((i+1)*share, len(b.points)))
+		return into.answers[answer].pairs, nil
+	})
+	into.open = into.open[:0]
+	for _, rows := range left {
+		into.open = append(into.open, rows...)
+	}
+	return err
+}
+
+// askGrid makes an answer for a range of rows, and returns those that are left open.
+func (w *stripWorker) askGrid(b *batch, index, from, to int) (open []uint32) {
+	answer, refs := &b.into.answers[index], b.into.rows
+	words, texts, pairs := append(answer.words[:0], 0, 0), w.batch.Texts[:0], 0
+	open = b.into.open[from:from:to]
+	for ; from < to && pairs <= w.batch.Room; from += grid.Lot {
+		points := b.points[from:min(from+grid.Lot, to)]
+		known := b.state.FindMany(points, &w.known)
+		for unknown := ^known & (1<<len(points) - 1); unknown != 0; unknown &= unknown - 1 {
+			open = append(open, uint32(from+bits.TrailingZeros64(unknown)))
+		}
+		matched := uint64(0)
+		for i := range points {
+			refs[from+i] = rowRef{}
+			matched |= uint64(base.Bit(w.known[i].More())) << (i & 63)
+		}
+		for ; matched != 0; matched &= matched - 1 {
+			i, at := bits.TrailingZeros64(matched), len(words)
+			refs[from+i], words = rowRef{uint32(index), uint32(at)}, append(words, 0)
+			for found := &w.known[i]; found.More(); pairs++ {
+				if n, text := found.Next(); text == "" {
+					words[at]++
+					words = append(words, n)
+				} else {
+					words[at] += oneText
+					words, texts = append(words, textWord(len(texts), len(text))), append(texts, text...)
+				}
+			}
+		}
+	}
+	clear(w.known[:]) // they would keep the grid's memory alive
+	*answer, w.batch.Texts = stripAnswer{words, string(texts), pairs}, texts
+	return open
+}
+
+// askTrees answers the open rows.
+func (b *batch) askTrees() error {
+	strips := b.into.strips.Divide(b.points, b.into.open, b.state.Box, b.state.Grain, b.threads)
+	return b.inParallel(len(strips), func(w *stripWorker, i, answer int) (int, error) {
+		err := w.locate(b.state, b.points, strips[i])
+		if err == nil {
+			w.answer(b.into, answer, strips[i])
+		}
+		return len(w.batch.Matches), err
+	})
+}
+
 // A stripWorker is the working memory of one thread.
 type stripWorker struct {
+	known   [grid.Lot]grid.Answer
 	batch   cellblock.Batch
 	points  []Point
 	ends    []uint32
@@ -132,7 +173,7 @@ type stripWorker struct {
 var stripWorkers = sync.Pool{New: func() any { return new(stripWorker) }}
 
 func (w *stripWorker) locate(state *engine.State, points []Point, rows []uint32) error {
-	w.points = slices.Grow(w.points[:0], len(rows))[:len(rows)]
+	w.points = resize(w.points, len(rows))
 	x0, x1 := math.Inf(1), math.Inf(-1)
 	for i, row := range rows {
 		x, y := points[row][0], points[row][1]
@@ -153,8 +194,8 @@ func (w *stripWorker) locate(state *engine.State, points []Point, rows []uint32)
 // answer groups the matches by point, orders each point's ids and drops repeats.
 func (w *stripWorker) answer(into *Matches, index int, rows []uint32) {
 	matches, texts := w.batch.Matches, w.batch.Texts
-	w.ends = slices.Grow(w.ends[:0], len(rows)+1)[:len(rows)+1]
-	w.byPoint = slices.Grow(w.byPoint[:0], len(matches))[:len(matches)]
+	w.ends = resize(w.ends, len(rows)+1)
+	w.byPoint = resize(w.byPoint, len(matches))
 	ends, byPoint := w.ends, w.byPoint
 	clear(ends)
 	for i := range matches {
@@ -194,8 +235,8 @@ func (w *stripWorker) answer(into *Matches, index int, rows []uint32) {
 				words[at]++
 				words = append(words, m.ID)
 			} else {
-				words[at] += 1 << 32
-				words = append(words, m.ID<<16|int64(m.TextLen))
+				words[at] += oneText
+				words = append(words, textWord(int(m.ID), int(m.TextLen)))
 			}
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"runtime/debug"
 	"runtime/metrics"
 
+	"github.com/plumb/plumb/internal/base/hugepages"
 	"github.com/plumb/plumb/remote"
 )
 
@@ -26,7 +27,7 @@ const (
 func limitMemory(budget int64, args []string) {
 	p := pacer{least: budget + budget/2 + 8<<20, ample: budget >= minForHugePages}
 	if p.ample {
-		useHugePages(min(budget, maxForHugePages, likelyHeap(args)))
+		hugepages.UseForHeap(min(budget, maxForHugePages, likelyHeap(args)))
 	}
 	p.follow()
 }

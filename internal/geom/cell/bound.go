@@ -118,25 +118,31 @@ func (s *Shape) Bound() Bound {
 
 // Box returns a rectangle around the shape.
 func (s *Shape) Box() Bound {
-	lo, hi := s.chainYs(s.Floor, math.Inf(1), math.Inf(-1))
+	lo, hi := YsBetween(s.Floor, s.X0, s.X1)
 	if len(s.Ceiling) > 0 {
-		lo, hi = s.chainYs(s.Ceiling, lo, hi)
+		ceilingLo, ceilingHi := YsBetween(s.Ceiling, s.X0, s.X1)
+		lo, hi = min(lo, ceilingLo), max(hi, ceilingHi)
 	}
 	return Box(s.X0, lo, s.X1, hi)
 }
 
-// chainYs widens a range to the ys that a chain has between the walls.
-func (s *Shape) chainYs(chain []Point, lo, hi float64) (float64, float64) {
-	n, inner := len(chain), chain
-	if chain[0][0] < s.X0 {
-		lo, hi = extendToWall(lo, hi, chain[0], chain[1], s.X0)
-		inner = inner[1:]
+// YsBetween returns a range that has all the ys of a chain between two x, which are within its own.
+func YsBetween(chain []Point, x0, x1 float64) (lo, hi float64) {
+	first, end := 0, len(chain)
+	for first < end-1 && chain[first][0] < x0 {
+		first++
 	}
-	if chain[n-1][0] > s.X1 {
-		lo, hi = extendToWall(lo, hi, chain[n-2], chain[n-1], s.X1)
-		inner = inner[:len(inner)-1]
+	for end > 1 && chain[end-1][0] > x1 {
+		end--
 	}
-	return extendYs(lo, hi, inner)
+	lo, hi = math.Inf(1), math.Inf(-1)
+	if first > 0 && chain[first][0] > x0 {
+		lo, hi = extendToWall(lo, hi, chain[first-1], chain[first], x0)
+	}
+	if end < len(chain) && chain[end-1][0] < x1 {
+		lo, hi = extendToWall(lo, hi, chain[end-1], chain[end], x1)
+	}
+	return extendYs(lo, hi, chain[first:max(first, end)])
 }
 
 // extendToWall widens a range to the y of the edge from a to b at x.

@@ -7,28 +7,30 @@ import (
 	"github.com/plumb/plumb/internal/geom/exact"
 )
 
-// Contains reports whether the cell is an area and covers (x, y). It reads only the two edges
-// over x, unless the point is nearly on an edge or on the x of a vertex: then it decodes the
-// cell into scratch.
+// Contains reports whether the cell is an area and covers (x, y). It may decode the cell into scratch.
 func (c Cell) Contains(x, y float64, scratch *Shape) bool {
-	if c.IsLine() {
-		return false
-	}
-	var v view
-	v.open(c)
-	inside, sure := false, false
-	switch {
-	case v.floorLen < 2 || v.ceilingLen < 2:
-	case v.power != 0:
-		inside, sure = v.containsScaled(x, y)
-	default:
-		inside, sure = v.containsUnscaled(x, y)
-	}
-	if sure {
+	if inside, sure := c.QuickContains(x, y); sure {
 		return inside
 	}
 	c.Decode(scratch)
 	return scratch.Contains(Point{x, y})
+}
+
+// QuickContains is the first stage of Contains, which reads only the two edges over x. It is sure
+// unless the point is nearly on an edge, or on the x of a vertex.
+func (c Cell) QuickContains(x, y float64) (inside, sure bool) {
+	if c.IsLine() {
+		return false, true
+	}
+	var v view
+	v.open(c)
+	switch {
+	case v.floorLen < 2 || v.ceilingLen < 2:
+		return false, false
+	case v.power != 0:
+		return v.containsScaled(x, y)
+	}
+	return v.containsUnscaled(x, y)
 }
 
 // edgesAt returns the slots of the floor's edge, a to b, and of the ceiling's, c to d, that

@@ -95,7 +95,7 @@ func (r *Reader) read(run *Run, i int, buffer *tileBuffer) (data []byte) {
 	if reads.body != nil {
 		data = run.tileIn(reads.body, i)
 	}
-	r.Store.Offer(&run.parts, i, ref, data, reads.body != nil)
+	r.Store.Offer(&run.parts, i, ref, data, r.IsSweep || reads.body != nil)
 	return data
 }
 

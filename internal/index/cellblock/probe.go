@@ -28,6 +28,10 @@ type Probe struct {
 	Visit func(cell.Cell)
 	// Share is the layout of the structure being searched, if that has only a share of each cell.
 	Share Layout
+	// Weight is the answer to Weigh.
+	Weight     int64
+	mostWeight int64
+	weighs     bool
 
 	// Guided says that the cells are disjoint, so that one may rule out those beyond it.
 	Guided bool
@@ -46,7 +50,7 @@ type Probe struct {
 func (p *Probe) start(store *pager.Store) {
 	p.reset(store)
 	p.Release()
-	p.Direction, p.Guided, p.Share.Walls = 0, false, nil
+	p.Direction, p.Guided, p.Share.Walls, p.weighs = 0, false, nil, false
 }
 
 // Release ends the use of Found, and drops the probe's hold on blocks.

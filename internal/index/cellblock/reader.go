@@ -14,6 +14,8 @@ type Reader struct {
 	Store *pager.Store
 	Err   error
 	Trace *Trace // nil unless the search is to be explained
+	// IsSweep says that the tiles which the search reads will not soon be wanted again.
+	IsSweep bool
 
 	shadows []shadow
 	top     int  // the nearest shadow's place, plus one

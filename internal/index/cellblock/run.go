@@ -7,6 +7,7 @@ import (
 	"math"
 	"sort"
 
+	"github.com/plumb/plumb/internal/base/prefetch"
 	"github.com/plumb/plumb/internal/storage/pager"
 )
 
@@ -220,7 +221,7 @@ func (r *Run) viewAtHand(i int, t *tile) bool {
 // prefetch asks for the boxes and offsets of tile i ahead of their use.
 func (r *Run) prefetch(i int) {
 	if !r.body.IsZero() {
-		prefetch(r.parts.Address(i), 1+maxTileCells*(boxSize+offsetSize)/cacheLine)
+		prefetch.Lines(r.parts.Address(i), 1+maxTileCells*(boxSize+offsetSize)/cacheLine)
 	}
 }
 

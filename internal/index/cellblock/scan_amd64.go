@@ -43,11 +43,6 @@ func overlapping(columns []byte, n int, b box) uint64 {
 	return overlappingGo(columns, n, b)
 }
 
-// prefetch asks for some lines of the processor's cache ahead of their use. at may be nil.
-//
-//go:noescape
-func prefetch(at *byte, lines int)
-
 // scanAVX2 is scanGo for n > 0 groups, eight bounds at a time.
 //
 //go:noescape

@@ -154,15 +154,3 @@ TEXT ·overlappingAVX2(SB), NOSPLIT, $0-32
 	VZEROUPPER
 	MOVQ         AX, ret+24(FP)
 	RET
-
-// func prefetch(at *byte, lines int)
-TEXT ·prefetch(SB), NOSPLIT, $0-16
-	MOVQ at+0(FP), AX
-	MOVQ lines+8(FP), CX
-
-line:
-	PREFETCHT0 (AX)
-	ADDQ       $const_cacheLine, AX
-	DECQ       CX
-	JG         line
-	RET

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/plumb/plumb/internal/base/prefetch"
 	"github.com/plumb/plumb/internal/geom/cell"
 )
 
@@ -49,7 +50,7 @@ func (t *tile) prefetch(i int) {
 	if !t.lone {
 		at = min(int(binary.LittleEndian.Uint16(t.data[offsetSize*i:])), len(t.data)-1)
 	}
-	prefetch(&t.data[at], 2)
+	prefetch.Lines(&t.data[at], 2)
 }
 
 // nearest returns the place, among some, of the cell whose box is nearest to a square.

@@ -1,9 +1,11 @@
 package cellblock
 
 import (
+	"errors"
 	"math/bits"
 
 	"github.com/plumb/plumb/internal/geom/cell"
+	"github.com/plumb/plumb/internal/storage/pager"
 )
 
 // explore visits the cells under one group of a run's bounds that may meet the window.
@@ -16,9 +18,32 @@ func (p *Probe) explore(r *Run, depth, group int) {
 		case !bound.meets(&window):
 		case depth+1 < r.depth:
 			p.explore(r, depth+1, i)
+		case p.weighs:
+			p.weighTile(r, i)
 		default:
 			p.exploreTile(r, i, nil)
 		}
+	}
+}
+
+// ErrHeavy ends a search that Weigh has started.
+var ErrHeavy = errors.New("the window has too many cells")
+
+// Weigh starts a search that reads no tile, but sums in Weight the bytes of those that may meet a
+// box. It fails with ErrHeavy once they are over most.
+func (p *Probe) Weigh(store *pager.Store, box cell.Bound, most int64) {
+	p.Explore(store, box, func(cell.Cell) {})
+	p.weighs, p.Weight, p.mostWeight = true, 0, most
+}
+
+func (p *Probe) weighTile(r *Run, i int) {
+	if r.flat {
+		p.Weight += int64(len(r.flatCell(i)))
+	} else {
+		p.Weight += int64(r.tileRef(i).Len)
+	}
+	if p.Weight > p.mostWeight {
+		p.Fail(ErrHeavy)
 	}
 }
 

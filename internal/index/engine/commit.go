@@ -56,12 +56,15 @@ func (t *Txn) write() (*State, error) {
 		}
 		cells, records := t.gathered()
 		record := encodeCommit(&t.Facts, before.Labels, cells, records)
+		db.Grid.Spoil(before.sequence+1, cells)
 		next := t.state
 		next.addRecent(&db.encoder, cells, records)
 		if db.Store.LogFits(len(record)) {
 			return &next, t.log(record, &next)
 		}
 		t.state, logSize = next, 4*logSize
+	} else {
+		db.Grid.Reset(before.sequence + 1)
 	}
 	// The log starts small, for a small file's sake, and grows each time that it fills.
 	logSize = min(max(logSize, db.Store.Size()/32, minLog), db.recentLimit(), pager.MaxLog)
@@ -160,8 +163,8 @@ func encodeCommit(f *Facts, previous *Labels, cells []cellblock.Entry, records [
 	return w
 }
 
-// replay lays commits from the log over the state, in memory.
-func (s *State) replay(commits [][]byte) error {
+// replay lays commits from the log over the state, in memory. That gives it a new sequence.
+func (s *State) replay(commits [][]byte, sequence int64) error {
 	var cells []cellblock.Entry
 	var records []catalog.Record
 	for _, commit := range commits {
@@ -185,6 +188,8 @@ func (s *State) replay(commits [][]byte) error {
 	slices.Reverse(records) // the newest of each key is then the first, which is the one kept
 	slices.SortStableFunc(records, func(a, b catalog.Record) int { return a.Key.Compare(&b.Key) })
 	records = slices.CompactFunc(records, func(a, b catalog.Record) bool { return a.Key.Compare(&b.Key) == 0 })
-	s.addRecent(new(cellblock.Encoder), s.condense(cells), records)
+	cells, s.sequence = s.condense(cells), sequence
+	s.db.Grid.Spoil(sequence, cells)
+	s.addRecent(new(cellblock.Encoder), cells, records)
 	return nil
 }

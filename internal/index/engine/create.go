@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 
+	"github.com/plumb/plumb/internal/index/grid"
 	"github.com/plumb/plumb/internal/storage/pager"
 )
 
@@ -12,7 +13,7 @@ func Create(file pager.File, params Params, config Config) (*DB, error) {
 	if err := config.suits(params); err != nil {
 		return nil, err
 	}
-	db := &DB{Params: params, Config: config, Store: pager.Create(file, min(config.Memory/32, 4<<20))}
+	db := &DB{Params: params, Config: config, Store: pager.Create(file, min(config.Memory/32, 4<<20)), Grid: grid.New(0)}
 	db.Store.Meter.BlockSize = int(params.Block)
 	return db, nil
 }

@@ -6,12 +6,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"math/rand/v2"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/plumb/plumb/internal/index/cellblock"
+	"github.com/plumb/plumb/internal/index/grid"
 	"github.com/plumb/plumb/internal/storage/extsort"
 	"github.com/plumb/plumb/internal/storage/filelock"
 	"github.com/plumb/plumb/internal/storage/pager"
@@ -64,7 +66,9 @@ func (c Config) suits(p Params) error {
 
 // How the budget is shared. What is left is the caller's.
 func (c Config) readerCache() int64 { return c.Memory / 2 }
-func (c Config) writerCache() int64 { return c.Memory * 3 / 10 }
+func (c Config) readerGrid() int64  { return c.Memory / 4 }
+func (c Config) writerCache() int64 { return c.Memory / 4 }
+func (c Config) writerGrid() int64  { return c.Memory / 10 }
 func (c Config) sortMemory() int64  { return c.Memory / 4 }
 
 // recentLimit is the size of changes held in memory. Moving them takes thrice that.
@@ -75,6 +79,7 @@ type DB struct {
 	Params
 	Config
 	Store  *pager.Store
+	Grid   *grid.Grid
 	Events cellblock.Events
 
 	Commits, Checkpoints atomic.Int64
@@ -106,7 +111,7 @@ func OpenReader(source pager.Source, closer io.Closer, kind Kind, config Config)
 	if err != nil {
 		return nil, err
 	}
-	return load(&DB{Config: config, Store: store, closer: closer}, view, kind)
+	return load(&DB{Config: config, Store: store, Grid: grid.New(config.readerGrid()), closer: closer}, view, kind)
 }
 
 // OpenWriter opens an index for reading and writing, and recovers it if it has a log. One of an
@@ -120,7 +125,7 @@ func openWriter(file pager.File, source pager.Source, closer io.Closer, kind Kin
 	if err != nil {
 		return nil, err
 	}
-	db, err := load(&DB{Config: config, Store: store, closer: closer, file: file, fileSize: source.Size}, view, kind)
+	db, err := load(&DB{Config: config, Store: store, Grid: grid.New(config.writerGrid()), closer: closer, file: file, fileSize: source.Size}, view, kind)
 	if err != nil {
 		return nil, err
 	}
@@ -164,7 +169,7 @@ func load(db *DB, view *pager.View, kind Kind) (*DB, error) {
 	}
 	db.Params, db.Store.Meter.BlockSize = params, int(params.Block)
 	state.db, state.epoch, db.worker.db = db, db.Store.Epoch(), db
-	if err := state.replay(view.Commits); err != nil {
+	if err := state.replay(view.Commits, 0); err != nil {
 		return nil, err
 	}
 	db.head.Store(state)
@@ -286,6 +291,7 @@ func (db *DB) closeOwn() (err error) {
 		}
 	}
 	db.Store.DropCache()
+	db.Grid.Reset(math.MaxInt64)
 	if db.closer != nil {
 		err = errors.Join(err, db.closer.Close())
 	}

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"math"
 	"os"
 	"slices"
 	"time"
@@ -75,24 +76,28 @@ func (db *DB) catchUp() error {
 	if err != nil {
 		return err
 	}
+	if view.Root == nil && len(view.Commits) == 0 {
+		db.Store.TakeUp(view)
+		return nil
+	}
 	next := *db.head.Load()
+	sequence := next.sequence + 1
 	if view.Root != nil {
 		_, fresh, err := decodeRoot(view.Root, view.Format())
 		if err != nil {
 			return err
 		}
-		fresh.db, fresh.sequence = db, next.sequence
 		next = *fresh
+		next.db = db
+		db.Grid.Reset(sequence) // what a checkpoint has changed is in no log
 	}
-	if err := next.replay(view.Commits); err != nil {
+	if err := next.replay(view.Commits, sequence); err != nil {
 		return err
 	}
 	db.Store.TakeUp(view)
-	if view.Root != nil || len(view.Commits) > 0 {
-		next.epoch, next.sequence = db.Store.Epoch(), next.sequence+1
-		db.head.Store(&next)
-		db.current.Store(&next)
-	}
+	next.epoch = db.Store.Epoch()
+	db.head.Store(&next)
+	db.current.Store(&next)
 	return nil
 }
 
@@ -116,6 +121,7 @@ func (w *watcher) followReplacement(db *DB) {
 	w.first.successor.Store(next)
 	db.current.Store(nil)
 	db.Store.DropCache()
+	db.Grid.Reset(math.MaxInt64)
 }
 
 // letGo drops the earlier epochs that have no reader left, and moves the pins up to the others.

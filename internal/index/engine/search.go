@@ -44,6 +44,11 @@ func (s *State) Locate(b *cellblock.Batch, points []cell.Point, x0, x1 float64) 
 	return b.Err
 }
 
+// Grain is the state's [strip.Grain]. It is only advice, so a failure is left for the batch to meet.
+func (s *State) Grain(near cell.Point, x0, x1 float64, strips int) (wall float64, isWall bool, slope float64) {
+	return s.Tree.Grain(&cellblock.Reader{Store: s.Store()}, near, x0, x1, strips)
+}
+
 // Approach runs a search for the nearest cells that has been started.
 func (s *State) Approach(a *cellblock.Approach) error {
 	for _, r := range slices.Backward(s.recentCells) {

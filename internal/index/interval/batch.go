@@ -2,7 +2,9 @@ package interval
 
 import (
 	"github.com/plumb/plumb/internal/base"
+	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/index/cellblock"
+	"github.com/plumb/plumb/internal/index/prioritytree"
 )
 
 // Locate shows the batch every run that may hold one of the listed points, which lie
@@ -82,4 +84,38 @@ func (n *node) deal(b *cellblock.Batch, list []uint32, at place) (dealt, starts 
 	}
 	b.Pop(mark)
 	return dealt, starts
+}
+
+// Grain is a [strip.Grain], given a reader. A wall is the best place to cut, unless the structures
+// that reach across it are so heavy that reading them once for each strip would cost more than the
+// tree. Then the cut follows their cells. Within a leaf it is level, as the bands are.
+func (t *Tree) Grain(r *cellblock.Reader, near cell.Point, x0, x1 float64, strips int) (wall float64, isWall bool, slope float64) {
+	var shared int64
+	heaviest := new(prioritytree.Tree)
+	for l := &t.link; l.height > 0; {
+		n := loadNode(r, l.ref)
+		if n == nil {
+			break
+		}
+		at := n.place(near[0], near[0]).last
+		for _, edge := range n.edges[at : at+2] {
+			if !isWall && x0 < edge && edge <= x1 {
+				wall, isWall = edge, true
+			}
+		}
+		s := &n.slabs[at]
+		for _, part := range [...]*prioritytree.Tree{&s.parts[left], &s.parts[right], n.middle.Old()} {
+			if part.Reaches(near[0]) {
+				shared += part.Weight()
+			}
+			if part.Reaches(near[0]) && part.Weight() > heaviest.Weight() {
+				heaviest = part
+			}
+		}
+		l = &s.child
+	}
+	if shared > t.weight/int64(strips) {
+		return 0, false, heaviest.SlopeNear(r, near)
+	}
+	return wall, isWall, 0
 }

@@ -39,6 +39,9 @@ func (t *Tree) IsEmpty() bool { return t.old.IsEmpty() }
 // Reaches reports whether the tree may have a cell at x.
 func (t *Tree) Reaches(x float64) bool { return t.units != nil || t.old.Reaches(x) }
 
+// Old returns the tree of the old cells.
+func (t *Tree) Old() *prioritytree.Tree { return &t.old }
+
 // Weight returns that of the old cells, which is within 1/f of all.
 func (t *Tree) Weight() int64 { return t.old.Weight() }
 

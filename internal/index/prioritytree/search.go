@@ -149,43 +149,6 @@ func (c *candidate) guide(p *cellblock.Probe, f Frame, lane int) int {
 	return 0
 }
 
-// IsDeep reports whether the tree has more than one level of nodes.
-func (l *link) IsDeep() bool { return l.height > 1 }
-
-// LocateGuided is Locate among disjoint cells. In a deep tree it
-// takes the points one by one, so that each keeps to the cost of SearchGuided.
-func (l *link) LocateGuided(b *cellblock.Batch, f Frame, lane int, list []uint32, x0, x1 float64) {
-	if !l.IsDeep() {
-		l.Locate(b, lane, list, x0, x1)
-		return
-	}
-	b.OneByOne(list, func(p *cellblock.Probe) { l.SearchGuided(p, f, lane) })
-}
-
-// Locate shows the batch every run whose bound in a lane holds one of the listed points,
-// which lie between x0 and x1.
-func (l *link) Locate(b *cellblock.Batch, lane int, list []uint32, x0, x1 float64) {
-	bound := l.laneBound(lane)
-	if len(list) == 0 || bound.X0 > x1 || bound.X1 < x0 {
-		return
-	}
-	mark := b.Mark()
-	switch list = b.Within(bound, list); {
-	case len(list) == 0:
-	case l.height == 0:
-		b.Leaf(l.ref, list)
-	default:
-		b.Buffer(l.buffer, list)
-		if n := loadNode(&b.Reader, l.ref); n != nil {
-			b.Leaf(n.held, list)
-			for i := range n.children {
-				n.children[i].Locate(b, lane, list, x0, x1)
-			}
-		}
-	}
-	b.Pop(mark)
-}
-
 // Approach gives a search for the nearest cells a lead into the tree.
 func (l *link) Approach(a *cellblock.Approach) {
 	if l.IsEmpty() || !l.bound.Meets(&a.Window) {

@@ -1,0 +1,167 @@
+package grid
+
+import (
+	"bytes"
+	"encoding/binary"
+	"math"
+	"slices"
+
+	"github.com/plumb/plumb/internal/geom/cell"
+	"github.com/plumb/plumb/internal/storage/extsort"
+)
+
+// A builder makes patches. It keeps its memory from one to the next.
+type builder struct {
+	frame *frame
+
+	// The cells of the area.
+	sources      []source
+	bytes        []byte
+	vertices     []cell.Point
+	order, spare []extsort.Pair
+
+	pieces []piece  // a stack of lists
+	placed []placed // of the square being divided
+	ends   []int32  // a stack too: where the list of each smaller square ends
+
+	// The patch.
+	slots   []slot
+	entries []entry
+	records []byte
+	texts   []string
+	room    int // how many more pieces may be placed
+	lost    int // pieces in crowded squares
+}
+
+// A source is a cell as the index gave it.
+type source struct {
+	start, end           int32 // in bytes
+	floor, ceiling, past int32 // in vertices
+	record               int32 // where its record is, or none
+	id                   int64 // as in a record
+	isText, isCurtain    bool
+}
+
+const none = -1
+
+// A piece is a cell within some range of x, or several cells that cover that range from the bottom
+// of a square to its top.
+type piece struct {
+	x0, x1                  float64 // the walls
+	left, right             uint32  // the same, in units
+	bottom, top             uint32
+	floorTop, ceilingBottom uint32
+	owner                   int32 // rises with the id
+	source                  int32
+	isSpan                  bool
+}
+
+// start begins a patch for the cells that take is given.
+func (b *builder) start(f *frame) {
+	b.frame, b.sources, b.bytes, b.vertices, b.pieces = f, b.sources[:0], b.bytes[:0], b.vertices[:0], b.pieces[:0]
+	b.slots, b.entries, b.records, b.texts, b.lost = append(b.slots[:0], 0), b.entries[:0], b.records[:0], nil, 0
+}
+
+func (b *builder) take(c cell.Cell, s *cell.Shape) {
+	if c.IsLine() {
+		return
+	}
+	owner, floor := c.Owner(), int32(len(b.vertices))
+	b.sources = append(b.sources, source{
+		start: int32(len(b.bytes)), end: int32(len(b.bytes) + len(c)),
+		floor: floor, ceiling: floor + int32(len(s.Floor)), past: floor + int32(len(s.Floor)+len(s.Ceiling)),
+		record: none, id: owner.Int, isText: len(owner.Text) > 0, isCurtain: s.IsCurtain,
+	})
+	b.bytes, b.vertices = append(b.bytes, c...), append(append(b.vertices, s.Floor...), s.Ceiling...)
+	b.pieces = append(b.pieces, piece{x0: s.X0, x1: s.X1, left: b.frame.unit(0, s.X0), right: b.frame.unit(0, s.X1), source: int32(len(b.sources) - 1)})
+}
+
+func (b *builder) cellOf(s *source) cell.Cell { return b.bytes[s.start:s.end] }
+
+// measure sets a piece's limits of y to those that its cell has between two x, which must meet it.
+func (b *builder) measure(p *piece, from, to float64) {
+	s := &b.sources[p.source]
+	from, to = max(from, p.x0), min(to, p.x1)
+	floorBottom, floorTop := cell.YsBetween(b.vertices[s.floor:s.ceiling], from, to)
+	ceilingBottom, ceilingTop := cell.YsBetween(b.vertices[s.ceiling:s.past], from, to)
+	f := b.frame
+	p.floorTop, p.ceilingBottom = f.unit(1, floorTop), f.unit(1, ceilingBottom)
+	p.bottom, p.top = min(f.unit(1, floorBottom), p.ceilingBottom), max(f.unit(1, ceilingTop), p.floorTop)
+}
+
+// sorted returns the pieces that meet an area, by id and then from left to right.
+func (b *builder) sorted(area square) []piece {
+	b.order = b.order[:0]
+	from, to := b.frame.around(0, area.x, area.lastX())
+	for i := range b.pieces {
+		p := &b.pieces[i]
+		b.measure(p, from, to)
+		if p.right >= area.x && p.left <= area.lastX() && p.top >= area.y && p.bottom <= area.lastY() {
+			b.order = append(b.order, extsort.Pair{Key: uint64(p.left), At: uint64(i)})
+		}
+	}
+	b.spare = extsort.SortPairs(b.order, b.spare)
+	b.sortByID()
+	first, owner := len(b.pieces), int32(0)
+	for i, pair := range b.order {
+		if i > 0 && !b.isSameOwner(pair.At, b.order[i-1].At) {
+			owner++
+		}
+		b.pieces = append(b.pieces, b.pieces[pair.At])
+		b.pieces[first+i].owner = owner
+	}
+	return b.pieces[first:]
+}
+
+func (b *builder) isSameOwner(i, j uint64) bool {
+	return b.sources[i].id == b.sources[j].id && b.sources[i].isText == b.sources[j].isText
+}
+
+// sortByID keeps the order of each feature's cells, and gives each text id its place among the texts.
+func (b *builder) sortByID() {
+	hasTexts := false
+	for i := range b.order {
+		s := &b.sources[b.order[i].At]
+		b.order[i].Key, hasTexts = uint64(s.id)^1<<63, hasTexts || s.isText
+	}
+	b.spare = extsort.SortPairs(b.order, b.spare)
+	if !hasTexts {
+		return
+	}
+	textOf := func(p extsort.Pair) []byte { return b.cellOf(&b.sources[p.At]).Owner().Text }
+	slices.SortStableFunc(b.order, func(p, q extsort.Pair) int { return bytes.Compare(textOf(p), textOf(q)) })
+	for _, p := range b.order {
+		if s, text := &b.sources[p.At], textOf(p); s.isText {
+			if len(b.texts) == 0 || b.texts[len(b.texts)-1] != string(text) {
+				b.texts = append(b.texts, string(text))
+			}
+			s.id = int64(len(b.texts) - 1)
+		}
+	}
+}
+
+// recordOf returns where the record for a piece is, which it writes if need be.
+func (b *builder) recordOf(p *piece, s square) int {
+	source := &b.sources[p.source]
+	switch {
+	case p.isSpan && !p.covers(s): // only then can a point be in doubt
+		var walls [16]byte
+		binary.LittleEndian.PutUint64(walls[:], math.Float64bits(p.x0))
+		binary.LittleEndian.PutUint64(walls[8:], math.Float64bits(p.x1))
+		return b.addRecord(source, isSpan, walls[:])
+	case source.record == none:
+		source.record = int32(b.addRecord(source, 0, b.cellOf(source)))
+	}
+	return int(source.record)
+}
+
+func (b *builder) addRecord(s *source, flags uint16, body []byte) (at int) {
+	if s.isText {
+		flags |= textID
+	}
+	at = len(b.records)
+	b.records = binary.LittleEndian.AppendUint16(binary.LittleEndian.AppendUint64(b.records, uint64(s.id)), flags|uint16(len(body)))
+	b.records = append(b.records, body...)
+	b.records = append(b.records, make([]byte, -len(b.records)&(recordAlignment-1))...)
+	return at
+}
