@@ -16,14 +16,18 @@ func (ix *Index) Locate(p Point) ([]ID, error) { return ix.AppendLocate(nil, p) 
 // is warm, but for text ids in those parts of the map that its memory has no room for.
 func (ix *Index) AppendLocate(dst []ID, p Point) ([]ID, error) {
 	var answer grid.Answer
-	if state := ix.peek(); state != nil && state.Find(p[0], p[1], &answer) {
+	if state := ix.peek(); state != nil && ix.filter == nil && state.Find(p[0], p[1], &answer) {
 		return appendAnswer(dst, &answer), nil
 	}
 	q, err := ix.begin()
 	if err != nil {
 		return dst, err
 	}
-	dst, err = q.locateInTrees(dst, p[0], p[1])
+	if ix.filter == nil {
+		dst, err = q.locateInTrees(dst, p[0], p[1])
+	} else {
+		dst, err = q.locate(dst, p[0], p[1])
+	}
 	q.end()
 	return dst, err
 }
@@ -42,7 +46,7 @@ func appendAnswer(dst []ID, answer *grid.Answer) []ID {
 func (q *query) locate(dst []ID, x, y float64) ([]ID, error) {
 	var answer grid.Answer
 	if q.state.Find(x, y, &answer) {
-		return appendAnswer(dst, &answer), nil
+		return q.keepAdmitted(appendAnswer(dst, &answer), len(dst))
 	}
 	return q.locateInTrees(dst, x, y)
 }
@@ -62,10 +66,7 @@ func (q *query) locateInTrees(dst []ID, x, y float64) ([]ID, error) {
 	if err := q.search(); err != nil {
 		return dst, err
 	}
-	if q.ix.filter != nil {
-		return q.keepAdmitted(appendOwners(dst, q.Found), len(dst))
-	}
-	return appendOwners(dst, q.Found), nil
+	return q.keepAdmitted(appendOwners(dst, q.Found), len(dst))
 }
 
 // appendOwners appends the ids of cells, in order and each once.

@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 
 	"github.com/plumb/plumb/internal/base"
+	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/index/cellblock"
 	"github.com/plumb/plumb/internal/index/engine"
 	"github.com/plumb/plumb/internal/index/grid"
@@ -32,7 +33,7 @@ func (ix *Index) LocateBatch(points []Point, into *Matches) error {
 	}
 	defer q.end()
 	into.rows, into.open, into.answers = resize(into.rows, len(points)), resize(into.open, len(points)), into.answers[:0]
-	b := batch{state: q.state, threads: ix.threads, points: points, into: into, limit: int64(cmp.Or(max(into.MaxPairs, 0), math.MaxInt))}
+	b := batch{state: q.state, verdicts: q.verdicts(), threads: ix.threads, points: points, into: into, limit: int64(cmp.Or(max(into.MaxPairs, 0), math.MaxInt))}
 	b.teach()
 	err = b.askGrid()
 	if err == nil {
@@ -54,12 +55,13 @@ func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
 // A batch is one call of LocateBatch.
 type batch struct {
-	state   *engine.State
-	threads int
-	points  []Point
-	into    *Matches
-	limit   int64
-	found   atomic.Int64
+	state    *engine.State
+	verdicts *verdicts // nil unless the index is a view
+	threads  int
+	points   []Point
+	into     *Matches
+	limit    int64
+	found    atomic.Int64
 }
 
 // teach gives the grid its credit for the points beforehand, by a sample.
@@ -104,8 +106,9 @@ func (b *batch) askGrid() error {
 	const share = 1 << 13
 	left := make([][]uint32, (len(b.points)+share-1)/share)
 	err := b.inParallel(len(left), func(w *stripWorker, i, answer int) (int, error) {
-		left[i] = w.askGrid(b, answer, i*share, min((i+1)*share, len(b.points)))
-		return into.answers[answer].pairs, nil
+		var err error
+		left[i], err = w.askGrid(b, answer, i*share, min((i+1)*share, len(b.points)))
+		return into.answers[answer].pairs, err
 	})
 	into.open = into.open[:0]
 	for _, rows := range left {
@@ -115,11 +118,11 @@ func (b *batch) askGrid() error {
 }
 
 // askGrid makes an answer for a range of rows, and returns those that are left open.
-func (w *stripWorker) askGrid(b *batch, index, from, to int) (open []uint32) {
+func (w *stripWorker) askGrid(b *batch, index, from, to int) (open []uint32, err error) {
 	answer, refs := &b.into.answers[index], b.into.rows
 	words, texts, pairs := append(answer.words[:0], 0, 0), w.batch.Texts[:0], 0
 	open = b.into.open[from:from:to]
-	for ; from < to && pairs <= w.batch.Room; from += grid.Lot {
+	for ; from < to && pairs <= w.batch.Room && err == nil; from += grid.Lot {
 		points := b.points[from:min(from+grid.Lot, to)]
 		known := b.state.FindMany(points, &w.known)
 		for unknown := ^known & (1<<len(points) - 1); unknown != 0; unknown &= unknown - 1 {
@@ -133,20 +136,29 @@ func (w *stripWorker) askGrid(b *batch, index, from, to int) (open []uint32) {
 		for ; matched != 0; matched &= matched - 1 {
 			i, at := bits.TrailingZeros64(matched), len(words)
 			refs[from+i], words = rowRef{uint32(index), uint32(at)}, append(words, 0)
-			for found := &w.known[i]; found.More(); pairs++ {
-				if n, text := found.Next(); text == "" {
+			for found := &w.known[i]; found.More() && err == nil; {
+				n, text := found.Next()
+				admitted := true
+				if b.verdicts != nil {
+					admitted, err = b.verdicts.admits(cell.Owner{Int: n, Text: []byte(text)})
+				}
+				switch {
+				case !admitted:
+					continue
+				case text == "":
 					words[at]++
 					words = append(words, n)
-				} else {
+				default:
 					words[at] += oneText
 					words, texts = append(words, textWord(len(texts), len(text))), append(texts, text...)
 				}
+				pairs++
 			}
 		}
 	}
 	clear(w.known[:]) // they would keep the grid's memory alive
 	*answer, w.batch.Texts = stripAnswer{words, string(texts), pairs}, texts
-	return open
+	return open, err
 }
 
 // askTrees answers the open rows.
@@ -154,10 +166,14 @@ func (b *batch) askTrees() error {
 	strips := b.into.strips.Divide(b.points, b.into.open, b.state.Box, b.state.Grain, b.threads)
 	return b.inParallel(len(strips), func(w *stripWorker, i, answer int) (int, error) {
 		err := w.locate(b.state, b.points, strips[i])
+		found := len(w.batch.Matches)
+		if err == nil {
+			w.batch.Matches, err = b.verdicts.keepMatches(w.batch.Matches, w.batch.Texts)
+		}
 		if err == nil {
 			w.answer(b.into, answer, strips[i])
 		}
-		return len(w.batch.Matches), err
+		return found, err
 	})
 }
 

@@ -36,13 +36,14 @@ type joiner struct {
 	opts Options
 	plan plan
 
-	fields   []table.Column
-	nearest  func(plumb.Point) (plumb.Neighbor, error)          // nil unless asked for
-	within   func(plumb.Point) iter.Seq2[plumb.Neighbor, error] // likewise
-	margin   func(plumb.Point) ([]plumb.Neighbor, error)        // of Options.Track, or nil
-	summary  Summary
-	mistake  error // the likely reason why little matched, to be told last
-	spanRows int   // how many points' matches are expected to fit
+	fields       []table.Column
+	nearest      func(plumb.Point) (plumb.Neighbor, error)          // nil unless asked for
+	within       func(plumb.Point) iter.Seq2[plumb.Neighbor, error] // likewise
+	margin       func(plumb.Point) ([]plumb.Neighbor, error)        // of Options.Track, or nil
+	summary      Summary
+	mistake      error // the likely reason why little matched, to be told last
+	spanRows     int   // how many points' matches are expected to fit
+	spansThatFit int   // since the last that did not
 }
 
 // Join writes the answer for each row of in to out, from one state of the index unless

@@ -75,17 +75,21 @@ func (j *joiner) fill(s *span, points []plumb.Point) error {
 	for {
 		s.points = points[:min(len(points), j.spanRows)]
 		room := max((j.plan.spanBytes-len(s.points)*batchRowBytes)/matchBytes, 1)
-		if s.matches.MaxPairs = room; len(s.points) <= 1 {
+		s.matches.MaxPairs, s.matches.One = room, j.opts.One
+		if len(s.points) <= 1 {
 			s.matches.MaxPairs = 0
 		}
 		err := j.ix.LocateBatch(s.points, &s.matches)
-		if !errors.Is(err, plumb.ErrTooManyPairs) {
-			if len(s.points) == j.spanRows && s.matches.Pairs() < room/3 {
-				j.spanRows = min(2*j.spanRows, j.plan.run.Rows)
-			}
-			return err
+		if errors.Is(err, plumb.ErrTooManyPairs) {
+			j.spanRows, j.spansThatFit = len(s.points)/2, 0
+			continue
 		}
-		j.spanRows = len(s.points) / 2
+		// One and Where drop matches that did take room, so the pairs alone would tempt it too often.
+		j.spansThatFit++
+		if len(s.points) == j.spanRows && s.matches.Pairs() < room/3 && j.spansThatFit >= 8 {
+			j.spanRows = min(2*j.spanRows, j.plan.run.Rows)
+		}
+		return err
 	}
 }
 

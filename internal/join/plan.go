@@ -9,7 +9,7 @@ const (
 	// What things cost, in bytes.
 	pointBytes    = 16
 	rowBytes      = 4 + 32 // its offset, and the text of a short row; long ones end a run early
-	batchRowBytes = 12     // in plumb.Matches
+	batchRowBytes = 18     // in plumb.Matches
 	matchBytes    = 24
 	lineBytes     = 96 // in a window: the id, its sort key twice, the place of its text
 	nearLineBytes = 96 // what a line takes besides, under Options.Within

@@ -64,8 +64,8 @@ func (j *joiner) load(ctx context.Context, w *window, s *span, from int) error {
 		w.ids = s.matches.Append(w.ids, from+row)
 		w.ends = append(w.ends, int32(len(w.ids)))
 	}
-	if j.opts.One || j.nearest != nil {
-		return j.refine(ctx, w, points[:len(w.ends)])
+	if j.nearest != nil {
+		return j.addNearest(ctx, w, points[:len(w.ends)])
 	}
 	return nil
 }
@@ -87,20 +87,13 @@ func (j *joiner) shoot(ctx context.Context, w *window, points []plumb.Point) err
 	return err
 }
 
-// refine gives the rows with several features the smallest, and those with none the nearest, as asked.
-func (j *joiner) refine(ctx context.Context, w *window, points []plumb.Point) error {
+// addNearest gives the rows that are in no feature the nearest.
+func (j *joiner) addNearest(ctx context.Context, w *window, points []plumb.Point) error {
 	w.picks, w.values = resize(w.picks, len(points)), resize(w.values, len(points))
 	clear(w.picks)
 	clear(w.values)
-	needs := func(row int) bool {
-		n := len(w.idsOf(row))
-		return n == 0 && j.nearest != nil || n > 1 && j.opts.One
-	}
-	err := j.askEach(ctx, w, points, needs, func(row int) (err error) {
-		if ids := w.idsOf(row); len(ids) > 0 {
-			w.picks[row], err = j.ix.Smallest(ids)
-			return err
-		}
+	isOutside := func(row int) bool { return len(w.idsOf(row)) == 0 }
+	err := j.askEach(ctx, w, points, isOutside, func(row int) error {
 		found, err := j.nearest(points[row])
 		w.picks[row], w.values[row] = found.ID, found.Distance
 		return err
