@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
+	"os"
 	"reflect"
 	"slices"
 	"syscall"
@@ -41,6 +42,11 @@ func newHistory(t *testing.T, rng *rand.Rand, commits int) *history {
 	h := &history{rng: rng, start: image(t, m, false), states: []model{maps.Clone(m)}}
 	for i := range commits {
 		changes := randomChanges(rng, []int{1, 2, 5, 15, 80}[rng.IntN(5)], keys, float64(i*i)/float64(commits*commits), fresh)
+		for j, id := range m.ids() {
+			if i == commits*2/3 && j%6 > 0 { // enough for a rebuild
+				changes = append(changes, change{Feature{ID: id}, true})
+			}
+		}
 		m.apply(changes)
 		h.commits, h.states = append(h.commits, changes), append(h.states, maps.Clone(m))
 	}
@@ -87,6 +93,7 @@ func TestPowerCutsLoseNothing(t *testing.T) {
 				t.Parallel()
 				rng := rand.New(rand.NewPCG(uint64(*seed), uint64(shard)))
 				for counts[shard]["all"] < *crashes/shards {
+					cutPowerInUpgrade(t, rng, counts[shard])
 					h := newHistory(t, rng, 24)
 					h.cutPower(t, counts[shard])
 					cutPowerInCompaction(t, rng, h.states[len(h.states)/2], counts[shard])
@@ -101,7 +108,7 @@ func TestPowerCutsLoseNothing(t *testing.T) {
 		}
 	}
 	t.Log(total)
-	for _, during := range []string{"log append", "checkpoint", "close", "recovery", "compaction", "leaf split", "node split", "global rebuild", "multislab rebuild"} {
+	for _, during := range []string{"log append", "checkpoint", "close", "recovery", "compaction", "leaf split", "node split", "global rebuild", "multislab rebuild", "work put off", "upgrade"} {
 		if total[during] == 0 {
 			t.Errorf("no power cut fell in a %s", during)
 		}
@@ -233,4 +240,21 @@ func (h *history) failAt(t *testing.T, config engine.Config, faulty int, lasting
 	survives(t, h.rng, config, disk.CutPower(h.rng), where+", then a power cut", allowed...)
 	survives(t, h.rng, config, disk.Bytes(), where+", then a restart", m)
 	return faulty < disk.Calls()
+}
+
+// cutPowerInUpgrade makes the first change to an index of format 1 whose writer was killed, and tries
+// power cuts at some of its calls. The file must be the old one or the new, and take a change.
+func cutPowerInUpgrade(t *testing.T, rng *rand.Rand, counts map[string]int) {
+	_, _, before := storedHistory()
+	disk, config := simdisk.New(must(os.ReadFile("testdata/format-1.plumb"))), tiny(t)
+	changes, after := []change{{storedFeature(rng.IntN(1500), 9), false}}, maps.Clone(before)
+	after.apply(changes)
+	must(0, apply(must(openDisk(disk, config)), changes))
+	for call, moment := range disk.Moments() {
+		if rng.IntN(disk.Calls()) < max(2, *crashes/2000) {
+			survives(t, rng, config, moment.CutPower(rng), fmt.Sprintf("power cut before call %d of an upgrade", call), before, after)
+			counts["upgrade"]++
+			counts["all"]++
+		}
+	}
 }

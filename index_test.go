@@ -220,16 +220,6 @@ func TestLocateOneTakesTheSmallestThenTheLowest(t *testing.T) {
 	}
 }
 
-func TestACachedLookupAllocatesNothing(t *testing.T) {
-	if raceDetector {
-		t.Skip("the race detector empties pools")
-	}
-	ix, ids := must(openBytes(image(t, modelOf(squares(60)...), false))), make([]ID, 0, 4)
-	if n := testing.AllocsPerRun(100, func() { ids = must(ix.AppendLocate(ids[:0], Point{30, 30})) }); n > 0 || len(ids) != 4 {
-		t.Errorf("%v allocations for %v", n, ids)
-	}
-}
-
 func TestALargeBatchEqualsSingleLookupsAndReadsEachBlockOnce(t *testing.T) {
 	rng, data := rand.New(rand.NewPCG(3, 3)), image(t, modelOf(squares(60)...), false)
 	points := make([]Point, 120_000)

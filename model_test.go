@@ -2,6 +2,7 @@ package plumb
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"iter"
 	"maps"
@@ -15,6 +16,7 @@ import (
 
 	"github.com/plumb/plumb/internal/index/cellblock"
 	"github.com/plumb/plumb/internal/index/engine"
+	"github.com/plumb/plumb/internal/index/grid"
 	"github.com/plumb/plumb/internal/testkit/oracle"
 	"github.com/plumb/plumb/internal/testkit/simdisk"
 )
@@ -83,6 +85,9 @@ func image(t testing.TB, m model, disjoint bool) []byte {
 
 func openDisk(disk *simdisk.Disk, config engine.Config) (*Index, error) {
 	db, err := engine.OpenWriter(disk, disk.Size(), nil, engine.Features, config)
+	if err == nil {
+		db.Grid = grid.New(16 << 20) // tiny leaves no room for one
+	}
 	return &Index{db: db, threads: 2}, err
 }
 
@@ -121,14 +126,23 @@ func (m model) verifyAnswers(t testing.TB, rng *rand.Rand, ix *Index, near []orb
 			points = append(points, oracle.Near(rng, g))
 		}
 	}
+	state := must(ix.acquire(0))
+	for _, p := range points[:len(points)/3] { // so that the grid answers some, and later changes spoil it
+		state.Teach(p[0], p[1], 1<<20)
+	}
+	ix.release(state, 0)
 	var matches Matches
-	if err := ix.LocateBatch(points, &matches); err != nil {
+	smallest := Matches{One: true}
+	if err := errors.Join(ix.LocateBatch(points, &matches), ix.LocateBatch(points, &smallest)); err != nil {
 		t.Fatal(err)
 	}
 	for row, p := range points {
 		want := m.locate(p)
 		if got, err := ix.Locate(p); err != nil || !slices.Equal(got, want) || !slices.Equal(matches.Append(nil, row), want) {
 			t.Fatalf("%v is in %v (%v), and in a batch %v; want %v", p, got, err, matches.Append(nil, row), want)
+		}
+		if one := smallest.Append(nil, row); len(one) != min(len(want), 1) || len(one) > 0 && one[0] != must(ix.Smallest(want)) {
+			t.Fatalf("the smallest of %v is %v in a batch", want, one)
 		}
 		if row%3 > 0 {
 			continue
@@ -165,8 +179,8 @@ func (m model) verify(t testing.TB, rng *rand.Rand, ix *Index, near []orb.Geomet
 }
 
 func TestBuildAgreesWithBruteForce(t *testing.T) {
-	for i, grid := range oracle.Grids {
-		t.Run(grid.Name, func(t *testing.T) {
+	for i, lattice := range oracle.Grids {
+		t.Run(lattice.Name, func(t *testing.T) {
 			t.Parallel()
 			rng, m := rand.New(rand.NewPCG(10, uint64(i))), model{}
 			features, queries, height := 2500, 150, 3
@@ -174,7 +188,7 @@ func TestBuildAgreesWithBruteForce(t *testing.T) {
 				features, queries, height = 80, 15, 2
 			}
 			for key := range features {
-				m[keyID(key)] = newFeature(rng, key, grid.Tangle(rng, 300))
+				m[keyID(key)] = newFeature(rng, key, lattice.Tangle(rng, 300))
 			}
 			ix := must(openBytes(image(t, m, false)))
 			if got := ix.Info().Height; got < height {

@@ -91,9 +91,9 @@ func (e *Env) Fail(err error) {
 func (e *Env) Failed() bool { return e.Err != nil }
 
 // pace tells Scratch.Pace, if there is one, of a block that is read or written.
-func (e *Env) pace(block []byte) {
+func (e *Env) pace(bytes int) {
 	if e.Scratch.Pace != nil && !e.Failed() {
-		e.Fail(e.Scratch.Pace(len(block)))
+		e.Fail(e.Scratch.Pace(bytes))
 	}
 }
 
@@ -118,7 +118,7 @@ func (e *Env) Write(entries []Entry, layout Layout) (pager.Ref, cell.Bound) {
 }
 
 func (e *Env) writeBlock(data []byte) pager.Ref {
-	e.pace(data)
+	e.pace(len(data))
 	if e.Failed() {
 		return pager.Ref{}
 	}
@@ -147,12 +147,11 @@ func (e *Env) Read(dst []Entry, ref pager.Ref) []Entry {
 // readBody returns a run's body in memory of its own.
 func (e *Env) readBody(r *Run) []byte {
 	if r.body.IsZero() {
-		e.pace(r.data)
 		return r.whole
 	}
 	body, err := e.Store.Read(r.body, nil)
 	e.Fail(err)
-	e.pace(body)
+	e.pace(len(body))
 	return body
 }
 
@@ -176,6 +175,7 @@ func (e *Env) RunBlocks(ref pager.Ref, visit func(pager.Ref)) {
 
 // Open returns a block, or nil if there is none or a failure.
 func Open[T any, P pager.Pointer[T]](e *Env, ref pager.Ref) *T {
+	e.pace(int(ref.Len))
 	if ref.IsZero() || e.Failed() {
 		return nil
 	}

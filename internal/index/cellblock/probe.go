@@ -28,10 +28,10 @@ type Probe struct {
 	Visit func(cell.Cell)
 	// Share is the layout of the structure being searched, if that has only a share of each cell.
 	Share Layout
-	// Weight is the answer to Weigh.
-	Weight     int64
-	mostWeight int64
-	weighs     bool
+	// Load is the answer to Weigh.
+	Load     Load
+	mostLoad int64
+	weighs   bool
 
 	// Guided says that the cells are disjoint, so that one may rule out those beyond it.
 	Guided bool

@@ -19,7 +19,7 @@ func (p *Probe) explore(r *Run, depth, group int) {
 		case depth+1 < r.depth:
 			p.explore(r, depth+1, i)
 		case p.weighs:
-			p.weighTile(r, i)
+			p.weighTile(r, i, bound.boxOfWindow(&window))
 		default:
 			p.exploreTile(r, i, nil)
 		}
@@ -29,20 +29,24 @@ func (p *Probe) explore(r *Run, depth, group int) {
 // ErrHeavy ends a search that Weigh has started.
 var ErrHeavy = errors.New("the window has too many cells")
 
-// Weigh starts a search that reads no tile, but sums in Weight the bytes of those that may meet a
-// box. It fails with ErrHeavy once they are over most.
+// A Load is the bytes of the tiles that may meet a box, and about those of their cells that do.
+type Load struct{ Tiles, Cells int64 }
+
+// Weigh starts a search that reads no tile, but finds a box's Load. It fails with ErrHeavy once the
+// tiles have more than most bytes.
 func (p *Probe) Weigh(store *pager.Store, box cell.Bound, most int64) {
 	p.Explore(store, box, func(cell.Cell) {})
-	p.weighs, p.Weight, p.mostWeight = true, 0, most
+	p.weighs, p.Load, p.mostLoad = true, Load{}, most
 }
 
-func (p *Probe) weighTile(r *Run, i int) {
+func (p *Probe) weighTile(r *Run, i int, within box) {
 	if r.flat {
-		p.Weight += int64(len(r.flatCell(i)))
+		p.Load.Tiles, p.Load.Cells = p.Load.Tiles+int64(len(r.flatCell(i))), p.Load.Cells+int64(len(r.flatCell(i)))
 	} else {
-		p.Weight += int64(r.tileRef(i).Len)
+		size, width, height := int64(r.tileRef(i).Len), int64(within.right-within.left)+1, int64(within.top-within.bottom)+1
+		p.Load.Tiles, p.Load.Cells = p.Load.Tiles+size, p.Load.Cells+size*width*height/(squares*squares)
 	}
-	if p.Weight > p.mostWeight {
+	if p.Load.Tiles > p.mostLoad {
 		p.Fail(ErrHeavy)
 	}
 }
@@ -52,12 +56,12 @@ func (p *Probe) weighTile(r *Run, i int) {
 func (p *Probe) exploreTile(r *Run, i int, from *cell.Point) {
 	var frame trapezoid
 	r.frame(i, &frame)
-	squares := func() box {
+	windowSquares := func() box {
 		window := r.trapezoidOf(&p.Window)
 		return frame.boxOfWindow(&window)
 	}
 	var t tile
-	within := squares()
+	within := windowSquares()
 	if !r.mayHave(i, within) || !p.open(r, i, &p.searched, &t) {
 		return
 	}
@@ -73,7 +77,7 @@ func (p *Probe) exploreTile(r *Run, i int, from *cell.Point) {
 			p.Visit(c)
 		}
 		if p.Window != window {
-			near, window = near&t.near(squares()), p.Window
+			near, window = near&t.near(windowSquares()), p.Window
 		}
 	}
 }

@@ -26,14 +26,12 @@ type worker struct {
 }
 
 // Work is counted in bytes: of blocks read and written, and of records sorted.
-const (
-	// leastCommit is the weight that the smallest commit counts for.
-	leastCommit = 4 << 10
-	// spillWork lets a small spill be applied at once.
-	spillWork = 2 << 20
-	// closingWork is about half a second, which as a rule empties the backlog.
-	closingWork = 128 << 20
-)
+
+// spillWork is what a spill does beyond its share, so that a small one is applied at once.
+func (db *DB) spillWork() int64 { return min(16*db.Block, 2<<20) }
+
+// closingWork is about half a second, which as a rule empties the backlog.
+const closingWork = 128 << 20
 
 // doubled returns work, doubled for each chunk beyond some. Each chunk adds a run to every query,
 // so in the end the commits must wait instead: the backlog grows only as the logarithm of a job.
@@ -42,7 +40,8 @@ func doubled(work int64, chunks, beyond int) int64 { return work << min(max(chun
 // shareOf returns the work that falls to changes of some weight. It rises with the backlog, and so
 // settles at what the changes cost on average.
 func shareOf(weight int64, chunks int) int64 {
-	return doubled(16*int64(chunks)*max(weight, leastCommit), chunks, 24)
+	const leastWeight = 1 << 10
+	return doubled(16*int64(chunks)*max(weight, leastWeight), chunks, 24)
 }
 
 // waiting returns how many chunks of the state's backlog are still to be applied.

@@ -93,7 +93,7 @@ func (t *Txn) log(record []byte, next *State) (err error) {
 func (t *Txn) checkpoint(logSize int64) (*State, error) {
 	db := t.db
 	if logSize > 0 {
-		t.spill(spillWork)
+		t.spill(db.spillWork())
 	} else {
 		t.spill(doubled(closingWork, db.worker.waiting(&t.state), 8))
 		db.worker.stop()

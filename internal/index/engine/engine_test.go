@@ -269,3 +269,53 @@ func TestAFileHasOneWriterOrManyReaders(t *testing.T) {
 		t.Error("an index of features opens as one of segments")
 	}
 }
+
+// The longest commit is measured by the bytes that it reads and writes, scratch files included.
+func TestNoCommitPaysForARebuild(t *testing.T) {
+	for name, fresh := range map[string]cellmodel.Maker{
+		"parcels": func(rng *rand.Rand, key int64) cell.Cell { return cellmodel.Parcel(rng, key, 200) },
+		"strips": func(rng *rand.Rand, key int64) cell.Cell {
+			return cellmodel.InRow(rng, key, 0, float64(500+rng.IntN(500)), 0)
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			const cells, lot = 40_000, 40
+			file := new(simdisk.Memory)
+			create(t, file)
+			db, rng := must(OpenWriter(file, file.Size(), nil, Features, tiny(t))), rand.New(rand.NewPCG(63, 63))
+			m, longest, backlog := cellmodel.Model{}, int64(0), 0
+			commit := func(keys []int, dead bool) {
+				traffic := cellmodel.Measure(db.Store, func() {
+					txn := must(db.Begin())
+					for _, key := range keys {
+						if !dead {
+							m[int64(key)] = fresh(rng, int64(key))
+						}
+						txn.Change(m[int64(key)], dead)
+						if dead {
+							delete(m, int64(key))
+						}
+					}
+					must(0, txn.Commit())
+				})
+				longest, backlog = max(longest, traffic.BytesRead+traffic.BytesWritten), max(backlog, len(db.Latest().Backlog))
+			}
+			order := rng.Perm(cells)
+			for keys := range slices.Chunk(order, lot) {
+				commit(keys, false)
+			}
+			size := db.Store.Size()
+			for keys := range slices.Chunk(order[:cells*3/4], lot) {
+				commit(keys, true)
+			}
+			if db.Events[cellblock.GlobalRebuild].Load() == 0 || longest > size/2 || backlog > 24 {
+				t.Errorf("the longest commit moved %d bytes in a file of %d, and the backlog reached %d chunks", longest, size, backlog)
+			}
+			check(t, db)
+			m.VerifyScan(t, db.NewEnv(t.Context()), func(_ *cellblock.Probe, visit func(cell.Cell)) {
+				db.Latest().ScanCells(db.NewEnv(t.Context()), visit)
+			})
+		})
+	}
+}

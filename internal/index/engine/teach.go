@@ -32,14 +32,14 @@ var lessonProbes = sync.Pool{New: func() any { return &cellblock.Probe{Reader: c
 func (t *teacher) Sequence() int64   { return t.sequence }
 func (t *teacher) Bounds() orb.Bound { return t.Box }
 
-func (t *teacher) Weigh(box cell.Bound, most int64) (weight int64, err error) {
+func (t *teacher) Weigh(box cell.Bound, most int64) (load cellblock.Load, err error) {
 	p := lessonProbes.Get().(*cellblock.Probe)
 	p.Weigh(t.db.Store, box, most)
-	weight, err = t.search(p)
+	load, err = t.search(p)
 	if errors.Is(err, cellblock.ErrHeavy) {
 		err = nil
 	}
-	return weight, err
+	return load, err
 }
 
 func (t *teacher) Explore(box cell.Bound, visit func(cell.Cell, *cell.Shape)) error {
@@ -50,11 +50,11 @@ func (t *teacher) Explore(box cell.Bound, visit func(cell.Cell, *cell.Shape)) er
 }
 
 // search runs a probe, and gives it back.
-func (t *teacher) search(p *cellblock.Probe) (weight int64, err error) {
+func (t *teacher) search(p *cellblock.Probe) (load cellblock.Load, err error) {
 	err = (*State)(t).Search(p)
-	weight = p.Weight
+	load = p.Load
 	p.Release()
 	p.Store = nil
 	lessonProbes.Put(p)
-	return weight, err
+	return load, err
 }

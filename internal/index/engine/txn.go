@@ -104,7 +104,7 @@ func (t *Txn) Set(r catalog.Record) {
 func (t *Txn) spillIfFull() {
 	if t.size > t.db.recentLimit() || t.db.Unbuffered {
 		start := time.Now()
-		t.spill(spillWork)
+		t.spill(t.db.spillWork())
 		t.waited += time.Since(start)
 	}
 }

@@ -20,9 +20,11 @@ type builder struct {
 	vertices     []cell.Point
 	order, spare []extsort.Pair
 
-	pieces []piece  // a stack of lists
-	placed []placed // of the square being divided
-	ends   []int32  // a stack too: where the list of each smaller square ends
+	hasCurtains bool
+
+	pieces     []piece     // a stack: those of the cells, then those that the open divisions have made
+	lists      []int32     // a stack too, of places among the pieces
+	placements []placement // of the square being divided
 
 	// The patch.
 	slots   []slot
@@ -39,7 +41,7 @@ type source struct {
 	floor, ceiling, past int32 // in vertices
 	record               int32 // where its record is, or none
 	id                   int64 // as in a record
-	isText, isCurtain    bool
+	isText               bool
 }
 
 const none = -1
@@ -53,13 +55,14 @@ type piece struct {
 	floorTop, ceilingBottom uint32
 	owner                   int32 // rises with the id
 	source                  int32
-	isSpan                  bool
+	isSpan, isCurtain       bool
 }
 
 // start begins a patch for the cells that take is given.
 func (b *builder) start(f *frame) {
 	b.frame, b.sources, b.bytes, b.vertices, b.pieces = f, b.sources[:0], b.bytes[:0], b.vertices[:0], b.pieces[:0]
 	b.slots, b.entries, b.records, b.texts, b.lost = append(b.slots[:0], 0), b.entries[:0], b.records[:0], nil, 0
+	b.lists, b.hasCurtains = b.lists[:0], false
 }
 
 func (b *builder) take(c cell.Cell, s *cell.Shape) {
@@ -70,10 +73,13 @@ func (b *builder) take(c cell.Cell, s *cell.Shape) {
 	b.sources = append(b.sources, source{
 		start: int32(len(b.bytes)), end: int32(len(b.bytes) + len(c)),
 		floor: floor, ceiling: floor + int32(len(s.Floor)), past: floor + int32(len(s.Floor)+len(s.Ceiling)),
-		record: none, id: owner.Int, isText: len(owner.Text) > 0, isCurtain: s.IsCurtain,
+		record: none, id: owner.Int, isText: len(owner.Text) > 0,
 	})
 	b.bytes, b.vertices = append(b.bytes, c...), append(append(b.vertices, s.Floor...), s.Ceiling...)
-	b.pieces = append(b.pieces, piece{x0: s.X0, x1: s.X1, left: b.frame.unit(0, s.X0), right: b.frame.unit(0, s.X1), source: int32(len(b.sources) - 1)})
+	b.pieces = append(b.pieces, piece{
+		x0: s.X0, x1: s.X1, left: b.frame.unit(0, s.X0), right: b.frame.unit(0, s.X1), source: int32(len(b.sources) - 1), isCurtain: s.IsCurtain,
+	})
+	b.hasCurtains = b.hasCurtains || s.IsCurtain
 }
 
 func (b *builder) cellOf(s *source) cell.Cell { return b.bytes[s.start:s.end] }
@@ -89,8 +95,8 @@ func (b *builder) measure(p *piece, from, to float64) {
 	p.bottom, p.top = min(f.unit(1, floorBottom), p.ceilingBottom), max(f.unit(1, ceilingTop), p.floorTop)
 }
 
-// sorted returns the pieces that meet an area, by id and then from left to right.
-func (b *builder) sorted(area square) []piece {
+// sorted lists the pieces that meet an area, by id and then from left to right.
+func (b *builder) sorted(area square) []int32 {
 	b.order = b.order[:0]
 	from, to := b.frame.around(0, area.x, area.lastX())
 	for i := range b.pieces {
@@ -102,15 +108,14 @@ func (b *builder) sorted(area square) []piece {
 	}
 	b.spare = extsort.SortPairs(b.order, b.spare)
 	b.sortByID()
-	first, owner := len(b.pieces), int32(0)
+	owner := int32(0)
 	for i, pair := range b.order {
 		if i > 0 && !b.isSameOwner(pair.At, b.order[i-1].At) {
 			owner++
 		}
-		b.pieces = append(b.pieces, b.pieces[pair.At])
-		b.pieces[first+i].owner = owner
+		b.pieces[pair.At].owner, b.lists = owner, append(b.lists, int32(pair.At))
 	}
-	return b.pieces[first:]
+	return b.lists
 }
 
 func (b *builder) isSameOwner(i, j uint64) bool {

@@ -8,14 +8,15 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb/internal/geom/cell"
+	"github.com/plumb/plumb/internal/index/cellblock"
 )
 
 // A Teacher is one state of the index.
 type Teacher interface {
 	Sequence() int64
 	Bounds() orb.Bound
-	// Weigh returns about the bytes that Explore would read, or any number over most.
-	Weigh(box cell.Bound, most int64) (int64, error)
+	// Weigh returns a box's load. It may stop once the tiles have more than most bytes.
+	Weigh(box cell.Bound, most int64) (cellblock.Load, error)
 	// Explore visits every cell that meets a box.
 	Explore(box cell.Bound, visit func(cell.Cell, *cell.Shape)) error
 }
@@ -24,14 +25,14 @@ type Teacher interface {
 // price is the bytes of its cells. So a short job makes few patches or none, and making them adds
 // no more than a constant to the cost of a lookup.
 const (
-	// SingleCredit is that of a single lookup: a third of a tile. By the time that an area has
-	// earned its patch, its lookups have read most of its cells anyway.
-	SingleCredit = 1 << 10
+	// SingleCredit is that of a single lookup: about the tile that it reads. By the time that an area
+	// has earned its patch, its lookups have read about as much as the patch does.
+	SingleCredit = 3 << 10
 	// BatchCredit is that of a point in a batch, which costs and saves far less.
-	BatchCredit = 32
+	BatchCredit = 16
 
 	// firstPrice is that of finding out the real one.
-	firstPrice = 32 << 10
+	firstPrice = 16 << 10
 	// maxWeight keeps the making of a patch to a millisecond or two.
 	maxWeight = 256 << 10
 	// builderBytes is about the builder's memory for each byte of cells.
@@ -86,13 +87,14 @@ func (g *Grid) improve(s *sheet, a *area, at square, t Teacher) {
 	x0, x1 := s.around(0, at.x, at.lastX())
 	y0, y1 := s.around(1, at.y, at.lastY())
 	box := cell.Box(x0, y0, x1, y1)
-	weight, err := t.Weigh(box, g.maxWeight())
+	load, err := t.Weigh(box, g.maxWeight())
+	isHeavy, weight := load.Tiles > g.maxWeight(), load.Cells+load.Tiles/16
 	// Where patches keep failing, the next ones cost more.
 	price := weight * (1 + 16*s.wasted/(s.useful+4*g.maxWeight()))
 	switch {
-	case err != nil || weight > g.maxWeight() && at.bits < leastBits+areaBits:
+	case err != nil || isHeavy && at.bits < leastBits+areaBits:
 		a.giveUp()
-	case weight > g.maxWeight():
+	case isHeavy:
 		g.divideArea(s, a)
 	case int64(a.credit.Load()) < min(price, maxPrice):
 		a.price.Store(int32(min(price, maxPrice)))
@@ -101,7 +103,7 @@ func (g *Grid) improve(s *sheet, a *area, at square, t Teacher) {
 		a.credit.Store(0)
 		a.price.Store(int32(weight))
 	default:
-		s.wasted += weight
+		s.wasted += load.Tiles
 		a.giveUp()
 	}
 }

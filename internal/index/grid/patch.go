@@ -87,13 +87,8 @@ func spotOf(x, y uint32, bits uint) spot {
 
 func newEntry(p *piece, s square, record int) entry {
 	step := func(unit, first uint32) entry {
-		switch {
-		case unit < first:
-			return 0
-		case unit-first >= 1<<s.bits:
-			return lastStep
-		}
-		return entry(stepOf(unit, s.bits))
+		// Rounding down takes all before the square to 0, and all after it to lastStep or more.
+		return entry(min(max(1+(int64(unit)-int64(first))*(lastStep-1)>>(s.bits&31), 0), lastStep))
 	}
 	return step(p.left, s.x) | (lastStep-step(p.right, s.x))<<8 | step(p.bottom, s.y)<<16 | (lastStep-step(p.top, s.y))<<24 |
 		(step(p.floorTop, s.y)+1)<<32 | (lastStep-step(p.ceilingBottom, s.y)+1)<<40 | entry(record/recordAlignment)<<48

@@ -28,6 +28,12 @@ func (m *Memory) Truncate(size int64) error {
 	return nil
 }
 
+func (m *Memory) Size() int64 {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return int64(len(m.content))
+}
+
 func (m *Memory) Sync() error { return nil }
 
 func (m *Memory) apply(o op) {

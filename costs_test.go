@@ -1,0 +1,133 @@
+package plumb
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/paulmach/orb"
+)
+
+// These tests count bytes read and written on maps that would make a cost outgrow its job.
+
+// builtOf returns the path of an index of n features.
+func builtOf(t *testing.T, n int, disjoint bool, feature func(i int) Feature) string {
+	path := filepath.Join(t.TempDir(), "x.plumb")
+	features := func(yield func(Feature, error) bool) {
+		for i := 0; i < n && yield(feature(i), nil); i++ {
+		}
+	}
+	must(0, Build(t.Context(), path, features, &BuildOptions{Disjoint: disjoint, BlockSize: 16 << 10}))
+	return path
+}
+
+// shareRead returns what some work reads of an index that is opened with little memory, over its size.
+func shareRead(path string, work func(*Index)) float64 {
+	ix := must(Open(path, &Options{Memory: minMemory, Threads: 1}))
+	defer ix.Close()
+	work(ix)
+	return float64(ix.Stats().BytesRead) / float64(must(os.Stat(path)).Size())
+}
+
+// turned returns a point of the unit square, turned about its middle and rounded.
+func turned(x, y, degrees float64) Point {
+	sin, cos := math.Sincos(degrees * math.Pi / 180)
+	return Point{math.Round(1e9*((x-0.5)*cos-(y-0.5)*sin)) / 1e9, math.Round(1e9*((x-0.5)*sin+(y-0.5)*cos)) / 1e9}
+}
+
+func TestStripsInAnyDirection(t *testing.T) {
+	const strips = 120_000
+	for _, degrees := range []float64{0, 30, 90} {
+		t.Run(fmt.Sprint(degrees), func(t *testing.T) {
+			t.Parallel()
+			path := builtOf(t, strips, degrees != 90, func(i int) Feature {
+				lo, hi := float64(i)/strips, (float64(i)+0.9)/strips
+				return Feature{ID: IntID(int64(i)), Geometry: orb.Ring{turned(0, lo, degrees), turned(1, lo, degrees), turned(1, hi, degrees), turned(0, hi, degrees)}}
+			})
+			rng, points := rand.New(rand.NewPCG(80, 80)), make([]Point, 130_000)
+			for i := range points {
+				points[i] = turned(rng.Float64(), rng.Float64(), degrees)
+			}
+			var matches Matches
+			if share := shareRead(path, func(ix *Index) { must(0, ix.LocateBatch(points, &matches)) }); share > 2 || matches.Pairs() < len(points)*8/10 {
+				t.Errorf("a batch reads the file %.1f times, and finds %d pairs", share, matches.Pairs())
+			}
+			for _, from := range []Point{turned(1.6, 0.5, degrees), turned(0.5, 3, degrees), {3, 3}} {
+				if share := shareRead(path, func(ix *Index) { must(ix.Nearest(from, 10)) }); share > 0.05 {
+					t.Errorf("the nearest to %v reads %.2f of the file", from, share)
+				}
+				if share := shareRead(path, func(ix *Index) { must(ix.NearestOnEarth(from, 1e7)) }); share > 0.05 {
+					t.Errorf("the nearest on Earth to %v reads %.2f of the file", from, share)
+				}
+			}
+		})
+	}
+}
+
+func TestTheSmallestOfManyOverlapsReadsTheCatalogueOnce(t *testing.T) {
+	rng := rand.New(rand.NewPCG(81, 81))
+	path := builtOf(t, 30_000, false, func(i int) Feature {
+		f := square(0, rng.Float64(), rng.Float64(), 0.5)
+		f.ID, f.Properties = ParseID(fmt.Sprintf("scene-%x", rng.Uint64())), fmt.Appendf(nil, `{"text":"%0200d"}`, i)
+		return f
+	})
+	points := make([]Point, 20)
+	for i := range points {
+		points[i] = Point{0.5 + rng.Float64()/2, 0.5 + rng.Float64()/2}
+	}
+	if share := shareRead(path, func(ix *Index) { must(0, ix.LocateBatch(points, &Matches{One: true})) }); share > 1 {
+		t.Errorf("it reads the file %.1f times", share)
+	}
+}
+
+func TestMovingFencesDoNotRewriteAStillMap(t *testing.T) {
+	written := func(still int) int64 {
+		path := builtOf(t, still, false, func(i int) Feature { return square(int64(i), float64(i%150), float64(i/150), 1) })
+		ix, rng := must(Open(path, &Options{Write: true})), rand.New(rand.NewPCG(82, 82))
+		defer ix.Close()
+		for range 150 {
+			var fences []Feature
+			for k := range int64(100) {
+				fences = append(fences, square(-1-k, 150*rng.Float64(), 150*rng.Float64(), 3))
+			}
+			must(ix.Put(fences...))
+		}
+		return ix.Stats().BytesWritten
+	}
+	if beside, alone := written(150*150), written(0); beside > alone*13/10 {
+		t.Errorf("they write %d bytes beside the map, and %d alone", beside, alone)
+	}
+}
+
+func TestAWarmLookupAllocatesNothing(t *testing.T) {
+	if raceDetector {
+		t.Skip("the race detector makes pools drop what they hold")
+	}
+	path := builtOf(t, 2500, false, func(i int) Feature {
+		f := square(int64(i), float64(i%50), float64(i/50), 1)
+		if i%2 == 0 {
+			f.ID = ParseID(fmt.Sprint("parcel ", i))
+		}
+		return f
+	})
+	ix, rng, ids := must(Open(path, nil)), rand.New(rand.NewPCG(83, 83)), make([]ID, 0, 4)
+	defer ix.Close()
+	lookUp := func() {
+		for range 20_000 {
+			ids = must(ix.AppendLocate(ids[:0], Point{49 * rng.Float64(), 49 * rng.Float64()}))
+		}
+	}
+	for range 10 {
+		lookUp()
+	}
+	if allocations := testing.AllocsPerRun(1, lookUp); allocations > 20 { // a few points are too close to call
+		t.Errorf("20,000 lookups made %v allocations", allocations)
+	}
+	onCorner := func() { ids = must(ix.AppendLocate(ids[:0], Point{50, 50})) }
+	if allocations := testing.AllocsPerRun(100, onCorner); allocations > 0 || len(ids) != 1 {
+		t.Errorf("%v allocations for %v", allocations, ids)
+	}
+}
