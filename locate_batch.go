@@ -35,7 +35,10 @@ func (ix *Index) LocateBatch(points []Point, into *Matches) error {
 	into.rows, into.open, into.answers = resize(into.rows, len(points)), resize(into.open, len(points)), into.answers[:0]
 	b := batch{state: q.state, verdicts: q.verdicts(), threads: ix.threads, points: points, into: into, limit: int64(cmp.Or(max(into.MaxPairs, 0), math.MaxInt))}
 	b.teach()
-	err = b.askGrid()
+	_, err = b.verdicts.expect(len(points))
+	if err == nil {
+		err = b.askGrid()
+	}
 	if err == nil {
 		err = b.askTrees()
 	}
