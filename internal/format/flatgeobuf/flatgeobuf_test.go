@@ -9,6 +9,7 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/internal/format/flatbuffer"
 	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/format/table"
 	"github.com/plumb/plumb/internal/testkit/maptest"
@@ -109,18 +110,18 @@ func TestEveryTypeOfValue(t *testing.T) {
 func TestSharedPartsCannotMultiplyAGeometry(t *testing.T) {
 	var w writer
 	file := append([]byte(Magic+"\x00"), w.header(maptest.Layer(t))...)
-	offsets := []int{w.record(w.begin(), offsetField(featureGeometry))[featureGeometry]}
+	offsets := []int{w.Record(w.Begin(""), flatbuffer.Offset(featureGeometry))[featureGeometry]}
 	for range 40 { // both parts of each collection are the next collection
-		first := w.records(w.record(offsets[0], offsetField(geometryParts), field{geometryType, 1, typeCollection})[geometryParts], 2)
+		first := w.Records(w.Record(offsets[0], flatbuffer.Offset(geometryParts), flatbuffer.Scalar(geometryType, 1, typeCollection))[geometryParts], 2)
 		if len(offsets) > 1 {
-			target := littleEndian(w.data[offsets[0]:][:offsetSize])
-			w.data[offsets[1]] = byte(target - offsetSize)
+			target := flatbuffer.Uint(w.Data[offsets[0]:][:flatbuffer.OffsetSize])
+			w.Data[offsets[1]] = byte(target - flatbuffer.OffsetSize)
 		}
-		offsets = []int{first, first + offsetSize}
+		offsets = []int{first, first + flatbuffer.OffsetSize}
 	}
 	w.geometry(offsets[0], orb.Point{})
 	w.geometry(offsets[1], orb.Point{})
-	read(t, append(file, w.finish()...)).WantError("damaged")
+	read(t, append(file, w.Finish()...)).WantError("damaged")
 }
 
 func FuzzRead(f *testing.F) {

@@ -10,13 +10,14 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb/internal/base"
+	"github.com/plumb/plumb/internal/format/flatbuffer"
 	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/geom/exact"
 )
 
 // geometry reads a geometry, whose type is the implied one unless it states its own. A fault is left in the buffer.
-func (r *Reader) geometry(g record, implied uint64, depth int) orb.Geometry {
-	kind := g.scalar(geometryType, 1, typeUnknown)
+func (r *Reader) geometry(g flatbuffer.Record, implied uint64, depth int) orb.Geometry {
+	kind := g.Scalar(geometryType, 1, typeUnknown)
 	if kind == typeUnknown {
 		kind = implied
 	}
@@ -48,30 +49,30 @@ func (r *Reader) geometry(g record, implied uint64, depth int) orb.Geometry {
 	case typeCollection:
 		return r.container(g, source.Collection, typeUnknown, depth)
 	case typeCircularString:
-		g.fail(source.ErrCurve)
+		g.Fail(source.ErrCurve)
 	default:
-		g.fail(fmt.Errorf("%d is not a type of geometry", kind))
+		g.Fail(fmt.Errorf("%d is not a type of geometry", kind))
 	}
 	return nil
 }
 
-func (r *Reader) container(g record, container source.Container, partType uint64, depth int) orb.Geometry {
+func (r *Reader) container(g flatbuffer.Record, container source.Container, partType uint64, depth int) orb.Geometry {
 	if depth > base.MaxNesting {
-		g.fail(source.ErrNesting)
+		g.Fail(source.ErrNesting)
 	}
 	parts := orb.Collection{}
-	for part := range g.children(geometryParts) {
-		g.fail(r.vertices.Spend(1))
+	for part := range g.Children(geometryParts) {
+		g.Fail(r.vertices.Spend(1))
 		parts = append(parts, r.geometry(part, partType, depth+1))
 	}
-	if len(parts) == 0 && len(g.vector(geometryXY, 8)) > 0 {
-		g.fail(errors.New("a geometry has coordinates where its type calls for parts"))
+	if len(parts) == 0 && len(g.Vector(geometryXY, 8)) > 0 {
+		g.Fail(errors.New("a geometry has coordinates where its type calls for parts"))
 	}
-	if g.err != nil {
+	if g.Err() != nil {
 		return nil
 	}
 	geometry, err := container.Of(parts)
-	g.fail(err)
+	g.Fail(err)
 	return geometry
 }
 
@@ -79,35 +80,35 @@ func pointAt(xy []byte) orb.Point {
 	return orb.Point{math.Float64frombits(binary.LittleEndian.Uint64(xy)), math.Float64frombits(binary.LittleEndian.Uint64(xy[8:]))}
 }
 
-func (r *Reader) point(g record) orb.Geometry {
-	xy := g.vector(geometryXY, 8)
+func (r *Reader) point(g flatbuffer.Record) orb.Geometry {
+	xy := g.Vector(geometryXY, 8)
 	if len(xy) == 0 {
 		return source.EmptyPoint()
 	} else if len(xy) != pointSize {
-		g.fail(fmt.Errorf("a point has %d numbers", len(xy)/8))
+		g.Fail(fmt.Errorf("a point has %d numbers", len(xy)/8))
 		return nil
 	}
 	p := pointAt(xy)
 	if math.IsNaN(p[0]) && math.IsNaN(p[1]) {
 		return source.EmptyPoint()
 	} else if !exact.IsFinite(p) {
-		g.fail(source.ErrNotFinite)
+		g.Fail(source.ErrNotFinite)
 	}
 	return p
 }
 
-func (r *Reader) path(g record) []orb.Point {
-	xy := g.vector(geometryXY, 8)
+func (r *Reader) path(g flatbuffer.Record) []orb.Point {
+	xy := g.Vector(geometryXY, 8)
 	if len(xy)%pointSize != 0 {
-		g.fail(errors.New("a geometry has an odd number of coordinates"))
+		g.Fail(errors.New("a geometry has an odd number of coordinates"))
 	}
-	if g.fail(r.vertices.Spend(len(xy) / pointSize)); g.err != nil {
+	if g.Fail(r.vertices.Spend(len(xy) / pointSize)); g.Err() != nil {
 		return nil
 	}
 	path := r.points.Make(len(xy) / pointSize)
 	for i := range path {
 		if path[i] = pointAt(xy[i*pointSize:]); !exact.IsFinite(path[i]) {
-			g.fail(fmt.Errorf("vertex %d: %w", i, source.ErrNotFinite))
+			g.Fail(fmt.Errorf("vertex %d: %w", i, source.ErrNotFinite))
 			break
 		}
 	}
@@ -115,23 +116,23 @@ func (r *Reader) path(g record) []orb.Point {
 }
 
 // split cuts a geometry's points into rings or lines. With no ends, they are one.
-func split[Run ~[]orb.Point](r *Reader, g record) []Run {
-	path, ends := r.path(g), g.vector(geometryEnds, offsetSize)
+func split[Run ~[]orb.Point](r *Reader, g flatbuffer.Record) []Run {
+	path, ends := r.path(g), g.Vector(geometryEnds, flatbuffer.OffsetSize)
 	if len(ends) == 0 && len(path) > 0 {
 		return []Run{path}
 	}
-	g.fail(r.vertices.Spend(len(ends) / offsetSize))
+	g.Fail(r.vertices.Spend(len(ends) / flatbuffer.OffsetSize))
 	runs, start := []Run{}, uint64(0)
-	for stored := range slices.Chunk(ends, offsetSize) {
-		end := littleEndian(stored)
-		if g.err != nil || end < start || end > uint64(len(path)) {
-			g.fail(fmt.Errorf("a part runs from vertex %d to %d of %d", start, end, len(path)))
+	for stored := range slices.Chunk(ends, flatbuffer.OffsetSize) {
+		end := flatbuffer.Uint(stored)
+		if g.Err() != nil || end < start || end > uint64(len(path)) {
+			g.Fail(fmt.Errorf("a part runs from vertex %d to %d of %d", start, end, len(path)))
 			return nil
 		}
 		runs, start = append(runs, path[start:end:end]), end
 	}
 	if start < uint64(len(path)) {
-		g.fail(errors.New("a geometry has vertices that belong to no part"))
+		g.Fail(errors.New("a geometry has vertices that belong to no part"))
 	}
 	return runs
 }

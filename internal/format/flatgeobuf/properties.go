@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"unicode/utf8"
 
+	"github.com/plumb/plumb/internal/format/flatbuffer"
 	"github.com/plumb/plumb/internal/format/jsonscan"
 	"github.com/plumb/plumb/internal/format/source"
 )
@@ -23,19 +24,19 @@ type columns struct {
 }
 
 // readColumns returns nil if there are none.
-func readColumns(r record, field int) *columns {
+func readColumns(r flatbuffer.Record, field int) *columns {
 	var names []string
 	var types []valueType
-	for column := range r.children(field) {
-		name, kind := column.text(columnName), valueType(column.scalar(columnType, 1, 0))
+	for column := range r.Children(field) {
+		name, kind := column.Text(columnName), valueType(column.Scalar(columnType, 1, 0))
 		if kind > valueBinary {
-			r.fail(fmt.Errorf("the column %.40q has the unknown type %d", name, kind))
+			r.Fail(fmt.Errorf("the column %.40q has the unknown type %d", name, kind))
 		} else if len(names) == maxColumns {
-			r.fail(errDamaged)
+			r.Fail(flatbuffer.ErrDamaged)
 		}
 		names, types = append(names, name), append(types, kind)
 	}
-	if len(names) == 0 || r.err != nil {
+	if len(names) == 0 || r.Err() != nil {
 		return nil
 	}
 	return &columns{types: types, keys: source.Keys(names), values: make([][]byte, len(names))}
@@ -53,11 +54,11 @@ func (c *columns) properties(stored []byte, sink *source.Sink) ([]byte, error) {
 	}
 	clear(c.values)
 	for len(stored) >= numberSize { // early writers left a byte of padding
-		column := littleEndian(stored[:numberSize])
+		column := flatbuffer.Uint(stored[:numberSize])
 		if stored = stored[numberSize:]; column >= uint64(len(c.types)) {
 			return nil, errBadProperties
 		}
-		start, size := uint64(offsetSize), littleEndian(stored[:min(offsetSize, len(stored))])
+		start, size := uint64(flatbuffer.OffsetSize), flatbuffer.Uint(stored[:min(flatbuffer.OffsetSize, len(stored))])
 		if kind := c.types[column]; kind < valueString {
 			start, size = 0, uint64(valueSizes[kind])
 		}
@@ -78,7 +79,7 @@ func appendValue(dst, value []byte, kind valueType, sink *source.Sink) []byte {
 	if value == nil {
 		return append(dst, "null"...)
 	}
-	bits := littleEndian(value)
+	bits := flatbuffer.Uint(value)
 	switch kind {
 	case valueBool:
 		return strconv.AppendBool(dst, bits != 0)

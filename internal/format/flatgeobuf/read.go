@@ -12,6 +12,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/crs"
+	"github.com/plumb/plumb/internal/format/flatbuffer"
 	"github.com/plumb/plumb/internal/format/source"
 )
 
@@ -31,7 +32,7 @@ type Reader struct {
 	columns      *columns
 
 	data     []byte
-	buffer   buffer
+	buffer   flatbuffer.Buffer
 	vertices source.Vertices
 	points   source.Slab[plumb.Point]
 }
@@ -54,25 +55,25 @@ func orCutOff(err error) error {
 }
 
 // next reads a FlatBuffer after its length. It grows its memory only as bytes arrive, since the length may be false.
-func (r *Reader) next(limit int) (record, error) {
-	prefix, err := r.in.Peek(offsetSize)
+func (r *Reader) next(limit int) (flatbuffer.Record, error) {
+	prefix, err := r.in.Peek(flatbuffer.OffsetSize)
 	if err != nil {
-		return record{}, orCutOff(err)
+		return flatbuffer.Record{}, orCutOff(err)
 	}
-	length := littleEndian(prefix)
+	length := flatbuffer.Uint(prefix)
 	if length > uint64(limit) {
-		return record{}, fmt.Errorf("it is damaged, or larger than the limit of %d MiB", limit>>20)
+		return flatbuffer.Record{}, fmt.Errorf("it is damaged, or larger than the limit of %d MiB", limit>>20)
 	}
-	r.in.Discard(offsetSize)
+	r.in.Discard(flatbuffer.OffsetSize)
 	for r.data = r.data[:0]; len(r.data) < int(length); {
 		have := len(r.data)
 		step := min(int(length)-have, max(have, 64<<10))
 		r.data = slices.Grow(r.data, step)[:have+step]
 		if _, err := io.ReadFull(r.in, r.data[have:]); err != nil {
-			return record{}, orCutOff(err)
+			return flatbuffer.Record{}, orCutOff(err)
 		}
 	}
-	return r.buffer.root(r.data), nil
+	return r.buffer.Root(r.data), nil
 }
 
 func (r *Reader) readHeader() error {
@@ -83,22 +84,22 @@ func (r *Reader) readHeader() error {
 	if err != nil {
 		return err
 	}
-	r.geometryType, r.count = header.scalar(headerGeometryType, 1, typeUnknown), header.scalar(headerCount, 8, 0)
+	r.geometryType, r.count = header.Scalar(headerGeometryType, 1, typeUnknown), header.Scalar(headerCount, 8, 0)
 	r.columns = readColumns(header, headerColumns)
-	if system, ok := header.child(headerCRS); ok {
+	if system, ok := header.Child(headerCRS); ok {
 		r.readCRS(system)
 	}
-	r.indexBytes, err = indexBytes(r.count, header.scalar(headerNodeSize, 2, defaultNodeSize))
-	return cmp.Or(header.err, err)
+	r.indexBytes, err = indexBytes(r.count, header.Scalar(headerNodeSize, 2, defaultNodeSize))
+	return cmp.Or(header.Err(), err)
 }
 
-func (r *Reader) readCRS(system record) {
-	code, definition := system.text(crsCodeText), system.text(crsWKT)
-	if number := int32(system.scalar(crsCode, 4, 0)); number > 0 {
+func (r *Reader) readCRS(system flatbuffer.Record) {
+	code, definition := system.Text(crsCodeText), system.Text(crsWKT)
+	if number := int32(system.Scalar(crsCode, 4, 0)); number > 0 {
 		code = strconv.Itoa(int(number))
 	}
 	if r.sink.CRS = crs.Normalize(definition); code != "" && crs.Code(r.sink.CRS) == "" {
-		r.sink.CRS = cmp.Or(crs.Normalize(cmp.Or(system.text(crsOrganization), "EPSG")+":"+code), r.sink.CRS)
+		r.sink.CRS = cmp.Or(crs.Normalize(cmp.Or(system.Text(crsOrganization), "EPSG")+":"+code), r.sink.CRS)
 	}
 	if r.sink.CRS == "" && code+definition != "" {
 		r.sink.WarnOnce("the header's coordinate system is not understood, and so is unknown")
@@ -112,7 +113,7 @@ func indexBytes(features, nodeSize uint64) (int64, error) {
 	case features == 0 || nodeSize == 0:
 		return 0, nil
 	case nodeSize == 1 || features > math.MaxInt64/entrySize/4:
-		return 0, errDamaged
+		return 0, flatbuffer.ErrDamaged
 	}
 	entries, level := features, features
 	for entries == features || level > 1 {
@@ -155,13 +156,13 @@ func (r *Reader) readFeature() (f plumb.Feature, err error) {
 		return f, err
 	}
 	r.vertices.Reset()
-	if geometry, ok := feature.child(featureGeometry); ok {
+	if geometry, ok := feature.Child(featureGeometry); ok {
 		f.Geometry = r.geometry(geometry, r.geometryType, 0)
 	}
 	columns := r.columns
 	if own := readColumns(feature, featureColumns); own != nil {
 		columns = own
 	}
-	f.Properties, err = columns.properties(feature.vector(featureProperties, 1), r.sink)
-	return f, cmp.Or(feature.err, err)
+	f.Properties, err = columns.properties(feature.Vector(featureProperties, 1), r.sink)
+	return f, cmp.Or(feature.Err(), err)
 }

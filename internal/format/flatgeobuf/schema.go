@@ -68,7 +68,6 @@ var valueSizes = [...]int{valueByte: 1, valueUByte: 1, valueBool: 1, valueShort:
 	valueInt: 4, valueUInt: 4, valueLong: 8, valueULong: 8, valueFloat: 4, valueDouble: 8}
 
 const (
-	offsetSize      = 4 // also that of a length
 	pointSize       = 16
 	defaultNodeSize = 16
 	maxColumns      = 1 << 16 // a property names its column in two bytes

@@ -12,6 +12,7 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb/internal/base/fields"
+	"github.com/plumb/plumb/internal/format/flatbuffer"
 	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/format/table"
 )
@@ -19,12 +20,12 @@ import (
 // typeNames has GeoJSON's name for each type of geometry that is written.
 var typeNames = [...]string{"", "Point", "LineString", "Polygon", "MultiPoint", "MultiLineString", "MultiPolygon", "GeometryCollection"}
 
-func typeField(number int, name string) field {
-	return field{number, 1, uint64(slices.Index(typeNames[:], name))}
+func typeField(number int, name string) flatbuffer.Field {
+	return flatbuffer.Scalar(number, 1, uint64(slices.Index(typeNames[:], name)))
 }
 
 type writer struct {
-	builder
+	flatbuffer.Builder
 	types      []valueType
 	properties []byte
 }
@@ -76,21 +77,21 @@ func valueTypeOf(kind table.Kind) valueType {
 
 func (w *writer) header(layer *table.Layer) []byte {
 	system := layer.System()
-	present := []field{{headerCount, 8, uint64(layer.Count)}, offsetField(headerName), offsetField(headerColumns),
-		{headerNodeSize, 2, 0}, typeField(headerGeometryType, layer.GeometryType)}
+	present := []flatbuffer.Field{flatbuffer.Scalar(headerCount, 8, uint64(layer.Count)), flatbuffer.Offset(headerName), flatbuffer.Offset(headerColumns),
+		flatbuffer.Scalar(headerNodeSize, 2, 0), typeField(headerGeometryType, layer.GeometryType)}
 	if layer.HasBound {
-		present = append(present, offsetField(headerEnvelope))
+		present = append(present, flatbuffer.Offset(headerEnvelope))
 	}
 	if system != (table.System{}) {
-		present = append(present, offsetField(headerCRS))
+		present = append(present, flatbuffer.Offset(headerCRS))
 	}
-	header := w.record(w.begin(), present...)
-	w.text(header[headerName], layer.Title())
-	first := w.records(header[headerColumns], len(layer.Columns))
+	header := w.Record(w.Begin(""), present...)
+	w.Text(header[headerName], layer.Title())
+	first := w.Records(header[headerColumns], len(layer.Columns))
 	for i, name := range layer.Names() {
 		w.types = append(w.types, valueTypeOf(layer.Columns[i].Kind))
-		column := w.record(first+i*offsetSize, offsetField(columnName), field{columnType, 1, uint64(w.types[i])})
-		w.text(column[columnName], name)
+		column := w.Record(first+i*flatbuffer.OffsetSize, flatbuffer.Offset(columnName), flatbuffer.Scalar(columnType, 1, uint64(w.types[i])))
+		w.Text(column[columnName], name)
 	}
 	if layer.HasBound {
 		w.points(header[headerEnvelope], []orb.Point{layer.Bound.Min, layer.Bound.Max})
@@ -98,21 +99,21 @@ func (w *writer) header(layer *table.Layer) []byte {
 	if header[headerCRS] != 0 {
 		w.system(header[headerCRS], system)
 	}
-	return w.finish()
+	return w.Finish()
 }
 
 func (w *writer) system(from int, system table.System) {
-	present := []field{{crsCode, 4, uint64(system.Code)}}
+	present := []flatbuffer.Field{flatbuffer.Scalar(crsCode, 4, uint64(system.Code))}
 	texts := [...]string{crsOrganization: system.Organization, crsWKT: system.Definition}
 	for number, text := range texts {
 		if text != "" {
-			present = append(present, offsetField(number))
+			present = append(present, flatbuffer.Offset(number))
 		}
 	}
-	at := w.record(from, present...)
+	at := w.Record(from, present...)
 	for number, text := range texts {
 		if text != "" {
-			w.text(at[number], text)
+			w.Text(at[number], text)
 		}
 	}
 }
@@ -124,17 +125,17 @@ func (w *writer) feature(row table.Row) []byte {
 			w.properties = appendStored(binary.LittleEndian.AppendUint16(w.properties, uint16(i)), value, w.types[i])
 		}
 	}
-	present := []field{offsetField(featureProperties), offsetField(featureGeometry)}
+	present := []flatbuffer.Field{flatbuffer.Offset(featureProperties), flatbuffer.Offset(featureGeometry)}
 	if row.Geometry == nil {
 		present = present[:1]
 	}
-	feature := w.record(w.begin(), present...)
-	w.vector(feature[featureProperties], len(w.properties), 1)
-	w.data = append(w.data, w.properties...)
+	feature := w.Record(w.Begin(""), present...)
+	w.Vector(feature[featureProperties], len(w.properties), 1)
+	w.Data = append(w.Data, w.properties...)
 	if feature[featureGeometry] != 0 {
 		w.geometry(feature[featureGeometry], row.Geometry)
 	}
-	return w.finish()
+	return w.Finish()
 }
 
 // appendStored appends a JSON value that fits its column's type.
@@ -178,44 +179,44 @@ func (w *writer) geometry(from int, geometry orb.Geometry) {
 	}
 }
 
-func writeParts[Part orb.Geometry](w *writer, from int, kind field, parts []Part) {
-	first := w.records(w.record(from, offsetField(geometryParts), kind)[geometryParts], len(parts))
+func writeParts[Part orb.Geometry](w *writer, from int, kind flatbuffer.Field, parts []Part) {
+	first := w.Records(w.Record(from, flatbuffer.Offset(geometryParts), kind)[geometryParts], len(parts))
 	for i, part := range parts {
-		w.geometry(first+i*offsetSize, part)
+		w.geometry(first+i*flatbuffer.OffsetSize, part)
 	}
 }
 
-func writeRuns[Run ~[]orb.Point](w *writer, from int, kind field, runs []Run) {
-	present := []field{offsetField(geometryXY), kind, offsetField(geometryEnds)}
+func writeRuns[Run ~[]orb.Point](w *writer, from int, kind flatbuffer.Field, runs []Run) {
+	present := []flatbuffer.Field{flatbuffer.Offset(geometryXY), kind, flatbuffer.Offset(geometryEnds)}
 	hasEnds := len(runs) > 1 || len(runs) == 1 && len(runs[0]) == 0
 	if !hasEnds {
 		present = present[:2]
 	}
-	at := w.record(from, present...)
+	at := w.Record(from, present...)
 	length := 0
 	if hasEnds {
-		w.vector(at[geometryEnds], len(runs), offsetSize)
+		w.Vector(at[geometryEnds], len(runs), flatbuffer.OffsetSize)
 	}
 	for _, run := range runs {
 		if length += len(run); hasEnds {
-			w.uint32(length)
+			w.Uint32(length)
 		}
 	}
-	w.vector(at[geometryXY], 2*length, 8)
-	w.data = slices.Grow(w.data, length*pointSize)
+	w.Vector(at[geometryXY], 2*length, 8)
+	w.Data = slices.Grow(w.Data, length*pointSize)
 	for _, run := range runs {
 		w.addPoints(run)
 	}
 }
 
 func (w *writer) points(from int, points []orb.Point) {
-	w.vector(from, 2*len(points), 8)
+	w.Vector(from, 2*len(points), 8)
 	w.addPoints(points)
 }
 
 func (w *writer) addPoints(points []orb.Point) {
 	for _, p := range points {
-		w.double(p[0])
-		w.double(p[1])
+		w.Double(p[0])
+		w.Double(p[1])
 	}
 }

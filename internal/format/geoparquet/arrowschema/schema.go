@@ -8,20 +8,23 @@ package arrowschema
 
 import (
 	"encoding/base64"
-	"encoding/binary"
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/plumb/plumb/internal/format/flatbuffer"
 )
 
 // Key is where Parquet's metadata has the schema.
 const Key = "ARROW:schema"
 
-// The slots of the tables Message, Schema and Field.
+// The slots of the tables Message, Schema, KeyValue and Field.
 const (
 	messageVersion, messageHeaderType, messageHeader = 0, 1, 2
 
-	schemaFields = 1
+	schemaFields, schemaMetadata = 1, 2
+
+	pairKey, pairValue = 0, 1
 
 	fieldName, fieldNullable, fieldTypeType, fieldType = 0, 1, 2, 3
 	fieldDictionary, fieldChildren, fieldMetadata      = 4, 5, 6
@@ -44,26 +47,41 @@ const (
 	Boolean Type = 6
 )
 
-func (t Type) details() cell {
+// details returns the fields of the record that describes a type.
+func (t Type) details() []flatbuffer.Field {
 	const double = 2
 	switch t {
 	case Int64:
-		return tableOf(scalar(64), scalar(1)) // bits, and that it is signed
+		return []flatbuffer.Field{flatbuffer.Scalar(0, 4, 64), flatbuffer.Scalar(1, 1, 1)} // bits, and that it is signed
 	case Float64:
-		return tableOf(scalar(double))
+		return []flatbuffer.Field{flatbuffer.Scalar(0, 2, double)}
 	}
-	return tableOf()
+	return nil
 }
 
 // A Schema is one that was decoded, and the columns added since.
 type Schema struct {
-	old         buffer
-	version     int64
-	fields      []int64 // in old
+	old         []byte
+	version     uint64
+	fields      []keptField
 	names       []string
 	categorical []bool // for each leaf
-	added       []cell
+	added       []addedColumn
 }
+
+// A keptField is a decoded column, but for its name.
+type keptField struct {
+	nullable, kind uint64
+	targets        [len(keptSlots)]int64 // places in the old buffer, or 0
+}
+
+type addedColumn struct {
+	name string
+	kind Type
+}
+
+// keptSlots are the parts of a decoded field that the new one points to.
+var keptSlots = [...]int{fieldType, fieldDictionary, fieldChildren, fieldMetadata}
 
 // Decode reads the value of Key. It reports false unless that is a schema with so many leaves.
 func Decode(value string, leaves int) (*Schema, bool) {
@@ -74,38 +92,36 @@ func Decode(value string, leaves int) (*Schema, bool) {
 	if string(message[:4]) == continuation {
 		message = message[4:]
 	}
-	s := &Schema{old: buffer{bytes: message[4:]}} // after the length
-	old := &s.old
-	root := old.follow(0)
-	if old.scalar(root, messageHeaderType, 1) != headerIsSchema {
+	s := &Schema{old: message[4:]} // after the length
+	root := new(flatbuffer.Buffer).Root(s.old)
+	if root.Scalar(messageHeaderType, 1, 0) != headerIsSchema {
 		return nil, false
 	}
-	s.version = old.scalar(root, messageVersion, 2)
-	fields := old.object(old.object(root, messageHeader), schemaFields)
-	for i := range old.length(fields, 4) {
-		field := old.item(fields, i)
+	s.version = root.Scalar(messageVersion, 2, 0)
+	schema, _ := root.Child(messageHeader)
+	for field := range schema.Children(schemaFields) {
 		s.noteLeaves(field, 0, leaves)
-		if old.damaged {
-			return nil, false
+		kept := keptField{nullable: field.Scalar(fieldNullable, 1, 0), kind: field.Scalar(fieldTypeType, 1, 0)}
+		for i, slot := range keptSlots {
+			kept.targets[i] = field.Target(slot)
 		}
-		s.fields, s.names = append(s.fields, field), append(s.names, old.text(old.object(field, fieldName)))
+		s.fields, s.names = append(s.fields, kept), append(s.names, field.Text(fieldName))
 	}
-	return s, !old.damaged && len(s.categorical) == leaves
+	return s, root.Err() == nil && len(s.categorical) == leaves
 }
 
-func (s *Schema) noteLeaves(field int64, depth, most int) {
-	old := &s.old
+func (s *Schema) noteLeaves(field flatbuffer.Record, depth, most int) {
 	if depth > maxDepth || len(s.categorical) == most {
-		old.damaged = true
+		field.Fail(flatbuffer.ErrDamaged)
 		return
 	}
-	children := old.object(field, fieldChildren)
-	count := old.length(children, 4)
-	if count == 0 {
-		s.categorical = append(s.categorical, old.object(field, fieldDictionary) != 0)
+	isLeaf := true
+	for child := range field.Children(fieldChildren) {
+		isLeaf = false
+		s.noteLeaves(child, depth+1, most)
 	}
-	for i := int64(0); i < count && !old.damaged; i++ {
-		s.noteLeaves(old.item(children, i), depth+1, most)
+	if isLeaf {
+		s.categorical = append(s.categorical, field.Target(fieldDictionary) != 0)
 	}
 }
 
@@ -121,39 +137,67 @@ func (s *Schema) IsCategorical(leaf int) bool {
 }
 
 // Add appends a column that may have nulls.
-func (s *Schema) Add(name string, t Type) {
-	s.added = append(s.added, tableOf(textOf(name), scalar(1), scalar(int64(t)), t.details(), cell{}, vectorOf()))
-}
+func (s *Schema) Add(name string, t Type) { s.added = append(s.added, addedColumn{name, t}) }
 
 // Encode returns a value for Key. metadata replaces the schema's own, which readers prefer to the file's.
 func (s *Schema) Encode(metadata map[string]string) string {
-	type link struct{ from, to int } // into the old buffer, whose place is not yet known
-	var links []link
-	kept := func(field, slot int64) cell {
-		to := s.old.object(field, slot)
-		if to == 0 {
-			return cell{}
-		}
-		return cell{object: func(_ *builder, from int) { links = append(links, link{from, int(to)}) }}
-	}
-	var fields, pairs []cell
-	for i, f := range s.fields {
-		fields = append(fields, tableOf(textOf(s.names[i]), scalar(s.old.scalar(f, fieldNullable, 1)), scalar(s.old.scalar(f, fieldTypeType, 1)),
-			kept(f, fieldType), kept(f, fieldDictionary), kept(f, fieldChildren), kept(f, fieldMetadata)))
-	}
-	for _, key := range slices.Sorted(maps.Keys(metadata)) {
-		pairs = append(pairs, tableOf(textOf(key), textOf(metadata[key])))
-	}
-	schema := tableOf(cell{}, vectorOf(append(fields, s.added...)...), vectorOf(pairs...))
+	var b flatbuffer.Builder
+	message := b.Record(b.Begin(continuation), flatbuffer.Offset(messageHeader),
+		flatbuffer.Scalar(messageVersion, 2, s.version), flatbuffer.Scalar(messageHeaderType, 1, headerIsSchema))
+	schema := b.Record(message[messageHeader], flatbuffer.Offset(schemaFields), flatbuffer.Offset(schemaMetadata))
 
-	b := &builder{bytes: make([]byte, 4)}
-	tableOf(scalar(s.version), scalar(headerIsSchema), schema).object(b, 0)
-	b.align(8)
-	for _, l := range links {
-		b.link(l.from, len(b.bytes)+l.to)
+	var links []link
+	next := b.Records(schema[schemaFields], len(s.fields)+len(s.added))
+	for i, field := range s.fields {
+		links = append(links, writeKept(&b, next, s.names[i], field)...)
+		next += flatbuffer.OffsetSize
 	}
-	b.bytes = append(b.bytes, s.old.bytes...)
-	b.align(8)
-	head := binary.LittleEndian.AppendUint32([]byte(continuation), uint32(len(b.bytes)))
-	return base64.StdEncoding.EncodeToString(append(head, b.bytes...))
+	for _, column := range s.added {
+		column.write(&b, next)
+		next += flatbuffer.OffsetSize
+	}
+	next = b.Records(schema[schemaMetadata], len(metadata))
+	for _, key := range slices.Sorted(maps.Keys(metadata)) {
+		pair := b.Record(next, flatbuffer.Offset(pairKey), flatbuffer.Offset(pairValue))
+		b.Text(pair[pairKey], key)
+		b.Text(pair[pairValue], metadata[key])
+		next += flatbuffer.OffsetSize
+	}
+
+	b.Pad(8, 0)
+	for _, l := range links {
+		b.Link(l.from, len(b.Data)+l.to)
+	}
+	b.Data = append(b.Data, s.old...)
+	return base64.StdEncoding.EncodeToString(b.Finish())
+}
+
+// A link is an offset into the old buffer, whose place is not yet known.
+type link struct{ from, to int }
+
+// writeKept writes a decoded field under a name, as the target of the offset at from.
+func writeKept(b *flatbuffer.Builder, from int, name string, old keptField) (links []link) {
+	present := []flatbuffer.Field{flatbuffer.Offset(fieldName),
+		flatbuffer.Scalar(fieldNullable, 1, old.nullable), flatbuffer.Scalar(fieldTypeType, 1, old.kind)}
+	for i, slot := range keptSlots {
+		if old.targets[i] != 0 {
+			present = append(present, flatbuffer.Offset(slot))
+		}
+	}
+	field := b.Record(from, present...)
+	b.Text(field[fieldName], name)
+	for i, slot := range keptSlots {
+		if old.targets[i] != 0 {
+			links = append(links, link{field[slot], int(old.targets[i])})
+		}
+	}
+	return links
+}
+
+func (c addedColumn) write(b *flatbuffer.Builder, from int) {
+	field := b.Record(from, flatbuffer.Offset(fieldName), flatbuffer.Offset(fieldType), flatbuffer.Offset(fieldChildren),
+		flatbuffer.Scalar(fieldNullable, 1, 1), flatbuffer.Scalar(fieldTypeType, 1, uint64(c.kind)))
+	b.Text(field[fieldName], c.name)
+	b.Record(field[fieldType], c.kind.details()...)
+	b.Records(field[fieldChildren], 0)
 }

@@ -24,7 +24,7 @@ func TestAddedColumnsFollowTheOld(t *testing.T) {
 		t.Fatalf("got %+v, %v", again, ok)
 	}
 	const duration = 18
-	if got := again.old.scalar(again.fields[0], fieldTypeType, 1); got != duration {
+	if got := again.fields[0].kind; got != duration {
 		t.Errorf("the duration became type %d", got)
 	}
 }
