@@ -8,6 +8,7 @@ import (
 	"io"
 	"regexp"
 	"strings"
+	"sync"
 
 	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/format/csvmap"
@@ -75,7 +76,7 @@ func (m *Map) openText(c content, in *bufio.Reader) error {
 		m.read = func() error { return geojson.Read(in, &m.sink) }
 		return nil
 	}
-	if arrived, _ := in.Peek(in.Buffered()); commentThenJSON.Match(arrived) {
+	if arrived, _ := in.Peek(in.Buffered()); commentThenJSON().Match(arrived) {
 		return fmt.Errorf("%w: a comment or a code fence comes before its JSON; JSON allows none, so remove it", ErrNotMap)
 	}
 	text, err := textenc.NewReader(in, "", m.sink.WarnOfGuess)
@@ -95,7 +96,9 @@ func (m *Map) openText(c content, in *bufio.Reader) error {
 	return m.readPRJ(c)
 }
 
-var commentThenJSON = regexp.MustCompile(`^\s*((//|#|\x60{3}).*\s+|/\*(?s:.*?)\*/\s*)+(\[\s*)?\{\s*"`)
+var commentThenJSON = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^\s*((//|#|\x60{3}).*\s+|/\*(?s:.*?)\*/\s*)+(\[\s*)?\{\s*"`)
+})
 
 // textStart returns the first two bytes that are not white space, and leaves them to be read.
 func textStart(in *bufio.Reader) (start []byte, err error) {

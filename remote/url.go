@@ -3,6 +3,7 @@ package remote
 import (
 	"regexp"
 	"strings"
+	"sync"
 )
 
 // IsHTTP reports whether name starts with http:// or https://, in any case, as what [Open] takes does.
@@ -26,13 +27,13 @@ func Redact(url string) string {
 }
 
 // secrets matches a query, or a user and password, in a message that quotes a URL.
-var secrets = regexp.MustCompile(`\?[^\s"]+|[^\s"/]+@`)
+var secrets = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`\?[^\s"]+|[^\s"/]+@`) })
 
 // scrub returns err with no secrets in its text, even those of a URL that it was redirected to.
 func scrub(err error) error { return scrubbed{err} }
 
 type scrubbed struct{ cause error }
 
-func (e scrubbed) Error() string { return secrets.ReplaceAllString(e.cause.Error(), "") }
+func (e scrubbed) Error() string { return secrets().ReplaceAllString(e.cause.Error(), "") }
 
 func (e scrubbed) Unwrap() error { return e.cause }

@@ -6,14 +6,10 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"regexp"
-	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/htmlindex"
-	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/transform"
@@ -83,40 +79,6 @@ func sniff(r *bufio.Reader) encoding.Encoding {
 		return big
 	}
 	return nil
-}
-
-var (
-	isoLabel      = regexp.MustCompile(`^(?:iso)?[-_ ]?8859[-_ ]?(\d+)$`)
-	codePageLabel = regexp.MustCompile(`^(?:cp|ansi|oem|ibm|ms|windows|win)?[-_ ]?(\d+)$`)
-
-	// codePages names the Windows code pages whose number is not part of their name.
-	codePages = map[string]string{
-		"65001": "utf-8", "1200": "utf-16le", "1201": "utf-16be", "20127": "ascii", "858": "ibm00858",
-		"932": "shift_jis", "936": "gbk", "949": "euc-kr", "950": "big5", "54936": "gb18030", "20932": "euc-jp",
-		"10000": "macintosh", "10007": "x-mac-cyrillic", "20866": "koi8-r", "21866": "koi8-u",
-		"28591": "iso-8859-1", "28592": "iso-8859-2", "28595": "iso-8859-5", "28597": "iso-8859-7", "28605": "iso-8859-15",
-	}
-)
-
-// Lookup returns the encoding with a standard name (windows-1251, latin1, shift_jis),
-// a code page number (1252, cp850, ANSI 1250) or a shapefile's spelling (88591).
-func Lookup(label string) (encoding.Encoding, error) {
-	name := strings.ToLower(strings.TrimSpace(strings.TrimPrefix(label, "\ufeff")))
-	names := []string{name}
-	if part := isoLabel.FindStringSubmatch(name); part != nil {
-		names = []string{"iso-8859-" + part[1]}
-	} else if page := codePageLabel.FindStringSubmatch(name); page != nil {
-		names = []string{codePages[page[1]], "windows-" + page[1], "ibm" + page[1]}
-	}
-	for _, name := range names {
-		if found, err := htmlindex.Get(name); err == nil && found != encoding.Replacement {
-			return found, nil
-		}
-		if found, err := ianaindex.IANA.Encoding(name); err == nil && found != nil {
-			return found, nil
-		}
-	}
-	return nil, fmt.Errorf("unknown text encoding %q (try a name such as utf-8, windows-1252 or shift_jis)", strings.TrimSpace(label))
 }
 
 // AppendRepaired appends text, reading any bytes that are not UTF-8 as Windows-1252.

@@ -2,9 +2,18 @@ package textenc
 
 import (
 	"io"
+	"slices"
 	"strings"
 	"testing"
 	"testing/iotest"
+
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/ianaindex"
+	"golang.org/x/text/encoding/japanese"
+	"golang.org/x/text/encoding/korean"
+	"golang.org/x/text/encoding/simplifiedchinese"
+	"golang.org/x/text/encoding/traditionalchinese"
+	"golang.org/x/text/encoding/unicode"
 )
 
 func TestNewReader(t *testing.T) {
@@ -59,6 +68,26 @@ func TestBytesOutsideANamedEncodingAreRefused(t *testing.T) {
 		}
 		if got, err := io.ReadAll(r); string(got) != c.want || (err != nil) != (c.want == "") {
 			t.Errorf("%q as %s: got %q, %v", c.text, c.label, got, err)
+		}
+	}
+}
+
+func TestEveryEncodingHasItsRegisteredName(t *testing.T) {
+	for _, e := range slices.Concat(charmap.All, japanese.All, korean.All, simplifiedchinese.All, traditionalchinese.All, unicode.All) {
+		name, err := ianaindex.IANA.Name(e)
+		if err != nil || name == "UTF-16" { // it has none, or a mark settles it
+			continue
+		}
+		found, err := Lookup(name)
+		if err != nil {
+			t.Error(err)
+			continue
+		}
+		for _, sample := range []string{"Az", "é", "ő", "ж", "λ", "א", "ع", "ก", "東", "한"} {
+			encoded, err := e.NewEncoder().String(sample)
+			if got, _ := found.NewDecoder().String(encoded); err == nil && got != sample {
+				t.Errorf("%s: %q was read as %q", name, sample, got)
+			}
 		}
 	}
 }

@@ -190,7 +190,7 @@ func (d *Decoder) geometry(depth int) orb.Geometry {
 		d.fail(source.ErrCurve)
 		return nil
 	}
-	container, ok := containers[kind]
+	container, ok := containerOf(kind)
 	if !ok {
 		d.fail(fmt.Errorf("the WKB has the unknown geometry type %d", kind))
 		return nil
@@ -209,10 +209,20 @@ func (d *Decoder) geometry(depth int) orb.Geometry {
 	return geometry
 }
 
-var containers = map[uint32]source.Container{
-	typeMultiPoint: source.MultiPoint, typeCollection: source.Collection,
-	typeMultiLineString: source.MultiLineString, typeMultiCurve: source.MultiLineString,
-	typeCompoundCurve: source.CompoundCurve, typeCurvePolygon: source.CurvePolygon,
-	typeMultiPolygon: source.MultiPolygon, typeMultiSurface: source.MultiPolygon,
-	typePolyhedralSurface: source.MultiPolygon, typeTIN: source.MultiPolygon,
+func containerOf(kind uint32) (_ source.Container, ok bool) {
+	switch kind {
+	case typeMultiPoint:
+		return source.MultiPoint, true
+	case typeCollection:
+		return source.Collection, true
+	case typeMultiLineString, typeMultiCurve:
+		return source.MultiLineString, true
+	case typeCompoundCurve:
+		return source.CompoundCurve, true
+	case typeCurvePolygon:
+		return source.CurvePolygon, true
+	case typeMultiPolygon, typeMultiSurface, typePolyhedralSurface, typeTIN:
+		return source.MultiPolygon, true
+	}
+	return source.Collection, false
 }

@@ -15,21 +15,28 @@ import (
 	"github.com/plumb/plumb/internal/format/source"
 )
 
-// containers gives, for each type that has parts, the type of a part that has no tag.
-var containers = map[string]struct {
+// A container is a type that has parts.
+type container struct {
 	source.Container
-	part string
-}{
-	"GEOMETRYCOLLECTION": {source.Collection, ""},
-	"MULTIPOINT":         {source.MultiPoint, "POINT"},
-	"MULTILINESTRING":    {source.MultiLineString, "LINESTRING"},
-	"MULTICURVE":         {source.MultiLineString, "LINESTRING"},
-	"COMPOUNDCURVE":      {source.CompoundCurve, "LINESTRING"},
-	"CURVEPOLYGON":       {source.CurvePolygon, "LINESTRING"},
-	"MULTIPOLYGON":       {source.MultiPolygon, "POLYGON"},
-	"MULTISURFACE":       {source.MultiPolygon, "POLYGON"},
-	"POLYHEDRALSURFACE":  {source.MultiPolygon, "POLYGON"},
-	"TIN":                {source.MultiPolygon, "POLYGON"},
+	part string // the type of a part that has no tag
+}
+
+func containerOf(kind string) (_ container, ok bool) {
+	switch kind {
+	case "GEOMETRYCOLLECTION":
+		return container{source.Collection, ""}, true
+	case "MULTIPOINT":
+		return container{source.MultiPoint, "POINT"}, true
+	case "MULTILINESTRING", "MULTICURVE":
+		return container{source.MultiLineString, "LINESTRING"}, true
+	case "COMPOUNDCURVE":
+		return container{source.CompoundCurve, "LINESTRING"}, true
+	case "CURVEPOLYGON":
+		return container{source.CurvePolygon, "LINESTRING"}, true
+	case "MULTIPOLYGON", "MULTISURFACE", "POLYHEDRALSURFACE", "TIN":
+		return container{source.MultiPolygon, "POLYGON"}, true
+	}
+	return container{}, false
 }
 
 var errMixed = errors.New("some positions have two numbers and some four: is a comma missing?")
@@ -155,7 +162,7 @@ func (d *Decoder) tag() string {
 		return ""
 	}
 	kind := strings.TrimSuffix(strings.TrimSuffix(strings.ToUpper(string(word)), "M"), "Z")
-	switch _, isContainer := containers[kind]; kind {
+	switch _, isContainer := containerOf(kind); kind {
 	case "POINT", "LINESTRING", "LINEARRING", "POLYGON", "TRIANGLE", "CIRCULARSTRING":
 	default:
 		if !isContainer {
@@ -217,7 +224,8 @@ func (d *Decoder) geometry(untagged string, depth int) orb.Geometry {
 		d.list(func() { polygon = append(polygon, d.path()) })
 		return polygon
 	default:
-		container, parts := containers[kind], orb.Collection{}
+		container, _ := containerOf(kind)
+		parts := orb.Collection{}
 		d.list(func() {
 			d.fail(d.vertices.Spend(1))
 			parts = append(parts, d.geometry(container.part, depth+1))
