@@ -64,6 +64,10 @@ func TestCSVWithOtherQuoting(t *testing.T) {
 	r.wantWarning(t, "line 2 has backslashes")
 }
 
+func TestCSVInACodeFence(t *testing.T) {
+	readText(t, "```csv\nn,wkt\na,POINT (1 2)\n```\n", MapOptions{}).wantError(t, "line 4: a code fence is no row")
+}
+
 func TestCSVNamesThatLookLikeWKT(t *testing.T) {
 	readText(t, "name;Polygon (WKT)\nTriangle (north);"+line, MapOptions{}).want(t, `- {"name":"Triangle (north)"} `+line)
 }

@@ -129,6 +129,8 @@ func (t *Table) checkWidth() error {
 	switch {
 	case count > t.width:
 		return fmt.Errorf("the row has %d cells and the table %d columns; a cell with %q in it needs double quotes round it", count, t.width, t.delimiter)
+	case count == 1 && t.geometry > 0 && string(t.rows.Cell(0)) == "```":
+		return errors.New("a code fence is no row of a table; remove it")
 	case count < t.geometry || count == t.geometry && count < t.width-1:
 		return fmt.Errorf("the row ends after %d of %d cells, before its geometry", count, t.width)
 	}

@@ -9,6 +9,7 @@ package jsonscan
 import (
 	"fmt"
 	"io"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/plumb/plumb/internal/base/fields"
@@ -107,6 +108,10 @@ func (s *Scanner) Unexpected(wanted string) {
 		found = "but the next record starts here: this one may have been cut off"
 	case rest[0] == '/' || rest[0] == '#':
 		found = "found a comment, which JSON does not allow"
+	case rest[0] == '"' && strings.HasPrefix(wanted, "a number"):
+		found = "found text in quotes"
+	case rest[0] == '`':
+		found = "found a code fence, which JSON does not allow"
 	default:
 		found = fmt.Sprintf("found %q", rest[:min(16, len(rest))])
 	}
@@ -203,7 +208,11 @@ func (s *Scanner) Next(i int, closer byte) bool {
 		return s.err == nil
 	case c == ',':
 		s.at++
-		return true
+		if s.Peek() != closer {
+			return true
+		}
+		s.Fail(SyntaxError(fmt.Sprintf("a comma comes just before '%c', which JSON does not allow", closer)))
+		return false
 	}
 	s.Unexpected(fmt.Sprintf("',' or '%c'", closer))
 	return false

@@ -1,6 +1,7 @@
 package points
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -271,7 +272,7 @@ func noCoordinates(names []string, opts *Options) error {
 			return unfoundError(fmt.Sprintf("there is no column %q; the columns are %s", want, list))
 		}
 	}
-	return &advice.Fault{Remedy: advice.NameCoordinates, Err: unfoundError("no two columns are named as coordinates (x and y, or lon and lat); the columns are " + list)}
+	return &advice.Fault{Remedy: advice.NameCoordinates, Err: unfoundError("no two columns are named as coordinates (x and y, or lon and lat); the columns are " + cmp.Or(list, "none"))}
 }
 
 // An unfoundError is errNoCoordinates in the user's words.

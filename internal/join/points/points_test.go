@@ -190,7 +190,7 @@ var textCases = []textCase{
 	{name: "json with a list of features", text: `{"features":["pool"],"x":1,"y":2}`, points: "1 2"},
 	{name: "json with no point", text: `{"a":1}`, fail: `the columns are "a"`},
 	{name: "json cut off", text: `{"x":1,"y":2}{"x":1`, fail: "row 1: line 1: expected ',' or '}', but the text ends here"},
-	{name: "json bad", text: `{"x":1,"y":2,}`, fail: "row 0: line 1: expected a name in double quotes"},
+	{name: "json bad", text: `{"x":1,"y":2,}`, fail: "row 0: line 1: a comma comes just before '}'"},
 	{name: "json not an object", text: `{"x":1,"y":2} 7`, fail: `row 1: "7" is not a JSON object`},
 	{
 		name:   "geojson",
