@@ -4,39 +4,16 @@ import (
 	"bytes"
 	"encoding/hex"
 	"errors"
-	"fmt"
-	"strconv"
-	"strings"
 
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb"
-	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/format/geojson"
+	"github.com/plumb/plumb/internal/format/geomtext"
 	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/format/wkb"
 	"github.com/plumb/plumb/internal/format/wkt"
 )
-
-// isNull reports whether a geometry cell is blank, or null as some program spells it.
-func isNull(cell []byte) bool {
-	if cell = bytes.TrimSpace(cell); len(cell) > 4 {
-		return false
-	}
-	switch strings.ToLower(string(cell)) {
-	case "", `\n`, "null", "na", "n/a", "#n/a", "nan", "none":
-		return true
-	}
-	return false
-}
-
-// hexDigits returns a cell without what databases put before hexadecimal.
-func hexDigits(cell []byte) []byte {
-	for _, prefix := range []string{`\\x`, `\x`, "0x", "0X"} {
-		cell = bytes.TrimPrefix(cell, []byte(prefix))
-	}
-	return cell
-}
 
 // A likeness says how much a cell looks like the geometry of a map.
 type likeness int
@@ -57,7 +34,7 @@ func recognize(cell []byte, whole bool) likeness {
 	} else if bytes.HasPrefix(cell, []byte("{")) {
 		found = bytes.Contains(cell, []byte(`"coordinates"`)) && (!whole || bytes.HasSuffix(cell, []byte("}")))
 		point = bytes.Contains(cell, []byte(`"Point"`))
-	} else if digits := hexDigits(cell); len(digits) >= 18 {
+	} else if digits := geomtext.HexDigits(cell); len(digits) >= 18 {
 		binary, err := hex.AppendDecode(nil, digits[:len(digits)&^1])
 		if found = err == nil && wkb.Begins(binary); found && whole {
 			geometry, _, err := new(wkb.Decoder).Decode(binary)
@@ -77,39 +54,25 @@ func recognize(cell []byte, whole bool) likeness {
 // A cellDecoder reads WKT, hexadecimal WKB or GeoJSON, whichever a cell holds.
 type cellDecoder struct {
 	sink *source.Sink
-	wkt  wkt.Decoder
-	wkb  wkb.Decoder
-	srid int // the last one seen
+	text geomtext.Decoder
 }
 
 // decode may overwrite cell.
 func (d *cellDecoder) decode(cell []byte) (geometry orb.Geometry, err error) {
-	var srid int
-	switch cell = bytes.TrimSpace(cell); {
-	case isNull(cell):
-	case cell[0] == '{':
-		inner := source.Sink{CRS: d.sink.CRS, Feature: func(f plumb.Feature) error {
-			if geometry != nil || !f.ID.IsZero() || len(f.Properties) > len("{}") {
-				return errors.New("the cell holds more than a GeoJSON geometry; if the file is GeoJSON, remove the text before it")
-			}
-			geometry = f.Geometry
-			return nil
-		}}
-		err = geojson.Decode(cell, &inner)
-		d.sink.CRS = inner.CRS
-	case cell[0] == '0' || cell[0] == '\\':
-		digits := hexDigits(cell)
-		var n int
-		if n, err = hex.Decode(cell, digits); err != nil {
-			return nil, fmt.Errorf("the hexadecimal WKB is damaged or cut off: %w", err)
+	if cell = bytes.TrimSpace(cell); geomtext.IsNull(cell) {
+		return nil, nil
+	}
+	if cell[0] != '{' {
+		return d.text.Decode(cell, d.sink)
+	}
+	inner := source.Sink{CRS: d.sink.CRS, Feature: func(f plumb.Feature) error {
+		if geometry != nil || !f.ID.IsZero() || len(f.Properties) > len("{}") {
+			return errors.New("the cell holds more than a GeoJSON geometry; if the file is GeoJSON, remove the text before it")
 		}
-		geometry, srid, err = d.wkb.Decode(cell[:n])
-	default:
-		geometry, srid, err = d.wkt.Decode(cell)
-	}
-	if srid != 0 && srid != d.srid {
-		d.srid = srid
-		err = d.sink.SetCRS(crs.Normalize(strconv.Itoa(srid)))
-	}
+		geometry = f.Geometry
+		return nil
+	}}
+	err = geojson.Decode(cell, &inner)
+	d.sink.CRS = inner.CRS
 	return geometry, err
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/plumb/plumb/internal/format/csvscan"
+	"github.com/plumb/plumb/internal/format/geomtext"
 	"github.com/plumb/plumb/internal/format/source"
 )
 
@@ -103,7 +104,7 @@ func layoutOf(rows [][]string, cut bool, column string) layout {
 		}
 		// A name decides among equals, and where the first feature has a centre but no shape.
 		if at := slices.IndexFunc(l.header, named); at >= 0 && (column != "" ||
-			at < len(row) && (likes[at] == best || best == pointGeometry && isNull([]byte(row[at])))) {
+			at < len(row) && (likes[at] == best || best == pointGeometry && geomtext.IsNull([]byte(row[at])))) {
 			l.geometry = at
 		}
 		for j, like := range likes {
@@ -142,7 +143,7 @@ func (l *layout) findHeader(above [][]string, named func(string) bool) {
 	} else {
 		found = slices.IndexFunc(above, func(row []string) bool {
 			filled := len(slices.DeleteFunc(slices.Clone(row), func(cell string) bool { return strings.TrimSpace(cell) == "" }))
-			return l.geometry < len(row) && !isNull([]byte(row[l.geometry])) && filled >= min(2, l.width) && 2*len(row) > l.width
+			return l.geometry < len(row) && !geomtext.IsNull([]byte(row[l.geometry])) && filled >= min(2, l.width) && 2*len(row) > l.width
 		})
 	}
 	if found >= 0 {

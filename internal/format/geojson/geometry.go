@@ -41,7 +41,7 @@ func (r *reader) readGeometryValue() orb.Geometry {
 	if r.value = r.AppendValue(r.value[:0]); r.Err() != nil {
 		return nil
 	}
-	geometry, err := r.texts.decode(fields.Text(r.value), r.sink)
+	geometry, err := r.decodeText(fields.Text(r.value))
 	r.check(err)
 	return geometry
 }

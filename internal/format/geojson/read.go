@@ -14,6 +14,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/format/esrijson"
+	"github.com/plumb/plumb/internal/format/geomtext"
 	"github.com/plumb/plumb/internal/format/jsonscan"
 	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/format/topojson"
@@ -30,7 +31,7 @@ type reader struct {
 	paging paging
 	esri   esrijson.Description
 
-	texts       textDecoder
+	texts       geomtext.Decoder
 	attributes  []byte // of the object being read: "{" and its members so far
 	coordinates coordinates
 	vertices    source.Vertices

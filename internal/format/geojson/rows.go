@@ -2,20 +2,15 @@ package geojson
 
 import (
 	"bytes"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb/internal/base/fields"
-	"github.com/plumb/plumb/internal/crs"
 	"github.com/plumb/plumb/internal/format/jsonscan"
 	"github.com/plumb/plumb/internal/format/source"
-	"github.com/plumb/plumb/internal/format/wkb"
-	"github.com/plumb/plumb/internal/format/wkt"
 )
 
 // settleRow makes properties of the attributes that stand beside a geometry, but for those
@@ -97,36 +92,15 @@ func recognizeReply(object []byte) error {
 	return nil
 }
 
-// A textDecoder reads a geometry that a row holds as a string: WKT, hexadecimal WKB or GeoJSON.
-type textDecoder struct {
-	wkt  wkt.Decoder
-	wkb  wkb.Decoder
-	srid int // the last one seen
-}
-
-func (d *textDecoder) decode(text []byte, sink *source.Sink) (geometry orb.Geometry, err error) {
-	var srid int
-	switch text = bytes.TrimPrefix(bytes.TrimSpace(text), []byte(`\x`)); {
-	case len(text) == 0:
-	case text[0] == '{':
-		inner := reader{Scanner: jsonscan.OfText(text, source.JSONLimits), sink: sink}
-		geometry = inner.readGeometry(0)
-		if inner.NextText() {
-			inner.Unexpected("the end of the geometry")
-		}
-		return geometry, inner.Err()
-	case text[0] == '0':
-		binary, hexErr := hex.AppendDecode(nil, text)
-		if hexErr != nil {
-			return nil, errors.New("the geometry is text, but neither WKT nor hexadecimal WKB")
-		}
-		geometry, srid, err = d.wkb.Decode(binary)
-	default:
-		geometry, srid, err = d.wkt.Decode(text)
+// decodeText reads a geometry that a row holds as a string: WKT, hexadecimal WKB or GeoJSON. It may overwrite text.
+func (r *reader) decodeText(text []byte) (orb.Geometry, error) {
+	if text = bytes.TrimSpace(text); !bytes.HasPrefix(text, []byte("{")) {
+		return r.texts.Decode(text, r.sink)
 	}
-	if err == nil && srid != 0 && srid != d.srid {
-		d.srid = srid
-		err = sink.SetCRS(crs.Normalize(strconv.Itoa(srid)))
+	inner := reader{Scanner: jsonscan.OfText(text, source.JSONLimits), sink: r.sink}
+	geometry := inner.readGeometry(0)
+	if inner.NextText() {
+		inner.Unexpected("the end of the geometry")
 	}
-	return geometry, err
+	return geometry, inner.Err()
 }

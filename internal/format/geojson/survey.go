@@ -10,6 +10,7 @@ import (
 	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/format/esrijson"
+	"github.com/plumb/plumb/internal/format/geomtext"
 	"github.com/plumb/plumb/internal/format/jsonscan"
 	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/format/wkb"
@@ -249,7 +250,7 @@ func (s *survey) text() likeness {
 	if whole := s.scanner.Source(); whole != nil {
 		text = fields.Text(whole)
 	}
-	text = bytes.TrimPrefix(bytes.TrimSpace(text), []byte(`\x`))
+	text = geomtext.HexDigits(bytes.TrimSpace(text))
 	if kind, ok := wkt.Begins(text); ok && strings.HasSuffix(kind, "POINT") {
 		return pointGeometry
 	} else if ok {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/plumb/plumb/internal/base/fields"
+	"github.com/plumb/plumb/internal/format/source"
 )
 
 // A CellReader returns the text of one column in a row of a run, which is valid until its next call.
@@ -35,7 +36,7 @@ func (r *Reader) CellReader(name string) (CellReader, error) {
 	return func(run *Run, row int) []byte {
 		text, _ := run.Row(row)
 		for _, name := range path {
-			text = memberOf(text, name)
+			text = source.Member(text, name)
 		}
 		return fields.Text(text)
 	}, nil
@@ -53,17 +54,4 @@ func nthCell(row []byte, column int) []byte {
 
 func noColumn(name string, names []string) error {
 	return fmt.Errorf("there is no column %q; the columns are: %.500s", name, strings.Join(names, ", "))
-}
-
-// memberOf returns the JSON of a member, or nil if value is no object or lacks it.
-func memberOf(value []byte, name string) []byte {
-	if len(value) == 0 || value[0] != '{' {
-		return nil
-	}
-	for key, member := range fields.Members(value) {
-		if string(key) == name {
-			return member
-		}
-	}
-	return nil
 }

@@ -4,25 +4,17 @@ import (
 	"bytes"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/base/advice"
+	"github.com/plumb/plumb/internal/format/geomtext"
 )
 
 // This file judges cells by what they hold, where names do not tell enough.
 
 // isNull reports whether a cell is blank, or null as some program spells it.
 func isNull(cell []byte) bool {
-	cell = bytes.TrimSpace(cell)
-	if len(cell) > len("point empty") {
-		return false
-	}
-	switch strings.ToLower(string(cell)) {
-	case "", `\n`, "null", "na", "n/a", "#n/a", "nan", "none", "point empty":
-		return true
-	}
-	return false
+	return geomtext.IsNull(cell) || bytes.EqualFold(bytes.TrimSpace(cell), []byte("point empty"))
 }
 
 func isNumber(cell []byte, axis int) bool {
