@@ -2,10 +2,12 @@ package main
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -36,11 +38,12 @@ INDEX may be the URL of a plumb serve --write, with its token in PLUMB_TOKEN.`,
 func (a *app) delete(index string, ids []string) (err error) {
 	defer a.timed("deleting")()
 	var changes plumb.Changes
+	list := &idList{app: a, arguments: ids}
 	if remote.IsHTTP(index) {
-		changes, err = a.deleteAtServer(index, ids)
+		changes, err = a.deleteAtServer(index, list)
 	} else {
 		err = a.withWriter(index, func(ix *plumb.Index) (err error) {
-			changes, err = ix.Update(func(b *plumb.Batch) error { return a.eachID(ids, b.Delete) })
+			changes, err = ix.Update(func(b *plumb.Batch) error { return list.each(b.Delete) })
 			return err
 		})
 	}
@@ -49,20 +52,20 @@ func (a *app) delete(index string, ids []string) (err error) {
 	}
 	name := nameOf(index)
 	if changes.Missing > 0 {
-		a.console.warn(fmt.Sprintf("%s: %s not in the index", name, plural(changes.Missing, "id")))
+		a.console.warn(fmt.Sprintf("%s: %s not in the index%s", name, plural(changes.Missing, "id"), list.padding))
 	}
 	a.console.note("%s: %d deleted", name, changes.Deleted)
 	return nil
 }
 
-func (a *app) deleteAtServer(address string, ids []string) (changes plumb.Changes, _ error) {
+func (a *app) deleteAtServer(address string, ids *idList) (changes plumb.Changes, _ error) {
 	server, err := connect(a.ctx, address)
 	if err != nil {
 		return changes, err
 	}
 	list := scratch.NewSpool(a.tempDir, 1<<20)
 	defer list.Close()
-	err = a.eachID(ids, func(id plumb.ID) error {
+	err = ids.each(func(id plumb.ID) error {
 		if list.Size() > 0 {
 			list.Add([]byte{','})
 		}
@@ -75,34 +78,46 @@ func (a *app) deleteAtServer(address string, ids []string) (changes plumb.Change
 	return changes, err
 }
 
-// eachID visits the ID arguments, with those of standard input in place of a -.
-func (a *app) eachID(ids []string, visit func(plumb.ID) error) error {
-	for _, id := range ids {
+// An idList is the ID arguments, with those of standard input in place of a -.
+type idList struct {
+	*app
+	arguments []string
+	// padding remarks on the first line with blanks at an end. They are kept, since an id may have them.
+	padding string
+}
+
+func (l *idList) each(visit func(plumb.ID) error) error {
+	for _, id := range l.arguments {
 		var err error
 		switch id {
 		case "":
 			err = wrongCall("an ID cannot be empty")
 		case "-":
-			err = a.eachListedID(visit)
+			err = l.eachListed(visit)
 		default:
 			err = visit(plumb.ParseID(id))
 		}
-		if err := cmp.Or(err, a.ctx.Err()); err != nil {
+		if err := cmp.Or(err, l.ctx.Err()); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (a *app) eachListedID(visit func(plumb.ID) error) error {
-	text, err := textenc.NewReader(openPipe(a.ctx, "-"), "", nil)
+func (l *idList) eachListed(visit func(plumb.ID) error) error {
+	text, err := textenc.NewReader(openPipe(l.ctx, "-"), "", nil)
 	if err != nil {
 		return err
 	}
 	lines, number := bufio.NewScanner(text), 1
 	lines.Buffer(nil, base.MaxIDBytes+len("\r\n"))
+	lines.Split(cutLine)
 	for ; lines.Scan(); number++ {
-		if id := plumb.ParseID(lines.Text()); !id.IsZero() {
+		line := lines.Text()
+		if l.padding == "" && line != strings.TrimSpace(line) {
+			l.padding = fmt.Sprintf("; blanks count as part of an id, and line %d is %.80q", number, line)
+		}
+		if id := plumb.ParseID(line); !id.IsZero() {
 			if err := visit(id); err != nil {
 				return fmt.Errorf("%s: line %d: %w", stdinName, number, err)
 			}
@@ -112,4 +127,13 @@ func (a *app) eachListedID(visit func(plumb.ID) error) error {
 		return fmt.Errorf("%s: line %d is longer than any id, whose limit is %d bytes", stdinName, number, base.MaxIDBytes)
 	}
 	return inFile(stdinName, lines.Err())
+}
+
+// cutLine is bufio.ScanLines for lines that may also end in CR alone.
+func cutLine(data []byte, atEOF bool) (advance int, line []byte, err error) {
+	at := bytes.IndexAny(data, "\r\n")
+	if at >= 0 && at+1 < len(data) && data[at] == '\r' && data[at+1] != '\n' {
+		return at + 1, data[:at], nil
+	}
+	return bufio.ScanLines(data, atEOF)
 }
