@@ -1,6 +1,7 @@
 """Joins on Dask and Spark, on this machine and on loopback alone."""
 
 import contextlib
+import signal
 import sys
 
 import numpy as np
@@ -49,7 +50,15 @@ def test_dask(zones, trips):
     assert_frame_equal(got, zones.join(trips))
 
 
-def test_spark(zones, trips, monkeypatch, tmp_path):
+@pytest.fixture
+def ctrl_c_restored():
+    """Spark takes Ctrl-C over, and does not give it back when it stops."""
+    handler = signal.getsignal(signal.SIGINT)
+    yield
+    signal.signal(signal.SIGINT, handler)
+
+
+def test_spark(zones, trips, monkeypatch, tmp_path, ctrl_c_restored):
     sql = pytest.importorskip("pyspark.sql")
     monkeypatch.setenv("SPARK_LOCAL_IP", "127.0.0.1")
     monkeypatch.setenv("PYSPARK_PYTHON", sys.executable)
