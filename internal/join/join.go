@@ -72,6 +72,9 @@ func Join(ctx context.Context, ix *plumb.Index, in *points.Reader, out io.Writer
 	if j.fields, err = j.opts.Columns(j.info); err != nil {
 		return Summary{}, err
 	}
+	if err := adviseOnConditions(ix, opts.Where, j.opts.Warn); err != nil {
+		return Summary{}, err
+	}
 	j.plan = newPlan(&j.opts, j.info.Cells, len(j.fields) > 0)
 	j.spanRows = j.plan.run.Rows
 	err = j.run(ctx, out)

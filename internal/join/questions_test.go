@@ -108,3 +108,19 @@ func TestOneStrayFeatureDoesNotBreakMetres(t *testing.T) {
 		}
 	}
 }
+
+func TestNumbersThatAConditionCannotReadAreNamed(t *testing.T) {
+	for _, c := range []struct{ name, where, want string }{
+		{"1,234.5", "NAME>1000", `"1,234.5", which is no plain number`},
+		{"1234,5", "name<=1000", `"1234,5"`},
+		{"１２", "name>1", `"１２"`},
+		{"n/a", "name>1000", ""},
+		{"1,234.5", "name!=1000", ""},
+		{"2024-05-01", "name>2024-01-01", ""},
+	} {
+		ix := indexOf(t, "", box{plumb.IntID(1), "2000", bound(0, 0, 2, 2)}, box{plumb.IntID(2), c.name, bound(0, 0, 2, 2)})
+		if _, got := joinText(t, ix, "x,y\n1,1\n", queryOf(t, "where "+c.where)); !strings.Contains(got, c.want) || c.want == "" && got != "" {
+			t.Errorf("%s on %s: got %q", c.where, c.name, got)
+		}
+	}
+}

@@ -9,6 +9,7 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/plumb/plumb/internal/base/decimal"
 	"github.com/plumb/plumb/internal/base/fields"
@@ -138,8 +139,7 @@ func (t *Test) holdsForBoolean(word []byte) bool {
 // HoldsForText applies the test to a text. Only the same text equals it, so 06037 is not 6037.
 // To be ordered against a number it must read as one: as text, 9 would be above 10, and n/a too.
 func (t *Test) HoldsForText(text []byte) bool {
-	isOrdering := t.passing != equal && t.passing&unlike == 0
-	if t.isNumber && isOrdering {
+	if t.OrdersNumbers() {
 		return t.HoldsForNumber(text)
 	}
 	return t.passing&outcomeOf(bytes.Compare(text, t.value)) != 0
@@ -160,4 +160,20 @@ func (t *Test) HoldsForNumber(text []byte) bool {
 		}
 	}
 	return t.passing&outcomeOf(order) != 0
+}
+
+// OrdersNumbers reports whether the test is one of <, <=, > and >= against a number.
+func (t *Test) OrdersNumbers() bool { return t.isNumber && t.passing != equal && t.passing&unlike == 0 }
+
+// Unreadable returns the property's text if that has a digit and yet fails for being no number, as 1,234.5 does.
+func (t *Test) Unreadable(properties []byte) []byte {
+	found := t.field.In(properties)
+	if !t.OrdersNumbers() || len(found) == 0 || found[0] != '"' {
+		return nil
+	}
+	text := fields.Text(found)
+	if _, ok := decimal.Parse(text); ok || !bytes.ContainsFunc(text, unicode.IsDigit) {
+		return nil
+	}
+	return text
 }

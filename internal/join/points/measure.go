@@ -63,7 +63,14 @@ func (r *Reader) readMeasure(m *measure, cell []byte, mark byte) {
 		return
 	}
 	r.quantities.mark, r.quantities.stated = mark, r.opts.Decimal == mark && mark != 0
-	if m.value = r.quantities.parseQuantity(cell); math.IsNaN(m.value) {
+	m.value = r.quantities.parseQuantity(cell)
+	switch word := bytes.TrimSpace(cell); {
+	case !math.IsNaN(m.value):
+	case bytes.EqualFold(word, []byte("true")):
+		m.value = 1
+	case bytes.EqualFold(word, []byte("false")):
+		m.value = 0
+	default:
 		r.noteUnmeasurable(m, cell)
 	}
 }

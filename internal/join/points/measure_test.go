@@ -38,6 +38,8 @@ func TestMeasuresOfText(t *testing.T) {
 		{"x;y;v\n1,5;1;2,125\n1;1;1.234,5\n1;1;1.234\n", "v", "2.125 1234.5 1234", ""},
 		{"x;y;v\n1;1;1,234\n", "v", "NaN", `"1,234" in row 0`},
 		{`{"x":1,"y":1}{"x":1,"y":1,"v":"2.5"}{"x":1,"y":1,"V":3}{"x":1,"y":1,"v":null}{"x":1,"y":1,"v":[1]}`, "v", "NaN 2.5 3 NaN NaN", "1 cell"},
+		{"x,y,v\n1,1,True\n1,1,FALSE\n", "v", "1 0", ""},
+		{`{"x":1,"y":1,"v":true}{"x":1,"y":1,"v":false}`, "v", "1 0", ""},
 		{`{"x":1,"y":1,"trip":{"fare":9}}`, "trip.fare", "9", ""},
 		{`{"type":"Feature","properties":{"v":4},"geometry":{"type":"Point","coordinates":[1,2]}}`, "v", "4", ""},
 		{`<gpx><wpt lon="1" lat="2"><ele>31.5</ele></wpt></gpx>`, "ele", "31.5", ""},
