@@ -60,12 +60,15 @@ type Options struct {
 	// Unbuffered takes each update all the way down at once, as the structures before the
 	// paper do. It is for comparison.
 	Unbuffered bool
+	// Unguided makes Shoot go by bounds alone, without the paper's rule of two pointers a level.
+	// It too is for comparison.
+	Unguided bool
 
 	_ [0]func() // not comparable, so that a later release may add any field
 }
 
 func (o *Options) config() engine.Config {
-	return engine.Config{Memory: cmp.Or(o.Memory, engine.DefaultMemory), TempDir: o.TempDir, Unbuffered: o.Unbuffered}
+	return engine.Config{Memory: cmp.Or(o.Memory, engine.DefaultMemory), TempDir: o.TempDir, Unbuffered: o.Unbuffered, Unguided: o.Unguided}
 }
 
 // An Index is an open set of segments. It is not safe for concurrent use.

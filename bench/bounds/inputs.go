@@ -2,6 +2,7 @@ package main
 
 import (
 	"math"
+	"slices"
 
 	"github.com/paulmach/orb"
 
@@ -25,6 +26,11 @@ var inputs = []input{
 	{name: "few x", segment: fewX},
 	{name: "sorted", segment: leftToRight, sorted: true},
 	{name: "dead run", segment: stacked, deadRun: true},
+	{name: "chevrons", segment: chevron},
+}
+
+func inputNamed(name string) input {
+	return inputs[slices.IndexFunc(inputs, func(in input) bool { return in.name == name })]
 }
 
 // random returns the kth of the numbers in [0, 1) that belong to segment i.
@@ -36,7 +42,7 @@ func random(i, k int64) float64 {
 }
 
 // Each segment keeps to a band of its own, of which there are 2^bandBits in the unit square.
-const bandBits = 28
+const bandBits = 30
 
 // scattered sends different numbers to different bands, far apart.
 func scattered(i int64) int64 { return i * 0x9E3779B1 & (1<<bandBits - 1) }
@@ -75,4 +81,17 @@ func leftToRight(i, n int64) segments.Segment {
 // stacked segments all cross the middle, and the first n lie in the order of their numbers.
 func stacked(i, n int64) segments.Segment {
 	return inBand(i, i%n*((1<<bandBits)/n)+i/n, random(i, 0)/2, 0.5+random(i, 1)/2)
+}
+
+// chevron segments pair up into nested chevrons with their tips on x = 0: a long arm that rises with
+// the band, and a short one that falls. No trapezoid fits a group of both kinds, so bounds rule out
+// little, and a query is short only by the rule of two pointers.
+func chevron(i, _ int64) segments.Segment {
+	at := func(x, inBand float64) orb.Point {
+		return orb.Point{x, x/4 + (float64(scattered(i/2))+inBand)/(1<<bandBits)}
+	}
+	if i%2 == 0 {
+		return segments.Segment{ID: i, A: at(0, 0.5), B: at(random(i, 0), 0.9)}
+	}
+	return segments.Segment{ID: i, A: at(0, 0.5), B: at(0.25/(1<<bandBits), 0.2)}
 }

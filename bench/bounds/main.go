@@ -1,30 +1,38 @@
 // Command bounds measures the paper's bounds in block I/Os, and draws them for docs/paper.md.
 // The counts depend on the seed, and not on the machine.
 //
-//	go run -C bench ./bounds            # everything: writes docs/bounds.md and its plots
-//	go run -C bench ./bounds -headline  # ten million short segments only
+//	go run -C bench ./bounds                 # all that docs/bounds.json lacks; delete it to start afresh
+//	go run -C bench ./bounds -n 100000000    # and 10^8 segments, which takes an hour and 40 GB
+//	go run -C bench ./bounds -only long      # one input again
+//	go run -C bench ./bounds -headline       # ten million short segments, and no file is written
 package main
 
 import (
+	"encoding/json"
+	"errors"
 	"flag"
 	"fmt"
+	"io/fs"
 	"log"
 	"os"
+	"path/filepath"
 	"slices"
 )
 
 var (
-	headline = flag.Bool("headline", false, "measure only 10^7 short segments with B = 1024 and ε = 1/2")
-	docs     = flag.String("docs", "../docs", "where the tables and plots go")
+	headline = flag.Bool("headline", false, "measure only short segments, with the largest N, B = 1024 and ε = 1/2")
+	docs     = flag.String("docs", "../docs", "where the results, tables and plots go")
 	largest  = flag.Int64("n", 10_000_000, "the largest number of segments")
-	capped   = flag.Int64("cap", 2_000_000, "above this N, inputs other than short get only as many updates as at this N")
-	only     = flag.String("only", "", "measure this input alone, and keep the other rows of bounds.md")
+	updated  = flag.Int64("cap", 10_000_000, "above this N, only short segments are updated, and only with mixed updates")
+	only     = flag.String("only", "", "measure this input alone, even where it has results")
 	seed     = flag.Int64("seed", 1, "picks the segments, the updates and the queries")
 )
 
 const (
 	defaultB       = 1024
 	defaultEpsilon = 0.5
+	// shapeN is the N at which B and ε are varied.
+	shapeN = 1_000_000
 )
 
 func main() {
@@ -40,46 +48,75 @@ func main() {
 	}
 }
 
-func run(dir string) error {
-	measure := func(trials ...trial) (results []result, err error) {
-		for _, t := range trials {
-			var r result
-			if *only == "" || *only == t.name {
-				r, err = t.measure(dir)
-			} else {
-				r, err = t.recorded(*docs)
-			}
-			if err != nil {
-				return nil, err
-			}
-			fmt.Println(r.row())
-			results = append(results, r)
+// trials lists the quick ones first.
+func trials() (all []Trial) {
+	for n := int64(10_000); n <= *largest; n *= 10 {
+		for _, in := range inputs {
+			all = append(all, Trial{in.name, n, defaultB, defaultEpsilon})
 		}
-		return results, nil
+		if n != shapeN {
+			continue
+		}
+		for _, b := range []int{64, 256, 4096} {
+			all = append(all, Trial{inputs[0].name, n, b, defaultEpsilon})
+		}
+		for _, epsilon := range []float64{0.3, 0.7, 0.9} {
+			all = append(all, Trial{inputs[0].name, n, defaultB, epsilon})
+		}
 	}
-	fmt.Print(tableHead)
+	return all
+}
+
+func run(dir string) error {
 	if *headline {
-		r, err := measure(trial{input: inputs[0], n: *largest, b: defaultB, epsilon: defaultEpsilon})
+		r, err := Trial{inputs[0].name, *largest, defaultB, defaultEpsilon}.measure(dir)
 		if err == nil {
-			fmt.Printf("update_ios=%.4f unbuffered_ios=%.2f\n", r[0].update, r[0].unbuffered)
+			fmt.Printf("update_ios=%.4f unbuffered_ios=%.2f\n", r.Update, r.Unbuffered)
 		}
 		return err
 	}
-	var byN, byB, byEpsilon []trial
-	for _, in := range inputs {
-		for n := int64(10_000); n <= *largest; n *= 10 {
-			byN = append(byN, trial{in, n, defaultB, defaultEpsilon, true})
-		}
-	}
-	for _, b := range []int{64, 256, 1024, 4096} {
-		byB = append(byB, trial{inputs[0], *largest / 10, b, defaultEpsilon, true})
-	}
-	for _, epsilon := range []float64{0.3, 0.5, 0.7, 0.9} {
-		byEpsilon = append(byEpsilon, trial{inputs[0], *largest / 10, defaultB, epsilon, true})
-	}
-	results, err := measure(slices.Concat(byN, byB, byEpsilon)...)
+	path := filepath.Join(*docs, "bounds.json")
+	results, err := load(path)
 	if err != nil {
 		return err
 	}
-	return report(*docs, results[:len(byN)], results[len(byN):][:len(byB)], results[len(byN)+len(byB):])
+	for _, t := range trials() {
+		isSame := func(r result) bool { return r.Trial == t }
+		if *only != t.Input && (*only != "" || slices.ContainsFunc(results, isSame)) {
+			continue
+		}
+		r, err := t.measure(dir)
+		if err != nil {
+			return err
+		}
+		fmt.Printf("%+v\n", r)
+		results = append(slices.DeleteFunc(results, isSame), r)
+		if err := save(path, results); err != nil {
+			return err
+		}
+	}
+	return report(*docs, results)
+}
+
+func load(path string) (results []result, err error) {
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	return results, json.Unmarshal(data, &results)
+}
+
+// save writes a result a line.
+func save(path string, results []result) error {
+	data, before := []byte(nil), "[\n"
+	for _, r := range results {
+		line, err := json.Marshal(r)
+		if err != nil {
+			return err
+		}
+		data, before = append(append(data, before...), line...), ",\n"
+	}
+	return os.WriteFile(path, append(data, "\n]\n"...), 0o666)
 }

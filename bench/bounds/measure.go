@@ -16,38 +16,44 @@ import (
 const (
 	segmentBytes      = 64
 	queries           = 1000
+	unguidedQueries   = 200
 	unbufferedUpdates = 2000
 )
 
-// A trial is one index.
-type trial struct {
-	input
-	n       int64
-	b       int
-	epsilon float64
-	// apart also measures inserts alone and deletes alone.
-	apart bool
+// A Trial is one index.
+type Trial struct {
+	Input   string
+	N       int64
+	B       int
+	Epsilon float64
 }
 
 // A result is in I/Os: for each update, for each block of input built, and for each query
-// with nothing cached.
+// with nothing cached. What was not measured is 0.
 type result struct {
-	trial
-	fanOut, height       int
-	build                float64
-	bytesBuilt, bytesEnd float64 // of the file, for each segment
-	queryMean            float64
-	queryWorst           int64
-	insert, delete       float64
-	update, unbuffered   float64
+	Trial
+	FanOut, Height       int
+	Build                float64
+	BytesBuilt, BytesEnd float64 // of the file, for each segment
+	Query, Unguided      reads
+	Insert, Delete       float64
+	Update, Unbuffered   float64
+}
+
+type reads struct {
+	Mean  float64
+	Worst int64
 }
 
 // memory is a twentieth of the data, or the least that an index takes.
-func (t trial) memory() int64 { return max(t.n*segmentBytes/20, 64*int64(t.b)*segmentBytes) }
+func (t Trial) memory() int64 { return max(t.N*segmentBytes/20, 64*int64(t.B)*segmentBytes) }
 
 // A subject is an open index, and the numbers of the segments in it.
 type subject struct {
-	trial
+	input
+	n     int64
+	path  string
+	opts  segments.Options
 	ix    *segments.Index
 	alive []int64
 	next  int64
@@ -93,9 +99,9 @@ func (s *subject) cost(count int64, step func()) float64 {
 }
 
 // ask shoots rays with an empty cache, and checks each answer against a segment known to be there.
-func (s *subject) ask(r *result, from func() (p orb.Point, above int64)) {
+func (s *subject) ask(r *reads, rays int, from func() (p orb.Point, above int64)) {
 	total := int64(0)
-	for range queries {
+	for range rays {
 		p, above := from()
 		s.ix.DropCache()
 		before := s.ios()
@@ -104,9 +110,9 @@ func (s *subject) ask(r *result, from func() (p orb.Point, above int64)) {
 		if !slices.ContainsFunc(hit.Segments, func(found segments.Segment) bool { return found.ID == above }) {
 			s.do(fmt.Errorf("%s: a ray from %v met %v, not segment %d", s.name, p, hit.Segments, above))
 		}
-		total, r.queryWorst = total+s.ios()-before, max(r.queryWorst, s.ios()-before)
+		total, r.Worst = total+s.ios()-before, max(r.Worst, s.ios()-before)
 	}
-	r.queryMean, r.height = max(r.queryMean, float64(total)/queries), max(r.height, s.ix.Shape().Height)
+	r.Mean = max(r.Mean, float64(total)/float64(rays))
 }
 
 // underAnySegment returns a point in a random segment's band, just under that segment.
@@ -119,14 +125,14 @@ func (s *subject) underAnySegment() (orb.Point, int64) {
 
 // askUnderDeadRun deletes a fifth of the stack, too little for a rebuild, in random order.
 // It then shoots from within the gap.
-func (s *subject) askUnderDeadRun(r *result) {
+func (s *subject) askUnderDeadRun(r *reads) {
 	first, count := s.n/2, s.n/5
 	for _, i := range s.rng.Perm(int(count)) {
 		s.do(s.ix.Delete(s.segment(first+int64(i), s.n)))
 	}
 	s.do(s.ix.Commit())
 	s.alive = slices.Delete(s.alive, int(first), int(first+count))
-	s.ask(r, func() (orb.Point, int64) {
+	s.ask(r, queries, func() (orb.Point, int64) {
 		x, above := 0.25+s.rng.Float64()/2, first+count
 		for at := s.segment(above, s.n); x < at.A[0] || x > at.B[0]; at = s.segment(above, s.n) {
 			above++
@@ -136,61 +142,74 @@ func (s *subject) askUnderDeadRun(r *result) {
 	})
 }
 
-func (t trial) measure(dir string) (r result, err error) {
-	path, opts := filepath.Join(dir, "segments.plumb"), segments.Options{B: t.b, Epsilon: t.epsilon, Memory: t.memory(), TempDir: dir}
-	defer os.Remove(path)
-	s := &subject{trial: t, rng: rand.New(rand.NewPCG(uint64(*seed), uint64(t.n)))}
-	s.ix, err = segments.Build(context.Background(), path, func(yield func(segments.Segment) bool) {
-		for ; !t.sorted && s.next < t.n && yield(t.segment(s.next, t.n)); s.next++ {
+// reopen opens the index again, with the parts of the paper that are to be left out.
+func (s *subject) reopen(unbuffered, unguided bool) (err error) {
+	if err := s.ix.Close(); err != nil {
+		return err
+	}
+	s.opts.Unbuffered, s.opts.Unguided = unbuffered, unguided
+	s.ix, err = segments.Open(s.path, &s.opts)
+	return err
+}
+
+func (s *subject) bytesEach() float64 { return float64(s.ix.Shape().FileBytes) / float64(s.n) }
+
+func (t Trial) measure(dir string) (r result, err error) {
+	s := &subject{input: inputNamed(t.Input), n: t.N, path: filepath.Join(dir, "segments.plumb"), rng: rand.New(rand.NewPCG(uint64(*seed), uint64(t.N)))}
+	s.opts = segments.Options{B: t.B, Epsilon: t.Epsilon, Memory: t.memory(), TempDir: dir}
+	defer os.Remove(s.path)
+	s.ix, err = segments.Build(context.Background(), s.path, func(yield func(segments.Segment) bool) {
+		for ; !s.sorted && s.next < t.N && yield(s.segment(s.next, t.N)); s.next++ {
 			s.alive = append(s.alive, s.next)
 		}
-	}, &opts)
+	}, &s.opts)
 	if err != nil {
 		return r, err
 	}
-	r = result{trial: t, fanOut: s.ix.Shape().FanOut}
-	if t.sorted {
-		r.insert = s.cost(t.n, s.insertOne)
+	r = result{Trial: t, FanOut: s.ix.Shape().FanOut}
+	if s.sorted {
+		r.Insert = s.cost(t.N, s.insertOne)
 	}
-	bulkIOs := float64(s.ios()) // for a sorted input, more than a build takes
-	r.build, r.bytesBuilt = float64(s.ios())*float64(t.b)/float64(t.n), float64(s.ix.Shape().FileBytes)/float64(t.n)
-	if s.ask(&r, s.underAnySegment); t.deadRun {
-		s.askUnderDeadRun(&r)
+	r.Build, r.BytesBuilt, r.Height = float64(s.ios())*float64(t.B)/float64(t.N), s.bytesEach(), s.ix.Shape().Height
+	s.ask(&r.Query, queries, s.underAnySegment)
+
+	if err := s.reopen(false, true); err != nil {
+		return r, err
+	}
+	s.ask(&r.Unguided, unguidedQueries, s.underAnySegment)
+	if err := s.reopen(false, false); err != nil {
+		return r, err
+	}
+	if s.deadRun {
+		s.askUnderDeadRun(&r.Query)
 	}
 
 	// The same tree with its buffers off, while they are still empty or nearly.
-	reopen := func(unbuffered bool) error {
-		if err := s.ix.Close(); err != nil {
-			return err
-		}
-		opts.Unbuffered = unbuffered
-		s.ix, err = segments.Open(path, &opts)
-		return err
-	}
-	if err := reopen(true); err != nil {
+	if err := s.reopen(true, false); err != nil {
 		return r, err
 	}
-	r.unbuffered = s.cost(unbufferedUpdates, s.updateOne)
-	if err := reopen(false); err != nil {
+	r.Unbuffered = s.cost(unbufferedUpdates, s.updateOne)
+	if err := s.reopen(false, false); err != nil {
 		return r, err
 	}
-
-	// Queries are asked when the buffers are full, and the updates go on past a global rebuild.
-	// If they are capped short of it, each delete is charged its share: a scan and a build for N/2.
-	scale, rebuild := t.n, 0.0
-	if t.name != inputs[0].name && t.n > *capped {
-		scale, rebuild = *capped, (bulkIOs+float64(s.ix.Shape().FileBytes)/float64(t.b*segmentBytes))/float64(t.n/2)
-	}
-	r.update = s.cost(scale/2, s.updateOne) * 0.4
-	s.ask(&r, s.underAnySegment)
-	r.update += s.cost(scale*3/4, s.updateOne)*0.6 + rebuild/2
-	r.bytesEnd = float64(s.ix.Shape().FileBytes) / float64(t.n)
-	if t.apart {
-		if insert := s.cost(scale/2, s.insertOne); !t.sorted {
-			r.insert = insert
-		}
-		r.delete = s.cost(scale/2, s.deleteOne) + rebuild
+	if t.N <= *updated || t.Input == inputs[0].name {
+		s.measureUpdates(&r)
 	}
 	s.do(s.ix.Close())
 	return r, s.err
+}
+
+// measureUpdates goes on until the buffers have filled many times over, and asks queries in the midst.
+func (s *subject) measureUpdates(r *result) {
+	r.Update = s.cost(s.n/2, s.updateOne) * 0.4
+	s.ask(&r.Query, queries, s.underAnySegment)
+	r.Update += s.cost(s.n*3/4, s.updateOne) * 0.6
+	r.BytesEnd, r.Height = s.bytesEach(), max(r.Height, s.ix.Shape().Height)
+	if s.n > *updated {
+		return
+	}
+	if insert := s.cost(s.n/2, s.insertOne); !s.sorted {
+		r.Insert = insert
+	}
+	r.Delete = s.cost(int64(len(s.alive))*2/3, s.deleteOne) // past a global rebuild
 }

@@ -1,72 +1,34 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
-
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/plotutil"
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgimg"
 )
-
-const tableHead = `| Input | N | B | ε | f | h | Update | Unbuffered | Insert | Delete | Query, mean | Query, worst | Worst ÷ h² | Build | Bytes ÷ N, built | Bytes ÷ N, updated |
-| --- | --: | --: | --: | --: | --: | --: | --: | --: | --: | --: | --: | --: | --: | --: | --: |
-`
-
-func (r result) worstOverSquare() float64 { return float64(r.queryWorst) / float64(r.height*r.height) }
-
-func (r result) row() string {
-	apart := "– | –"
-	if r.apart {
-		apart = fmt.Sprintf("%.3f | %.3f", r.insert, r.delete)
-	}
-	return fmt.Sprintf("| %s | 10^%.0f | %d | %.1f | %d | %d | %.3f | %.1f | %s | %.1f | %d | %.2f | %.1f | %.0f | %.0f |",
-		r.name, math.Log10(float64(r.n)), r.b, r.epsilon, r.fanOut, r.height, r.update, r.unbuffered, apart,
-		r.queryMean, r.queryWorst, r.worstOverSquare(), r.build, r.bytesBuilt, r.bytesEnd)
-}
-
-// recorded reads a trial's row back from the tables.
-func (t trial) recorded(dir string) (result, error) {
-	text, err := os.ReadFile(filepath.Join(dir, "bounds.md"))
-	if err != nil {
-		return result{}, err
-	}
-	r := result{trial: t}
-	_, row, _ := strings.Cut(string(text), fmt.Sprintf("| %s | 10^%.0f | %d | %.1f |", t.name, math.Log10(float64(t.n)), t.b, t.epsilon))
-	var derived float64
-	_, err = fmt.Sscan(strings.ReplaceAll(row, "|", " "), &r.fanOut, &r.height, &r.update, &r.unbuffered, &r.insert, &r.delete,
-		&r.queryMean, &r.queryWorst, &derived, &r.build, &r.bytesBuilt, &r.bytesEnd)
-	if err != nil {
-		return r, fmt.Errorf("bounds.md has no row for %d %s segments: %w", t.n, t.name, err)
-	}
-	return r, nil
-}
 
 const preface = `# The bounds, measured
 
-Written by ` + "`go run -C bench ./bounds`" + `. [paper.md](paper.md) says what the figures show.
+Written by ` + "`go run -C bench ./bounds`" + `, from [bounds.json](bounds.json). [paper.md](paper.md) says what the figures show.
 
 All costs are block I/Os. One I/O is one read or write of up to B × 64 bytes, and a longer one counts
 for each block. Scratch files count too. Memory is a twentieth of N × 64 bytes, or 64 blocks if that is more.
+B is 1,024 and ε is 1/2, unless a table says otherwise. A dash stands for a run that was left out, since it takes hours.
 
 | Column | Method |
 | --- | --- |
 | f, h | The fan-out, and the interval tree's greatest height |
-| Update | Each of 1.25 N random updates, half of them deletes. Splits, one global rebuild and the final flush are included |
+| Update | Each of 1.25 N random updates, half of them deletes. Splits, the rebuilds that they cause and the final flush are included |
 | Unbuffered | Each of 2,000 such updates to the same tree with its buffers off, before the others |
-| Insert, Delete | Each of N/2 of one kind, after the mixed updates. For "sorted", Insert is the growth from empty |
-| Query | Reads with nothing cached. Rounds of 1,000 rays, each answer checked: after the build, and amid the updates. The mean is that of the dearest round |
-| | Above N = %d (` + "`-cap`" + `), inputs other than "short" get only the updates of that N. Those end before the global rebuild, so each delete is charged its share of a scan and of the measured build |
+| Insert | Each of N/2 inserts, after the mixed updates. For "sorted" it is the growth from empty |
+| Delete | Each delete of two thirds of the segments, after those. This includes a global rebuild, which only a map that shrinks or wanders needs |
 | Build | For each B segments. For "sorted" it is the growth from empty |
-| Bytes ÷ N | The size of the file. "Updated" includes the free space that a global rebuild leaves |
+| Bytes ÷ N | The size of the file, free space included: as built, and after the mixed updates |
+| Mean, worst | Reads with nothing cached. Rounds of 1,000 rays, each answer checked: after the build, and amid the updates. The mean is that of the dearest round |
+| Without the rule | 200 such rays after the build, with the rule of two pointers taken out, so that they go by bounds alone |
 
 | Input | Segments, in slanted bands that keep them from crossing |
 | --- | --- |
@@ -75,118 +37,101 @@ for each block. Scratch files count too. Memory is a twentieth of N × 64 bytes,
 | few x | With all ends on eight lines. Half of the rays run along those lines |
 | sorted | Short ones, inserted from left to right into an empty index |
 | dead run | All crossing one line. A fifth of them, neighbours, are deleted, and one round of rays starts at the bottom of the gap |
+| chevrons | Nested chevrons with their tips on one line, each with a long rising arm and a short falling one. No trapezoid fits a group of them |
 `
 
-func report(dir string, byN, byB, byEpsilon []result) error {
+// A column shows a dash for a value of 0.
+type column struct {
+	head, format string
+	value        func(result) float64
+}
+
+func (r result) logB() float64 { return math.Log(float64(r.N)) / math.Log(float64(r.B)) }
+
+var (
+	size       = column{"N", "10^%.0f", func(r result) float64 { return math.Log10(float64(r.N)) }}
+	block      = column{"B", "%.0f", func(r result) float64 { return float64(r.B) }}
+	epsilon    = column{"ε", "%.1f", func(r result) float64 { return r.Epsilon }}
+	fanOut     = column{"f", "%.0f", func(r result) float64 { return float64(r.FanOut) }}
+	height     = column{"h", "%.0f", func(r result) float64 { return float64(r.Height) }}
+	update     = column{"Update", "%.3f", func(r result) float64 { return r.Update }}
+	unbuffered = column{"Unbuffered", "%.1f", func(r result) float64 { return r.Unbuffered }}
+	inserts    = column{"Insert", "%.3f", func(r result) float64 { return r.Insert }}
+	deletes    = column{"Delete", "%.3f", func(r result) float64 { return r.Delete }}
+	build      = column{"Build", "%.1f", func(r result) float64 { return r.Build }}
+	bytesBuilt = column{"Bytes ÷ N, built", "%.0f", func(r result) float64 { return r.BytesBuilt }}
+	bytesEnd   = column{"Bytes ÷ N, updated", "%.0f", func(r result) float64 { return r.BytesEnd }}
+
+	logB          = column{"log_B N", "%.2f", result.logB}
+	logBSquared   = column{"(log_B N)²", "%.2f", func(r result) float64 { return r.logB() * r.logB() }}
+	mean          = column{"Mean", "%.1f", func(r result) float64 { return r.Query.Mean }}
+	worst         = column{"Worst", "%.0f", func(r result) float64 { return float64(r.Query.Worst) }}
+	overLog       = column{"Worst ÷ log_B N", "%.1f", func(r result) float64 { return worst.value(r) / r.logB() }}
+	overSquare    = column{"Worst ÷ (log_B N)²", "%.1f", func(r result) float64 { return worst.value(r) / logBSquared.value(r) }}
+	unguidedMean  = column{"Without the rule, mean", "%.1f", func(r result) float64 { return r.Unguided.Mean }}
+	unguidedWorst = column{"Without the rule, worst", "%.0f", func(r result) float64 { return float64(r.Unguided.Worst) }}
+)
+
+func table(title string, results []result, columns ...column) string {
 	var text strings.Builder
-	fmt.Fprintf(&text, preface, *capped)
-	for i, section := range [][]result{byN, byB, byEpsilon} {
-		fmt.Fprintf(&text, "\n## Against %s\n\n%s", []string{"N", "B", "ε"}[i], tableHead)
-		for _, r := range section {
-			fmt.Fprintln(&text, r.row())
+	fmt.Fprintf(&text, "\n## %s\n\n| Input |", title)
+	for _, c := range columns {
+		fmt.Fprintf(&text, " %s |", c.head)
+	}
+	fmt.Fprintf(&text, "\n| --- |%s\n", strings.Repeat(" --: |", len(columns)))
+	for _, r := range results {
+		fmt.Fprintf(&text, "| %s |", r.Input)
+		for _, c := range columns {
+			if v := c.value(r); v == 0 {
+				text.WriteString(" – |")
+			} else {
+				fmt.Fprintf(&text, " "+c.format+" |", v)
+			}
+		}
+		text.WriteString("\n")
+	}
+	return text.String()
+}
+
+func report(dir string, results []result) error {
+	place := func(r result) int { return slices.IndexFunc(inputs, func(in input) bool { return in.name == r.Input }) }
+	slices.SortFunc(results, func(a, b result) int {
+		return cmp.Or(place(a)-place(b), cmp.Compare(a.N, b.N), a.B-b.B, cmp.Compare(a.Epsilon, b.Epsilon))
+	})
+	var byN, byB, byEpsilon []result
+	for _, r := range results {
+		isShaped := r.N == shapeN && r.Input == inputs[0].name
+		if r.B == defaultB && r.Epsilon == defaultEpsilon {
+			byN = append(byN, r)
+		}
+		if isShaped && r.Epsilon == defaultEpsilon {
+			byB = append(byB, r)
+		}
+		if isShaped && r.B == defaultB {
+			byEpsilon = append(byEpsilon, r)
 		}
 	}
-	if err := os.WriteFile(filepath.Join(dir, "bounds.md"), []byte(text.String()), 0o666); err != nil {
+	shaped := []column{size, block, epsilon, fanOut, height, update, unbuffered, inserts, deletes, mean, worst, overSquare, bytesBuilt}
+	text := preface +
+		table("Updates and space against N", byN, size, height, update, unbuffered, inserts, deletes, build, bytesBuilt, bytesEnd) +
+		table("Queries against N", byN, size, logB, logBSquared, mean, worst, overLog, overSquare, unguidedMean, unguidedWorst) +
+		table("Against B", byB, shaped...) + table("Against ε", byEpsilon, shaped...)
+	if err := os.WriteFile(filepath.Join(dir, "bounds.md"), []byte(text), 0o666); err != nil {
 		return err
 	}
-	n := axis{"N", func(r result) float64 { return float64(r.n) }, true}
-	b := axis{"B", func(r result) float64 { return float64(r.b) }, true}
-	epsilon := axis{"ε", func(r result) float64 { return r.epsilon }, false}
-	update := axis{"I/Os an update (dashed: buffers off)", func(r result) float64 { return r.update }, true}
-	unbuffered := axis{"", func(r result) float64 { return r.unbuffered }, true}
-	worst := axis{"Reads a query: worst (dashed: mean)", func(r result) float64 { return float64(r.queryWorst) }, false}
-	mean := axis{"", func(r result) float64 { return r.queryMean }, false}
+	return drawPlots(dir, byN, byB, byEpsilon)
+}
+
+func drawPlots(dir string, byN, byB, byEpsilon []result) error {
+	n, b, e := axis{"N", func(r result) float64 { return float64(r.N) }, true}, axis{"B", block.value, true}, axis{"ε", epsilon.value, false}
+	updates := []axis{{"I/Os an update (dashed: buffers off)", update.value, true}, {"", unbuffered.value, true}}
+	queries := []axis{{"Reads a query: worst (dashed: mean)", worst.value, false}, {"", mean.value, false}}
 	err := drawPanels(filepath.Join(dir, "bounds-n.png"), []panel{
-		{byN, n, []axis{update, unbuffered}}, {byN, n, []axis{worst, mean}},
-		{byN, n, []axis{{"Worst reads ÷ height²", result.worstOverSquare, false}}},
-		{byN, n, []axis{{"Bytes ÷ N, as built", func(r result) float64 { return r.bytesBuilt }, false}}},
+		{byN, n, updates}, {byN, n, []axis{{"Worst reads a query (dashed: without the rule)", worst.value, true}, {"", unguidedWorst.value, true}}},
+		{byN, n, []axis{{overSquare.head, overSquare.value, false}}}, {byN, n, []axis{{bytesBuilt.head, bytesBuilt.value, false}}},
 	})
 	if err != nil {
 		return err
 	}
-	return drawPanels(filepath.Join(dir, "bounds-b.png"), []panel{
-		{byB, b, []axis{update, unbuffered}}, {byB, b, []axis{worst, mean}},
-		{byEpsilon, epsilon, []axis{update, unbuffered}}, {byEpsilon, epsilon, []axis{worst, mean}},
-	})
-}
-
-type axis struct {
-	label string
-	value func(result) float64
-	log   bool
-}
-
-// A panel has, for each input, a solid line for its first y and a dashed one for its second.
-type panel struct {
-	results []result
-	x       axis
-	ys      []axis
-}
-
-func (pn panel) plot(legend bool) (*plot.Plot, error) {
-	p := plot.New()
-	p.Title.Text, p.X.Label.Text, p.Legend.Top = pn.ys[0].label, pn.x.label, true
-	p.Add(plotter.NewGrid())
-	var ticks plot.ConstantTicks
-	for i, in := range inputs {
-		for dashed, y := range pn.ys {
-			var points plotter.XYs
-			for _, r := range pn.results {
-				if r.name == in.name {
-					points = append(points, plotter.XY{X: pn.x.value(r), Y: y.value(r)})
-					ticks = append(ticks, plot.Tick{Value: pn.x.value(r), Label: strconv.FormatFloat(pn.x.value(r), 'g', 4, 64)})
-				}
-			}
-			if len(points) == 0 {
-				continue
-			}
-			line, marks, err := plotter.NewLinePoints(points)
-			if err != nil {
-				return nil, err
-			}
-			line.Color, line.Width, line.Dashes = plotutil.DarkColors[i], vg.Points(1.5), plotutil.Dashes(dashed)
-			marks.Color, marks.Shape = line.Color, plotutil.Shape(i)
-			if p.Add(line, marks); legend && dashed == 0 {
-				p.Legend.Add(in.name, line, marks)
-			}
-		}
-	}
-	slices.SortFunc(ticks, func(a, b plot.Tick) int { return strings.Compare(a.Label, b.Label) })
-	if p.X.Tick.Marker = slices.Compact(ticks); pn.x.log {
-		p.X.Scale = plot.LogScale{}
-	}
-	if pn.ys[0].log {
-		p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
-	} else {
-		p.Y.Min = 0
-	}
-	return p, nil
-}
-
-// drawPanels draws four panels, two by two.
-func drawPanels(path string, panels []panel) error {
-	plots := [][]*plot.Plot{nil, nil}
-	for i, pn := range panels {
-		p, err := pn.plot(i == 2 && len(pn.ys) == 1)
-		if err != nil {
-			return err
-		}
-		plots[i/2] = append(plots[i/2], p)
-	}
-	image, pad := vgimg.New(24*vg.Centimeter, 17*vg.Centimeter), 4*vg.Millimeter
-	tiles := draw.Tiles{Rows: 2, Cols: 2, PadX: 2 * pad, PadY: pad, PadTop: pad, PadBottom: pad, PadLeft: pad, PadRight: pad}
-	for i, row := range plot.Align(plots, tiles, draw.New(image)) {
-		for j, canvas := range row {
-			plots[i][j].Draw(canvas)
-		}
-	}
-	file, err := os.Create(path)
-	if err != nil {
-		return err
-	}
-	if _, err := (vgimg.PngCanvas{Canvas: image}).WriteTo(file); err != nil {
-		file.Close()
-		return err
-	}
-	return file.Close()
+	return drawPanels(filepath.Join(dir, "bounds-b.png"), []panel{{byB, b, updates}, {byB, b, queries}, {byEpsilon, e, updates}, {byEpsilon, e, queries}})
 }

@@ -167,7 +167,9 @@ func (e *Env) Free(ref pager.Ref) { e.RunBlocks(ref, e.Store.Free) }
 
 // RunBlocks visits the blocks of a run, if ref names one: its body, then its head.
 func (e *Env) RunBlocks(ref pager.Ref, visit func(pager.Ref)) {
-	if r := Open[Run](e, ref); r != nil {
+	if e.Plain && !ref.IsZero() { // it has no body, so it need not be read
+		visit(ref)
+	} else if r := Open[Run](e, ref); r != nil {
 		visit(r.body)
 		visit(ref)
 	}

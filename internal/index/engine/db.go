@@ -51,6 +51,7 @@ type Config struct {
 	Memory     int64
 	TempDir    string
 	Unbuffered bool
+	Unguided   bool // single searches leave out the rule of two pointers
 	// Follow makes a reader of a file take up the commits of other processes.
 	Follow bool
 	// Upgrading, if set, is called before an index of an earlier format is upgraded.

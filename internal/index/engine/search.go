@@ -17,7 +17,7 @@ func (s *State) DB() *DB { return s.db }
 
 // Search runs a probe that has been started.
 func (s *State) Search(p *cellblock.Probe) error {
-	p.Guided, p.Steps = s.db.Disjoint && p.Visit == nil, s.Steps
+	p.Guided, p.Steps = s.db.Disjoint && !s.db.Unguided && p.Visit == nil, s.Steps
 	if p.Trace != nil && len(s.recentCells)+len(s.Backlog) > 0 {
 		p.Trace.Enter("recent", 0, math.Inf(-1), math.Inf(1))
 	}

@@ -15,7 +15,7 @@ import (
 // Sizes in blocks.
 const (
 	maxLeaf   = 2
-	maxBuffer = 1
+	maxBuffer = 3
 )
 
 // A writer changes trees of one frame, by copying.

@@ -38,7 +38,8 @@ func (c *checker) link(l *link) {
 		return
 	}
 	c.links = append(c.links, l)
-	c.entries(l.ref, c.CheckBuffer(l.buffer, c.Walls, maxBuffer*c.Block))
+	pending := c.CheckBuffer(l.buffer, c.Walls, maxBuffer*c.Block)
+	c.entries(l.ref, pending)
 	weight, _ := l.buffer.Weigh()
 	if l.height == 0 {
 		cells := c.CheckRun(l.ref, c.Walls)
@@ -49,13 +50,13 @@ func (c *checker) link(l *link) {
 		c.entries(l.ref, cells)
 		c.order(l.ref, cells)
 	} else {
-		weight += c.node(l)
+		weight += c.node(l, pending)
 	}
 	c.Require(weight == l.weight, l.ref, "its link has the wrong weight")
 	c.links = c.links[:len(c.links)-1]
 }
 
-func (c *checker) node(l *link) (weight int64) {
+func (c *checker) node(l *link, pending []cellblock.Entry) (weight int64) {
 	n := cellblock.Open[node](c.Env, l.ref)
 	if n == nil {
 		return 0
@@ -73,7 +74,7 @@ func (c *checker) node(l *link) (weight int64) {
 		b.limbs, held = append(b.limbs, limb{ch, held[:ch.held]}), held[ch.held:]
 	}
 	c.Require(len(held) == 0, l.ref, "held cells belong to no child")
-	c.Require(c.Failed() || !c.endangersGuides(l, nil), l.ref, "too many tombstones wait for one child")
+	c.Require(c.Failed() || c.strainOf(l, pending) < c.maxStrain(), l.ref, "too many tombstones wait for one child")
 	for i := range b.limbs {
 		own := &b.limbs[i]
 		c.Require(len(c.route(b.limbs, own.cells)[i]) == len(own.cells), l.ref, "a cell is held for the wrong child")

@@ -60,8 +60,8 @@ type candidate struct {
 // rule. It goes level by level, and keeps only the children from the last that has a live
 // guide under the answer to the first that has one over it.
 //
-// Cost: three nodes a level, and more only for ties, or for each half quota of tombstones
-// that wait above a child's guides.
+// Cost: three nodes a level, and more only for ties, or where tombstones that wait further up hide
+// all of a child's guides; see strain.go.
 func (l *link) SearchGuided(p *cellblock.Probe, f Frame, lane int) {
 	if l.height == 0 {
 		l.Search(p, lane)

@@ -70,7 +70,7 @@ func (f Frame) reach(x0, x1 float64) float64 {
 // A Tree is the root of a structure. The zero value is empty.
 type Tree struct {
 	link
-	deleted int64 // weight of the tombstones since it was built
+	deleted int64 // weight of the tombstones since it was built, less most of that of later inserts
 }
 
 // A link leads to a subtree, and holds the changes that wait to enter it.
@@ -80,6 +80,7 @@ type link struct {
 	height int
 	weight int64            // of the cells and the waiting inserts
 	buffer cellblock.Buffer // empty for a leaf
+	strain int64            // at least that of the buffer; see strain.go
 	lanes  []cell.Bound     // bound, lane by lane, if there are several
 }
 
@@ -116,11 +117,19 @@ type child struct {
 	first []cell.Cell
 }
 
+// hasStrain is set in the byte of a link's height if its strain follows.
+const hasStrain = 1 << 7
+
 func (l *link) encode(w *wire.Writer) {
 	if l.ref.Encode(w); l.IsEmpty() {
 		return
 	}
-	w.Byte(byte(l.height))
+	if l.strain > 0 {
+		w.Byte(byte(l.height) | hasStrain)
+		w.Size(l.strain)
+	} else {
+		w.Byte(byte(l.height))
+	}
 	w.Size(l.weight)
 	l.bound.Encode(w)
 	l.buffer.Encode(w)
@@ -134,7 +143,11 @@ func decodeLink(r *wire.Reader) (l link) {
 	if l.ref = pager.DecodeRef(r); l.IsEmpty() {
 		return l
 	}
-	l.height, l.weight, l.bound, l.buffer = int(r.Byte()), r.Size(), cell.DecodeBound(r), cellblock.DecodeBuffer(r)
+	height := r.Byte()
+	if height&hasStrain != 0 {
+		l.strain = r.Size()
+	}
+	l.height, l.weight, l.bound, l.buffer = int(height&^hasStrain), r.Size(), cell.DecodeBound(r), cellblock.DecodeBuffer(r)
 	for range r.Count() {
 		l.lanes = append(l.lanes, cell.DecodeBound(r))
 	}

@@ -18,8 +18,8 @@ func (t Tree) Apply(env *cellblock.Env, f Frame, changes []cellblock.Entry) Tree
 		return t
 	}
 	w := writer{env, f}
-	_, dead := cellblock.Weigh(changes)
-	t = Tree{w.root(w.push(child{link: t.link}, changes)), t.deleted + dead}
+	live, dead := cellblock.Weigh(changes)
+	t = Tree{w.root(w.push(child{link: t.link}, changes)), max(t.deleted+dead-live*3/4, 0)}
 	switch {
 	case t.height == 0:
 		t.deleted = 0
@@ -53,7 +53,11 @@ func (w writer) join(children []child) *branch {
 // push adds changes to a subtree: to its buffer while they fit. It returns what takes the
 // subtree's place, which is nothing if it is now empty and several if it has split.
 func (w writer) push(c child, changes []cellblock.Entry) []child {
-	if c.height == 0 || !w.Fits(c.buffer, changes, maxBuffer*w.Block) || w.endangersGuides(&c.link, changes) {
+	fits := c.height > 0 && w.Fits(c.buffer, changes, w.bufferLimit(&c.link))
+	if fits {
+		c.strain += w.strainOf(&c.link, changes)
+	}
+	if !fits || c.strain >= w.maxStrain() {
 		parts, _ := w.flush(c, changes, nil)
 		return parts
 	}
@@ -67,33 +71,9 @@ func (w writer) push(c child, changes []cellblock.Entry) []child {
 	return []child{c}
 }
 
-// endangersGuides reports whether, with changes added to a node's buffer, the tombstones
-// that wait there for one child in one lane would weigh half a quota. They could then be all
-// of that child's guides. Only a search among disjoint cells cares.
-func (w writer) endangersGuides(l *link, changes []cellblock.Entry) bool {
-	_, waiting := l.buffer.Weigh()
-	_, more := cellblock.Weigh(changes)
-	if !w.Disjoint || more == 0 && len(changes) > 0 || 2*(waiting+more) < w.quota() {
-		return false
-	}
-	n := cellblock.Open[node](w.Env, l.ref)
-	if n == nil {
-		return false
-	}
-	limbs, dead := make([]limb, len(n.children)), slices.Clone(changes)
-	for i := range limbs {
-		limbs[i].first = n.children[i].first
-	}
-	for _, chunk := range l.buffer {
-		if chunk.Dead > 0 {
-			dead = w.Read(dead, chunk.Ref)
-		}
-	}
-	dead = slices.DeleteFunc(dead, func(e cellblock.Entry) bool { return !e.Dead })
-	return slices.ContainsFunc(w.route(limbs, dead), func(pile []cellblock.Entry) bool {
-		return 2*slices.Min(w.lacking(pile)) <= w.quota()
-	})
-}
+// bufferLimit is the weight of changes that may wait above a node. A small subtree gets less, since
+// it is cheap to rewrite and every query reads the buffer.
+func (w writer) bufferLimit(l *link) int64 { return min(max(l.weight/2, w.Block), maxBuffer*w.Block) }
 
 // flush moves a subtree's buffer and the newer changes into its top node. If want is not
 // nil, it then takes out farthest-reaching cells: at least one for some lane that wants any.
@@ -221,7 +201,8 @@ func (w writer) take(b *branch, want []int64) (taken []cellblock.Entry) {
 	return taken
 }
 
-// rebuild makes the tree anew from its live cells, once half of it has been deleted.
+// rebuild makes the tree anew from its live cells. Nodes are never merged, so that is due once half
+// of it has been deleted, or all of it has been replaced twice over.
 func (w writer) rebuild(t Tree) Tree {
 	w.Count(cellblock.SideRebuild)
 	sorter := extsort.New(w.Scratch, w.SortMemory/2, func(_ uint64, a, b []byte) int { return w.Compare(a, b, 0) })
