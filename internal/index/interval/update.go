@@ -54,7 +54,7 @@ func (t Tree) Apply(env *cellblock.Env, changes []cellblock.Entry) Tree {
 }
 
 // hasTooManyWalls reports whether the tree was divided for far more cells than it has now. Nodes
-// are never merged, so that comes about when the map has shrunk by half, or has wandered off and
+// are never merged, so that comes about when the map has shrunk by a third, or has wandered off and
 // left empty leaves behind. Cells that are replaced by others nearby do neither. Either way the
 // changes since the last build pay for the next.
 func (t *Tree) hasTooManyWalls() bool { return 2*t.lost >= t.weight || t.moved >= 4*t.weight }
