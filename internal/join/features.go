@@ -33,6 +33,7 @@ type features struct {
 	order, spare []extsort.Pair
 	ranks        map[plumb.ID]uint64
 	places       []place // for each id last rendered
+	from, to     int     // where those ids lie in the list that textOf is going through
 	touched      byte    // keeps the reading ahead from being compiled away
 	stride       int     // how many ids are expected to fit
 }
@@ -47,6 +48,19 @@ type place struct{ worker, start, end uint32 }
 
 func newFeatures(j *joiner, writer answers.Writer) *features {
 	return &features{joiner: j, writer: writer, stride: math.MaxInt}
+}
+
+// textOf returns the text of the i-th of ids, and renders a stretch of them when it must.
+// The caller takes every i in turn, from 0.
+func (f *features) textOf(ids []plumb.ID, i int) ([]byte, error) {
+	if i == 0 || i == f.to {
+		n, err := f.render(ids[i:])
+		if err != nil {
+			return nil, err
+		}
+		f.from, f.to = i, i+n
+	}
+	return f.text(i - f.from), nil
 }
 
 // text returns what was last rendered for the i-th id.

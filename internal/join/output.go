@@ -165,7 +165,7 @@ func (o *output) writeWindow(w *window, s *span) error {
 	blanks := o.opts.Unmatched == OnlyUnmatched || o.opts.Unmatched == KeepUnmatched && !o.opts.Pairs
 	line := &o.line
 	line.Run, line.Value = s.run, math.NaN()
-	next, renderedFrom, renderedTo := 0, 0, 0 // places in w.ids
+	next := 0 // a place in w.ids
 	rows := len(w.matched)
 	if blanks {
 		rows = len(w.ends)
@@ -196,14 +196,10 @@ func (o *output) writeWindow(w *window, s *span) error {
 				o.text = o.render(o.text[:0], w.ids[next], nil)
 				line.Feature = o.text
 			} else {
-				if next == renderedTo {
-					n, err := o.features.render(w.ids[next:])
-					if err != nil {
-						return err
-					}
-					renderedFrom, renderedTo = next, next+n
+				var err error
+				if line.Feature, err = o.features.textOf(w.ids, next); err != nil {
+					return err
 				}
-				line.Feature = o.features.text(next - renderedFrom)
 			}
 			if err := o.writer.Write(line); err != nil {
 				return err

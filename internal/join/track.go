@@ -180,7 +180,7 @@ func (t *tracker) write(s *span) error {
 			t.ids = append(t.ids, t.events[i].ID)
 		}
 	}
-	line, renderedFrom, renderedTo := &t.line, 0, 0
+	line := &t.line
 	line.Run = s.run
 	for i := range t.events {
 		event := &t.events[i]
@@ -188,14 +188,10 @@ func (t *tracker) write(s *span) error {
 			t.text = t.render(t.text[:0], event.ID, nil)
 			line.Feature = t.text
 		} else {
-			if i == renderedTo {
-				n, err := t.features.render(t.ids[i:])
-				if err != nil {
-					return err
-				}
-				renderedFrom, renderedTo = i, i+n
+			var err error
+			if line.Feature, err = t.features.textOf(t.ids, i); err != nil {
+				return err
 			}
-			line.Feature = t.features.text(i - renderedFrom)
 		}
 		line.Row, line.Event, line.Value = int(t.rows[i]), string(event.Kind), math.NaN()
 		if t.timeAt != nil && event.Kind == track.Exit {
