@@ -19,11 +19,16 @@ import (
 const benchPasses = 3
 
 type timings struct {
-	Points   int     `json:"points"`
-	Pairs    int     `json:"pairs"`
-	Threads  int     `json:"threads"`
-	SingleNS float64 `json:"single_ns"`
-	BatchNS  float64 `json:"batch_ns"`
+	Points          int     `json:"points"`
+	TimedPoints     int     `json:"timed_points"`
+	Pairs           int     `json:"pairs"` // of all the points, timed or not
+	Threads         int     `json:"threads"`
+	SingleNS        float64 `json:"single_ns"`
+	SingleReadBytes float64 `json:"single_read_bytes"`
+	BatchNS         float64 `json:"batch_ns"`
+	BatchReadBytes  float64 `json:"batch_read_bytes"`
+	FileBytes       int64   `json:"file_bytes"`
+	FitsMemory      bool    `json:"fits_memory"`
 }
 
 func newBenchCommand(a *app) *cobra.Command {
@@ -32,39 +37,164 @@ func newBenchCommand(a *app) *cobra.Command {
 	c := &cobra.Command{
 		Use:   "bench INDEX POINTS",
 		Short: "Time lookups",
-		Long: `Time lookups on one thread, in nanoseconds a point: with one call for each point, in
-the file's order, and with one call for all. Each figure is the median of three passes,
-after one that warms the cache. --threads gives the batch more threads.
+		Long: `Time lookups on one thread, and count the bytes that they read: with one call for each
+point, in the file's order, and with one call for all. --threads gives that batch more threads.
+
+Each figure is the median of three passes. A pass opens the index anew, warms it on every
+other point, and times the rest, so no point is timed that the index has seen.
 
 All the points are held in memory, on top of --memory.`,
 		Example: "  plumb bench counties.plumb points.csv --memory 2GiB --json",
 		Args:    arguments("INDEX", "POINTS"),
 	}
 	c.RunE = a.action(func(args []string) error {
-		opts := a.options()
-		opts.Threads = cmp.Or(opts.Threads, 1)
 		return report.write(a, args, func(out io.Writer) error {
-			return a.withIndex(args[0], opts, func(ix *plumb.Index) error {
-				all, err := a.loadPoints(args[1], &flags, crs.Degrees(ix.Info().Origin.CRS))
+			return a.asFile(args[0], func(file string) error {
+				b := benchmark{app: a, file: file, name: nameOf(args[0])}
+				t, err := b.run(args[1], &flags)
 				if err != nil {
-					return err
-				}
-				t := timings{Points: len(all), Threads: opts.Threads}
-				if err := a.bench(ix, all, &t); err != nil {
 					return err
 				}
 				if report.json {
 					return writeJSON(out, t)
 				}
-				_, err = fmt.Fprintf(out, "points  %d\npairs   %d\nsingle  %.1f ns a point\nbatch   %.1f ns a point, on %s\n",
-					t.Points, t.Pairs, t.SingleNS, t.BatchNS, plural(int64(t.Threads), "thread"))
-				return err
+				return t.print(out, &a.memory)
 			})
 		})
 	})
 	report.add(c)
 	flags.add(c)
 	return c
+}
+
+func (t timings) print(out io.Writer, memory *size) error {
+	text := fmt.Sprintf("points  %d, of which %d were timed\npairs   %d\n", t.Points, t.TimedPoints, t.Pairs)
+	text += fmt.Sprintf("single  %.1f ns and %.0f bytes read a point\n", t.SingleNS, t.SingleReadBytes)
+	text += fmt.Sprintf("batch   %.1f ns and %.0f bytes read a point, on %s\n", t.BatchNS, t.BatchReadBytes, plural(int64(t.Threads), "thread"))
+	if !t.FitsMemory {
+		text += fmt.Sprintf("\nThe index, of %.1f MiB, does not fit in the cache under --memory %v,\nso these times include any reading of the file.\n",
+			float64(t.FileBytes)/(1<<20), memory)
+	}
+	_, err := io.WriteString(out, text)
+	return err
+}
+
+// A benchmark times lookups of fresh points. An open index learns from the points that it
+// is asked, so asking one twice would flatter it.
+type benchmark struct {
+	*app
+	file, name     string // of the index
+	warming, fresh []plumb.Point
+}
+
+// A lookup answers some points, and counts the matches.
+type lookup func(*plumb.Index, []plumb.Point) (pairs int, err error)
+
+func (b *benchmark) run(pointsPath string, flags *pointFlags) (t timings, err error) {
+	err = b.withNewIndex(func(ix *plumb.Index) error {
+		info := ix.Info()
+		all, err := b.loadPoints(pointsPath, flags, crs.Degrees(info.Origin.CRS))
+		b.warming, b.fresh = deal(all)
+		t = timings{Points: len(all), TimedPoints: len(b.fresh), Threads: b.batchThreads(), FileBytes: info.FileBytes}
+		return err
+	})
+	if err != nil {
+		return t, err
+	}
+	single, err := b.medianPass(oneByOne, 1)
+	if err != nil {
+		return t, err
+	}
+	var matches plumb.Matches
+	const batchWarmings = 2 // a batch caches a block the second time that it reads it
+	batch, err := b.medianPass(func(ix *plumb.Index, some []plumb.Point) (int, error) {
+		err := ix.LocateBatch(some, &matches)
+		return matches.Pairs(), err
+	}, batchWarmings)
+	if err != nil {
+		return t, err
+	}
+	if single.pairs != batch.pairs {
+		return t, fmt.Errorf("single lookups found %d pairs and the batch found %d; plumb check may say why", single.pairs, batch.pairs)
+	}
+	each := func(total int64) float64 { return math.Round(10*float64(total)/float64(t.TimedPoints)) / 10 }
+	t.Pairs = single.pairs
+	t.SingleNS, t.SingleReadBytes = each(single.took.Nanoseconds()), each(single.bytesRead)
+	t.BatchNS, t.BatchReadBytes = each(batch.took.Nanoseconds()), each(batch.bytesRead)
+	// The cache has only a share of the budget. To read more than the file is to have dropped some of it.
+	t.FitsMemory = t.FileBytes <= int64(b.memory) && single.bytesRead <= t.FileBytes
+	return t, nil
+}
+
+// deal divides points in turns, so that both hands are alike even if the points are sorted.
+// It reuses their memory. A lone point is fresh.
+func deal(all []plumb.Point) (warming, fresh []plumb.Point) {
+	warming, fresh = make([]plumb.Point, 0, len(all)/2), all[:0]
+	for row, p := range all {
+		if row%2 == 0 {
+			fresh = append(fresh, p)
+		} else {
+			warming = append(warming, p)
+		}
+	}
+	return warming, fresh
+}
+
+func oneByOne(ix *plumb.Index, some []plumb.Point) (pairs int, err error) {
+	var ids []plumb.ID
+	for _, p := range some {
+		if ids, err = ix.AppendLocate(ids[:0], p); err != nil {
+			return 0, err
+		}
+		pairs += len(ids)
+	}
+	return pairs, nil
+}
+
+// A pass is what the fresh points cost, and the matches of all points.
+type pass struct {
+	took      time.Duration
+	bytesRead int64
+	pairs     int
+}
+
+func (b *benchmark) medianPass(ask lookup, warmings int) (pass, error) {
+	passes := make([]pass, benchPasses)
+	for i := range passes {
+		runtime.GC() // frees the cache of the pass before
+		err := b.withNewIndex(func(ix *plumb.Index) (err error) {
+			passes[i], err = b.timePass(ix, ask, warmings)
+			return cmp.Or(err, b.ctx.Err())
+		})
+		if err != nil {
+			return pass{}, err
+		}
+	}
+	slices.SortFunc(passes, func(p, q pass) int { return cmp.Compare(p.took, q.took) })
+	return passes[benchPasses/2], nil
+}
+
+func (b *benchmark) timePass(ix *plumb.Index, ask lookup, warmings int) (p pass, err error) {
+	defer b.timed("timing")()
+	var warmingPairs int
+	for range warmings {
+		if warmingPairs, err = ask(ix, b.warming); err != nil {
+			return p, err
+		}
+	}
+	runtime.GC()
+	readBefore, began := ix.Stats().BytesRead, time.Now()
+	freshPairs, err := ask(ix, b.fresh)
+	took := time.Since(began)
+	return pass{took, ix.Stats().BytesRead - readBefore, warmingPairs + freshPairs}, err
+}
+
+func (b *benchmark) batchThreads() int { return cmp.Or(b.threads, 1) }
+
+func (b *benchmark) withNewIndex(work func(*plumb.Index) error) error {
+	opts := b.options()
+	opts.Threads = b.batchThreads()
+	return b.withIndexFile(b.file, b.name, opts, work)
 }
 
 func (a *app) loadPoints(path string, flags *pointFlags, degrees bool) (all []plumb.Point, err error) {
@@ -82,43 +212,4 @@ func (a *app) loadPoints(path string, flags *pointFlags, degrees bool) (all []pl
 		err = fmt.Errorf("%s: there are no points to time", in.Name())
 	}
 	return all, err
-}
-
-func (a *app) bench(ix *plumb.Index, all []plumb.Point, t *timings) (err error) {
-	defer a.timed("timing")()
-	var ids []plumb.ID
-	t.SingleNS, err = a.timePasses(len(all), func() (err error) {
-		t.Pairs = 0
-		for _, p := range all {
-			if ids, err = ix.AppendLocate(ids[:0], p); err != nil {
-				return err
-			}
-			t.Pairs += len(ids)
-		}
-		return nil
-	})
-	if err != nil {
-		return err
-	}
-	var matches plumb.Matches
-	t.BatchNS, err = a.timePasses(len(all), func() error { return ix.LocateBatch(all, &matches) })
-	if err == nil && matches.Pairs() != t.Pairs {
-		err = fmt.Errorf("single lookups found %d pairs and the batch found %d; plumb check may say why", t.Pairs, matches.Pairs())
-	}
-	return err
-}
-
-// timePasses returns the median time of pass, in nanoseconds a point.
-func (a *app) timePasses(points int, pass func() error) (float64, error) {
-	var times []time.Duration
-	for range 1 + benchPasses {
-		runtime.GC()
-		began := time.Now()
-		if err := cmp.Or(pass(), a.ctx.Err()); err != nil {
-			return 0, err
-		}
-		times = append(times, time.Since(began))
-	}
-	median := slices.Sorted(slices.Values(times[1:]))[benchPasses/2]
-	return math.Round(10*float64(median)/float64(points)) / 10, nil
 }
