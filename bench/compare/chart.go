@@ -59,7 +59,7 @@ func dotPlot(all *results, title string, columns []column, styles []draw.GlyphSt
 	p := plot.New()
 	p.Title.Text = title
 	p.Add(plotter.NewGrid())
-	rows := all.measured()
+	rows := all.Datasets.measured()
 	var names, decades plot.ConstantTicks
 	for row, d := range rows {
 		names = append(names, plot.Tick{Value: float64(-row), Label: d.Name})
@@ -67,7 +67,7 @@ func dotPlot(all *results, title string, columns []column, styles []draw.GlyphSt
 	for i, c := range columns {
 		var points plotter.XYs
 		for row, d := range rows {
-			if v := c.metric(all.Datasets[d.Name][c.system]).median(); v > 0 {
+			if v := c.metric.pooled(all.Datasets[d.Name][c.system]).median(); v > 0 {
 				points = append(points, plotter.XY{X: v, Y: float64(-row)})
 			}
 		}

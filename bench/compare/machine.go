@@ -28,7 +28,7 @@ func describeRun(ctx context.Context) runInfo {
 	return runInfo{
 		Hardware: fmt.Sprintf("%s, %d cores, %.0f GiB", valueIn("/proc/cpuinfo", "model name"), runtime.NumCPU(), memoryKiB/(1<<20)),
 		Software: fmt.Sprintf("plumb %s, %s %s, %s", strings.TrimSpace(string(commit)), runtime.Version(), runtime.GOARCH, valueIn("/etc/os-release", "PRETTY_NAME")),
-		Flags:    fmt.Sprintf("-cap %g -give-up %g -memory %s", *passCap, *giveUp, *jobMemory),
+		Flags:    fmt.Sprintf("-runs %d -cap %g -give-up %g -memory %s", *runs, *passCap, *giveUp, *jobMemory),
 	}
 }
 

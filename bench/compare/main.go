@@ -21,7 +21,6 @@ import (
 	"slices"
 	"strings"
 	"syscall"
-	"time"
 
 	"github.com/plumb/plumb/bench/datasets"
 )
@@ -30,12 +29,14 @@ var (
 	dataDir      = flag.String("data", filepath.Join(os.TempDir(), "plumb-datasets"), "where datasets are made or found")
 	docsDir      = flag.String("docs", "../docs", "the folder of performance.md, .png and .json")
 	datasetList  = flag.String("datasets", "all", "datasets to compare on: all, none, or names with commas")
+	largerList   = flag.String("larger", "auto", "datasets to compare on in a small cache: auto for the large ones of -datasets, all, none, or names")
+	runs         = flag.Int("runs", 1, "how often to run each comparison; the headlines quote the worst run")
 	peerList     = flag.String("peers", "all", "all, none, or some of geos,tile38,s2,sqlite,postgis")
-	ratioList    = flag.String("ratios", "all", "all, none, or some of threads,memory,updates,output,scale")
+	ratioList    = flag.String("ratios", "all", "all, none, or some of "+strings.Join(namesOf(experiments, experimentName), ","))
 	ratioDataset = flag.String("ratio-dataset", "parcels", "the dataset for the ratios")
-	passCap      = flag.Float64("cap", 0.5, "seconds for one pass of single lookups")
+	passCap      = flag.Float64("cap", 0.5, "seconds after which a pass of single lookups ends: a peer's, or anyone's in a small cache")
 	giveUp       = flag.Float64("give-up", 25, "seconds after which a peer is given up on a dataset")
-	jobMemory    = flag.String("memory", "256MiB", "plumb's --memory for the whole job, and for the ratio scale")
+	jobMemory    = flag.String("memory", "256MiB", "plumb's --memory for the whole job, and for the ratios scale and growth")
 	install      = flag.Bool("install", false, "install missing Debian packages with apt-get")
 )
 
@@ -59,36 +60,40 @@ func run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if len(p.datasets)+len(p.ratios) > 0 {
+	if p.steps() > 0 {
 		if err := p.measure(ctx, all); err != nil {
 			return err
 		}
 	}
-	return cmp.Or(writeReport(*docsDir, all), all.faults(p.datasets))
+	return cmp.Or(writeReport(*docsDir, all), all.Datasets.faults(p.datasets), all.Larger.faults(p.larger))
 }
 
 // A plan is what one run measures.
 type plan struct {
 	datasets     []datasets.Dataset
+	larger       []datasets.Dataset // compared in a small cache
 	peers        []peer
 	ratios       []experiment
 	ratioDataset datasets.Dataset
 }
 
 func planFromFlags() (p plan, err error) {
-	if flag.NArg() > 0 || *passCap <= 0 || *giveUp <= 0 {
-		return p, errors.New("compare takes flags only, and -cap and -give-up must be above 0")
+	if flag.NArg() > 0 || *passCap <= 0 || *giveUp <= 0 || *runs <= 0 {
+		return p, errors.New("compare takes flags only, and -runs, -cap and -give-up must be above 0")
 	}
 	datasetName := func(d datasets.Dataset) string { return d.Name }
 	if p.datasets, err = choose(*datasetList, datasets.All, datasetName); err != nil {
 		return p, err
 	}
-	if len(p.datasets) > 0 {
-		if p.peers, err = choose(*peerList, peers, func(p peer) string { return p.name }); err != nil {
-			return p, err
-		}
+	if *largerList == "auto" {
+		p.larger = slices.DeleteFunc(slices.Clone(p.datasets), func(d datasets.Dataset) bool { return !d.Large })
+	} else if p.larger, err = choose(*largerList, datasets.All, datasetName); err != nil {
+		return p, err
 	}
-	if p.ratios, err = choose(*ratioList, experiments, func(e experiment) string { return e.name }); err != nil {
+	if p.peers, err = choose(*peerList, peers, peerName); err != nil {
+		return p, err
+	}
+	if p.ratios, err = choose(*ratioList, experiments, experimentName); err != nil {
 		return p, err
 	}
 	one, err := choose(*ratioDataset, datasets.All, datasetName)
@@ -107,10 +112,7 @@ func choose[T any](list string, items []T, nameOf func(T) string) (chosen []T, e
 	case "none":
 		return nil, nil
 	}
-	var names []string
-	for _, item := range items {
-		names = append(names, nameOf(item))
-	}
+	names := namesOf(items, nameOf)
 	for name := range strings.SplitSeq(list, ",") {
 		i := slices.Index(names, name)
 		if i < 0 {
@@ -121,49 +123,9 @@ func choose[T any](list string, items []T, nameOf func(T) string) (chosen []T, e
 	return chosen, nil
 }
 
-// measure carries out the plan. It saves the results after each step, so an interrupt loses little.
-func (p plan) measure(ctx context.Context, all *results) error {
-	dir, err := os.MkdirTemp("", "plumb-compare-")
-	if err != nil {
-		return err
+func namesOf[T any](items []T, nameOf func(T) string) (names []string) {
+	for _, item := range items {
+		names = append(names, nameOf(item))
 	}
-	defer os.RemoveAll(dir)
-	b, err := prepare(ctx, p, dir)
-	if err != nil {
-		return err
-	}
-	run := time.Now().UTC().Format("2006-01-02 15:04:05 UTC")
-	all.Runs[run] = describeRun(ctx)
-	for _, d := range p.datasets {
-		err := b.compare(ctx, d, p.peers, func(system string, m measurement) error {
-			m.Run = run
-			log.Printf("%s, %s: %s", d.Name, system, m.summary())
-			all.set(d.Name, system, m)
-			return all.save()
-		})
-		if err != nil {
-			return fmt.Errorf("%s: %w", d.Name, err)
-		}
-	}
-	if len(p.ratios) == 0 {
-		return nil
-	}
-	s, err := b.newSubject(ctx, p.ratioDataset)
-	if err != nil {
-		return err
-	}
-	for _, e := range p.ratios {
-		ratios, err := e.measure(s, ctx)
-		if err != nil {
-			return fmt.Errorf("ratio %s: %w", e.name, err)
-		}
-		for _, r := range ratios {
-			log.Printf("%s: %s", e.name, strings.Join(r.cells(), "; "))
-		}
-		all.Ratios[e.name] = ratioSet{run, p.ratioDataset.Name, ratios}
-		if err := all.save(); err != nil {
-			return err
-		}
-	}
-	return nil
+	return names
 }

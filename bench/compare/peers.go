@@ -20,24 +20,31 @@ type peer struct {
 	packages    []string // Debian's
 }
 
+func peerName(p peer) string { return p.name }
+
 // referee is the peer that plumb must agree with.
 const referee = "geos"
+
+var sqlitePeer = peer{"sqlite", "SQLite", "sqlite", []string{"gcc", "libc6-dev", "libgeos-dev", "libsqlite3-dev"}}
 
 var peers = []peer{
 	{referee, "GEOS", "geos", []string{"gcc", "libc6-dev", "libgeos-dev"}},
 	{"tile38", "Tile38", "golang", nil},
 	{"s2", "S2", "golang", nil},
-	{"sqlite", "SQLite", "sqlite", []string{"gcc", "libc6-dev", "libgeos-dev", "libsqlite3-dev"}},
+	sqlitePeer,
 	{"postgis", "PostGIS", "hexwkb", []string{"gcc", "libc6-dev", "libgeos-dev", "postgresql-15", "postgresql-15-postgis-3", "postgresql-15-postgis-3-scripts"}},
 }
 
-// compare measures plumb and then each peer on a dataset, and hands each result to record.
-func (b bench) compare(ctx context.Context, d datasets.Dataset, peers []peer, record func(system string, m measurement) error) error {
-	own, answers, err := b.measurePlumb(ctx, d)
+// A recorder takes a system's measurement in one of the -runs, counted from 0.
+type recorder func(system string, run int, m measurement) error
+
+// compare measures plumb and then each peer on a dataset, with all cached.
+func (b bench) compare(ctx context.Context, d datasets.Dataset, peers []peer, run int, record recorder) error {
+	own, answers, err := b.measurePlumb(ctx, d, run)
 	if err != nil {
 		return err
 	}
-	if err := record(plumbName, own); err != nil {
+	if err := record(plumbName, run, own); err != nil {
 		return err
 	}
 	for _, p := range peers {
@@ -50,7 +57,7 @@ func (b bench) compare(ctx context.Context, d datasets.Dataset, peers []peer, re
 		case err != nil:
 			m = measurement{Error: err.Error()}
 		}
-		if err := record(p.name, m); err != nil {
+		if err := record(p.name, run, m); err != nil {
 			return err
 		}
 	}

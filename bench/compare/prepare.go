@@ -25,6 +25,7 @@ func (b bench) path(name string) string { return filepath.Join(b.dir, name) }
 var builders = map[string]func(out string) []string{
 	"plumb":   func(out string) []string { return []string{"go", "build", "-C", "..", "-o", out, "./cmd/plumb"} },
 	"library": func(out string) []string { return []string{"go", "build", "-o", out, "./peers/plumb"} },
+	"empty":   func(out string) []string { return []string{"go", "build", "-o", out, "./peers/empty"} },
 	"golang":  func(out string) []string { return []string{"go", "build", "-C", "peers/golang", "-o", out} },
 	"geos":    func(out string) []string { return []string{"cc", "-O2", "-o", out, "peers/c/geos.c", "-lgeos_c"} },
 	"hexwkb":  func(out string) []string { return []string{"cc", "-O2", "-o", out, "peers/c/hexwkb.c", "-lgeos_c"} },
@@ -39,16 +40,16 @@ func prepare(ctx context.Context, p plan, dir string) (b bench, err error) {
 	if b.data, err = filepath.Abs(*dataDir); err != nil {
 		return b, err
 	}
-	needed := slices.Clone(p.datasets)
+	needed := slices.Concat(p.datasets, p.larger)
 	if len(p.ratios) > 0 {
 		needed = append(needed, p.ratioDataset)
 	}
 	var packages []string
-	programs := []string{"plumb", "library"}
+	programs := []string{"plumb", "library", "empty"}
 	for _, d := range needed {
 		packages = append(packages, d.Needs(b.data)...)
 	}
-	for _, peer := range p.peers {
+	for _, peer := range p.neededPeers() {
 		packages, programs = append(packages, peer.packages...), append(programs, peer.program)
 	}
 	if err := requirePackages(ctx, distinct(packages)); err != nil {

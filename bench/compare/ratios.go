@@ -3,13 +3,10 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"os"
-	"slices"
-	"sync"
 
 	"github.com/plumb/plumb/bench/datasets"
 )
@@ -17,15 +14,28 @@ import (
 // An experiment measures plumb against itself.
 type experiment struct {
 	name    string
-	measure func(subject, context.Context) ([]ratio, error)
+	measure func(*subject, context.Context) ([]ratio, error)
+	ownMap  string // if it makes one, in place of the dataset
 }
 
+func experimentName(e experiment) string { return e.name }
+
+// experiments end with the one that uses up the tenfold index.
 var experiments = []experiment{
-	{"threads", subject.threads},
-	{"memory", subject.memory},
-	{"updates", subject.updates},
-	{"output", subject.output},
-	{"scale", subject.scale},
+	{name: "threads", measure: (*subject).threads},
+	{name: "writer", measure: (*subject).writer},
+	{name: "memory", measure: (*subject).memory},
+	{name: "shoot", measure: (*subject).shoot, ownMap: "contours"},
+	{name: "start", measure: (*subject).start},
+	{name: "output", measure: (*subject).output},
+	{name: "questions", measure: (*subject).questions},
+	{name: "track", measure: (*subject).track},
+	{name: "updates", measure: (*subject).updates},
+	{name: "sqlite", measure: (*subject).sqlite},
+	{name: "growth", measure: (*subject).growth},
+	{name: "pause", measure: (*subject).pause},
+	{name: "scale", measure: (*subject).scale},
+	{name: "pause10", measure: (*subject).pauseTenfold},
 }
 
 // A ratio is two measurements of one run, the first to be divided by the second.
@@ -37,7 +47,11 @@ type ratio struct {
 }
 
 func (r ratio) cells() []string {
-	return []string{r.What, r.First.String() + " " + r.Unit, r.Second.String() + " " + r.Unit, fmt.Sprintf("%.2f", r.First.median()/r.Second.median())}
+	quotient := "none"
+	if r.Second.median() > 0 {
+		quotient = fmt.Sprintf("%.2f", r.First.median()/r.Second.median())
+	}
+	return []string{r.What, r.First.String() + " " + r.Unit, r.Second.String() + " " + r.Unit, quotient}
 }
 
 type ratioSet struct {
@@ -46,162 +60,80 @@ type ratioSet struct {
 	Ratios  []ratio `json:"ratios"`
 }
 
-// A subject is a dataset and its index, which experiments leave unchanged.
+// A built is a map, its points and its index.
+type built struct {
+	source, points, index string
+	build                 usage
+}
+
+// A subject is a dataset and its index, which experiments leave unchanged. It keeps what
+// several of them need, from when the first asks for it.
 type subject struct {
 	bench
 	indexInfo
-	source, points, index string
+	built
+	dataset datasets.Dataset
+
+	tenfold      *built
+	replaced     *replaced
+	inSmallCache passes
 }
 
-func (b bench) newSubject(ctx context.Context, d datasets.Dataset) (s subject, err error) {
-	s = subject{bench: b, source: d.Map(b.data), points: d.Points(b.data), index: b.path("subject.plumb")}
-	if _, err := b.plumb(ctx, "build", s.index, s.source); err != nil {
-		return s, err
+func (b bench) newSubject(ctx context.Context, d datasets.Dataset) (s *subject, err error) {
+	s = &subject{bench: b, dataset: d, built: built{source: d.Map(b.data), points: d.Points(b.data), index: b.path("subject.plumb")}}
+	if s.build, err = b.plumb(ctx, "build", s.index, s.source, "--memory", *jobMemory); err != nil {
+		return nil, err
 	}
 	s.indexInfo, err = b.info(ctx, s.index)
 	return s, err
 }
 
-// twoAtOnce runs two copies of work side by side. It returns the time for each piece of work
-// at the rate of both together.
-func twoAtOnce(work func(which int) (float64, error)) (samples, error) {
-	var times [2]float64
-	var errs [2]error
-	var both sync.WaitGroup
-	for i := range times {
-		both.Go(func() { times[i], errs[i] = work(i) })
-	}
-	both.Wait()
-	return samples{1 / (1/times[0] + 1/times[1])}, cmp.Or(errs[:]...)
+// copyIndex returns the path of a new copy of the index.
+func (s *subject) copyIndex(ctx context.Context, name string) (string, error) {
+	_, err := s.plumb(ctx, "backup", s.index, s.path(name))
+	return s.path(name), err
 }
 
-func (s subject) threads(ctx context.Context) ([]ratio, error) {
-	batch := func(threads string) (samples, error) {
-		timed, _, err := s.library(ctx, s.index, s.points, "-single=false", "-threads", threads)
-		return timed.BatchWallNS, err
+const copies = 10
+
+// step is the distance in x from each copy of the map to the next.
+func (s *subject) step() float64 { return math.Ceil(s.Bounds[2] - s.Bounds[0]) }
+
+// tenCopies returns the index of ten copies of the map, side by side, with the points dealt among them.
+func (s *subject) tenCopies(ctx context.Context) (_ *built, err error) {
+	if s.tenfold != nil {
+		return s.tenfold, nil
 	}
-	build := func(which int, threads string) (float64, error) {
-		index := s.path(fmt.Sprintf("threads%d.plumb", which))
-		defer os.Remove(index)
-		used, err := s.plumb(ctx, "build", index, s.source, "--threads", threads, "--memory", ample)
-		return used.wall, err
+	ten := &built{source: s.path("copies.geojsonl"), points: s.path("copies.csv"), index: s.path("copies.plumb")}
+	defer os.Remove(ten.source)
+	if err := writeCopies(ten.source, s.source, s.Features, copies, s.step()); err != nil {
+		return nil, err
 	}
-	var errs [6]error
-	var batchOne, batchTwo, batchApart, buildApart samples
-	var buildOne, buildTwo float64
-	batchOne, errs[0] = batch("1")
-	batchTwo, errs[1] = batch("2")
-	batchApart, errs[2] = twoAtOnce(func(int) (float64, error) {
-		times, err := batch("1")
-		return times.median(), err
-	})
-	buildOne, errs[3] = build(0, "1")
-	buildTwo, errs[4] = build(0, "2")
-	buildApart, errs[5] = twoAtOnce(func(which int) (float64, error) { return build(which, "1") })
-	return []ratio{
-		{"Batch: one thread ÷ two threads", "ns", batchOne, batchTwo},
-		{"Batch: one thread ÷ two independent processes", "ns", batchOne, batchApart},
-		{"Build: one thread ÷ two threads", "s", samples{buildOne}, samples{buildTwo}},
-		{"Build: one thread ÷ two independent processes", "s", samples{buildOne}, buildApart},
-	}, cmp.Or(errs[:]...)
+	if err := dealPoints(ten.points, s.points, copies, s.step()); err != nil {
+		return nil, err
+	}
+	if ten.build, err = s.plumb(ctx, "build", ten.index, ten.source, "--memory", *jobMemory); err != nil {
+		return nil, err
+	}
+	s.tenfold = ten
+	return ten, nil
 }
 
-// locateInTurns times plumb locate with each of two sets of flags, three times in turns.
-func (s subject) locateInTurns(ctx context.Context, what string, first, second []string) (ratio, error) {
-	var times [2]samples
-	for range 3 {
-		for i, flags := range [][]string{first, second} {
-			used, err := s.plumb(ctx, slices.Concat([]string{"locate", s.index, s.points}, flags)...)
-			if err != nil {
-				return ratio{}, err
-			}
-			times[i] = append(times[i], used.wall)
+// againstBuilt sets the time and the reads of single lookups in a small cache against those of the subject's own index.
+func (s *subject) againstBuilt(ctx context.Context, what, index, points string) (_ []ratio, err error) {
+	measure := func(index, points string) (passes, error) {
+		l, err := s.singles(ctx, index, points, smallRows, 0, smallMemoryFlag)
+		return l.passes, err
+	}
+	if s.inSmallCache == nil {
+		if s.inSmallCache, err = measure(s.index, s.points); err != nil {
+			return nil, err
 		}
 	}
-	return ratio{what, "s", times[0], times[1]}, nil
-}
-
-func (s subject) memory(ctx context.Context) ([]ratio, error) {
-	const leastMiB = 8
-	tenthMiB := max(leastMiB, s.FileBytes/10>>20)
-	what := fmt.Sprintf("%d MiB for an index of %s MiB ÷ all cached", tenthMiB, figure(mebibytes(s.FileBytes)))
-	tight, _, err := s.library(ctx, s.index, s.points, "-single=false", fmt.Sprint("-memory=", tenthMiB<<20))
-	if err != nil {
-		return nil, err
-	}
-	cached, _, err := s.library(ctx, s.index, s.points, "-single=false")
-	if err != nil {
-		return nil, err
-	}
-	if tight.Pairs != cached.Pairs {
-		return nil, fmt.Errorf("%d pairs in little memory, and %d with all cached", tight.Pairs, cached.Pairs)
-	}
-	cli, err := s.locateInTurns(ctx, "`plumb locate --pairs`: "+what,
-		[]string{"--pairs", "--memory", fmt.Sprint(tenthMiB, "MiB")}, []string{"--pairs", "--memory", ample})
-	return []ratio{{"`LocateBatch`: " + what, "ns", tight.BatchWallNS, cached.BatchWallNS}, cli}, err
-}
-
-func (s subject) output(ctx context.Context) ([]ratio, error) {
-	r, err := s.locateInTurns(ctx, "`plumb locate`: default output ÷ `--pairs`", nil, []string{"--pairs"})
-	return []ratio{r}, err
-}
-
-func (s subject) updates(ctx context.Context) ([]ratio, error) {
-	index, changes := s.path("updated.plumb"), s.path("changes.geojsonl")
-	defer os.Remove(index)
-	defer os.Remove(changes)
-	count := s.Features * 2 / 5
-	if err := writeReplacements(changes, s.source, s.Features, count); err != nil {
-		return nil, err
-	}
-	if _, err := s.plumb(ctx, "backup", s.index, index); err != nil {
-		return nil, err
-	}
-	before, _, err := s.library(ctx, index, s.points)
-	if err != nil {
-		return nil, err
-	}
-	if _, err := s.plumb(ctx, "put", index, changes, "--batch", "1000", "--memory", "32MiB"); err != nil {
-		return nil, err
-	}
-	after, _, err := s.library(ctx, index, s.points)
-	what := fmt.Sprintf("after %s replacements ÷ before", grouped(count))
+	other, err := measure(index, points)
+	where := fmt.Sprintf(" in %d MiB: %s", smallMemory>>20, what)
 	return []ratio{
-		{"Single: " + what, "ns", after.SingleNS, before.SingleNS},
-		{"Batch: " + what, "ns", after.BatchNS, before.BatchNS},
-	}, err
-}
-
-func (s subject) scale(ctx context.Context) ([]ratio, error) {
-	const copies = 10
-	index, source, points := s.path("scale.plumb"), s.path("copies.geojsonl"), s.path("copies.csv")
-	defer os.Remove(source)
-	defer os.Remove(points)
-	step := math.Ceil(s.Bounds[2] - s.Bounds[0])
-	if err := writeCopies(source, s.source, s.Features, copies, step); err != nil {
-		return nil, err
-	}
-	if err := dealPoints(points, s.points, copies, step); err != nil {
-		return nil, err
-	}
-	job := func(source, points string) (build, locate usage, err error) {
-		defer os.Remove(index)
-		if build, err = s.plumb(ctx, "build", index, source, "--memory", *jobMemory); err == nil {
-			locate, err = s.plumb(ctx, "locate", index, points, "--pairs", "--memory", *jobMemory)
-		}
-		return build, locate, err
-	}
-	buildOne, locateOne, err := job(s.source, s.points)
-	if err != nil {
-		return nil, err
-	}
-	buildTen, locateTen, err := job(source, points)
-	what := "ten copies ÷ one, in " + *jobMemory
-	peak := func(u usage) samples { return samples{mebibytes(u.peakBytes)} }
-	return []ratio{
-		{"Build: " + what, "s", samples{buildTen.wall}, samples{buildOne.wall}},
-		{"A million answers: " + what, "s", samples{locateTen.wall}, samples{locateOne.wall}},
-		{"Peak memory of the build: " + what, "MiB", peak(buildTen), peak(buildOne)},
-		{"Peak memory of the answers: " + what, "MiB", peak(locateTen), peak(locateOne)},
+		{"Single" + where, "ns", other.processorNS(), s.inSmallCache.processorNS()},
+		{"Read by a single" + where, "KB", other.readBytes().times(1e-3), s.inSmallCache.readBytes().times(1e-3)},
 	}, err
 }

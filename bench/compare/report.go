@@ -27,6 +27,19 @@ func cachedMiB(m measurement) samples    { return once(mebibytes(m.CachedPeakByt
 func fileMiB(m measurement) samples      { return once(mebibytes(m.FileBytes)) }
 func mapMiB(m measurement) samples       { return once(mebibytes(m.MapBytes)) }
 
+func warmMicroseconds(m measurement) samples { return m.SingleNS.times(1e-3) }
+func coldMicroseconds(m measurement) samples { return m.ColdNS.times(1e-3) }
+func readKB(m measurement) samples           { return m.ReadBytes.times(1e-3) }
+func coldDiskKB(m measurement) samples       { return m.ColdDiskBytes.times(1e-3) }
+
+// pooled returns the samples of all the -runs.
+func (of metric) pooled(m measurement) (all samples) {
+	for _, run := range m.runs() {
+		all = append(all, of(run)...)
+	}
+	return all
+}
+
 func once(v float64) samples {
 	if v == 0 {
 		return nil
@@ -53,6 +66,20 @@ func everyone(of metric) []column {
 	return append([]column{{"plumb", plumbName, of}}, peerColumns(of)...)
 }
 
+// storeColumns gives a time and then a count of bytes for each system that keeps a file.
+func storeColumns(time metric, timeUnit string, bytes metric, bytesUnit string) (columns []column) {
+	add := func(of metric, unit string) {
+		for _, c := range everyone(of) {
+			if storeMakers[c.system] != nil {
+				columns = append(columns, column{c.title + ", " + unit, c.system, of})
+			}
+		}
+	}
+	add(time, timeUnit)
+	add(bytes, bytesUnit)
+	return columns
+}
+
 var lookupColumns = append([]column{{"plumb, batch", plumbName, batchNS}, {"plumb, single", plumbName, singleNS}}, peerColumns(singleNS)...)
 
 // writeReport rewrites the marked parts of performance.md, and draws the chart.
@@ -66,7 +93,7 @@ func writeReport(dir string, all *results) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
-	if len(all.measured()) > 0 {
+	if len(all.Datasets.measured()) > 0 {
 		if err := drawChart(filepath.Join(dir, "performance.png"), all); err != nil {
 			return err
 		}
@@ -90,36 +117,39 @@ func fillMarkers(page string, sections map[string]string) (string, error) {
 
 func (all *results) sections() map[string]string {
 	return map[string]string{
-		"lookups":   all.metricTable(lookupColumns),
-		"speedups":  all.speedupTable(),
-		"build":     all.metricTable(everyone(buildSeconds)),
-		"job":       all.metricTable(everyone(jobSeconds)),
-		"memory":    all.metricTable(slices.Insert(everyone(peakMiB), 1, column{"plumb, all cached", plumbName, cachedMiB})),
-		"files":     all.metricTable([]column{{"GeoJSON", plumbName, mapMiB}, {"plumb", plumbName, fileMiB}, {"SQLite", "sqlite", fileMiB}, {"PostGIS", "postgis", fileMiB}}),
-		"losses":    all.losses(),
-		"agreement": all.agreementTable(),
-		"ratios":    all.ratioTable(),
-		"datasets":  all.datasetTable(),
-		"machine":   all.machine(),
+		"lookups":         all.Datasets.metricTable(lookupColumns),
+		"speedups":        all.Datasets.speedupTable(contests[:headlineContests]),
+		"build":           all.Datasets.metricTable(everyone(buildSeconds)),
+		"job":             all.Datasets.metricTable(everyone(jobSeconds)),
+		"memory":          all.Datasets.metricTable(slices.Insert(everyone(peakMiB), 1, column{"plumb, all cached", plumbName, cachedMiB})),
+		"files":           all.Datasets.metricTable([]column{{"GeoJSON", plumbName, mapMiB}, {"plumb", plumbName, fileMiB}, {"SQLite", "sqlite", fileMiB}, {"PostGIS", "postgis", fileMiB}}),
+		"larger-speedups": all.Larger.speedupTable(largerContests[:headlineLargerContests]),
+		"larger-warm":     all.Larger.metricTable(storeColumns(warmMicroseconds, "µs", readKB, "KB read")),
+		"larger-cold":     all.Larger.coldTable(),
+		"losses":          all.losses(),
+		"agreement":       all.Datasets.agreementTable(),
+		"ratios":          all.ratioTable(),
+		"datasets":        all.datasetTable(),
+		"machine":         all.machine(),
 	}
 }
 
 // measured lists the datasets that have figures.
-func (all *results) measured() []datasets.Dataset {
-	return slices.DeleteFunc(slices.Clone(datasets.All), func(d datasets.Dataset) bool { return all.Datasets[d.Name] == nil })
+func (c comparison) measured() []datasets.Dataset {
+	return slices.DeleteFunc(slices.Clone(datasets.All), func(d datasets.Dataset) bool { return c[d.Name] == nil })
 }
 
 // datasetRows makes a table with a row of figures for each measured dataset.
-func (all *results) datasetRows(columns []column, cell func(column, measurement) string) string {
+func (compared comparison) datasetRows(columns []column, cell func(column, measurement) string) string {
 	head := []string{"Dataset"}
 	for _, c := range columns {
 		head = append(head, c.title)
 	}
 	var rows [][]string
-	for _, d := range all.measured() {
+	for _, d := range compared.measured() {
 		row := []string{d.Name}
 		for _, c := range columns {
-			m := all.Datasets[d.Name][c.system]
+			m := compared[d.Name][c.system]
 			text := m.absence()
 			if text == "" {
 				text = cell(c, m)
@@ -131,12 +161,21 @@ func (all *results) datasetRows(columns []column, cell func(column, measurement)
 	return table(head, 1, rows)
 }
 
-func (all *results) metricTable(columns []column) string {
-	return all.datasetRows(columns, func(c column, m measurement) string { return c.metric(m).String() })
+func (compared comparison) metricTable(columns []column) string {
+	return compared.datasetRows(columns, func(c column, m measurement) string { return c.metric.pooled(m).String() })
 }
 
-func (all *results) agreementTable() string {
-	return all.datasetRows(peerColumns(nil), func(_ column, m measurement) string {
+func (compared comparison) coldTable() string {
+	return compared.datasetRows(storeColumns(coldMicroseconds, "µs", coldDiskKB, "KB from disk"), func(c column, m measurement) string {
+		if values := c.metric.pooled(m); len(values) > 0 {
+			return values.String()
+		}
+		return m.notCold()
+	})
+}
+
+func (compared comparison) agreementTable() string {
+	return compared.datasetRows(peerColumns(nil), func(_ column, m measurement) string {
 		return grouped(m.DifferingRows) + " of " + grouped(m.CheckedRows)
 	})
 }
@@ -154,7 +193,7 @@ func (all *results) ratioTable() string {
 
 func (all *results) datasetTable() string {
 	var rows [][]string
-	for _, d := range all.measured() {
+	for _, d := range all.Datasets.measured() {
 		m := all.Datasets[d.Name][plumbName]
 		rows = append(rows, []string{d.Name, d.What, d.Credit, grouped(m.Features), grouped(m.Vertices)})
 	}
@@ -196,7 +235,7 @@ func table(head []string, textColumns int, rows [][]string) string {
 
 // figure writes v with three significant digits, or as a whole number if it has more.
 func figure(v float64) string {
-	if v >= 99.95 {
+	if v >= 99.95 || v == 0 {
 		return grouped(int(math.Round(v)))
 	}
 	return fmt.Sprintf("%#.3g", v)

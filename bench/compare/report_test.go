@@ -5,6 +5,7 @@ package main
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -30,7 +31,7 @@ func TestPartialRunsMergeIntoTheReport(t *testing.T) {
 		if all, err = loadResults(filepath.Join(dir, "performance.json")); err != nil {
 			t.Fatal(err)
 		}
-		all.set("parcels", system, m)
+		all.Datasets.set("parcels", system, 0, m)
 		if err := all.save(); err != nil {
 			t.Fatal(err)
 		}
@@ -52,8 +53,41 @@ func TestPartialRunsMergeIntoTheReport(t *testing.T) {
 			t.Errorf("the page has %q %d times", want, n)
 		}
 	}
-	if all.faults(datasets.All) == nil {
+	if all.Datasets.faults(datasets.All) == nil {
 		t.Error("a disagreement with GEOS is no fault")
+	}
+}
+
+func TestHeadlinesQuoteTheWorstRun(t *testing.T) {
+	c := comparison{}
+	for run, ns := range [][2]float64{{100, 1000}, {200, 900}, {100, 5000}} {
+		c.set("parcels", plumbName, run, measurement{SingleNS: samples{ns[0]}})
+		c.set("parcels", "geos", run, measurement{SingleNS: samples{ns[1]}})
+	}
+	c.set("parcels", "tile38", 0, measurement{SingleNS: samples{1400}})
+	c.set("parcels", "s2", 0, measurement{SingleNS: samples{1600}})
+	single := contests[1:2]
+	if got, want := c.speedupTable(single), "| parcels | 4.50× GEOS (to 14.0×) |"; !strings.Contains(got, want) {
+		t.Errorf("%s lacks %s", got, want)
+	}
+	if got := namesOf(contenders(peers, c["parcels"], single), peerName); !slices.Equal(got, []string{"geos", "tile38"}) {
+		t.Errorf("the contenders are %v", got)
+	}
+	c.set("parcels", plumbName, 0, measurement{SingleNS: samples{100}})
+	if n := len(c["parcels"][plumbName].runs()); n != 1 {
+		t.Errorf("a new first run leaves %d runs", n)
+	}
+}
+
+func TestFilesThatStayCachedGiveNoColdFigure(t *testing.T) {
+	c := comparison{}
+	c.set("parcels", plumbName, 0, measurement{SingleNS: samples{100}, StayedCached: 1})
+	c.set("parcels", "sqlite", 0, measurement{SingleNS: samples{300}, ColdNS: samples{90_000}})
+	if got, want := c.coldTable(), "| parcels | not cold: the file system kept 100% | 90.0 | not run |"; !strings.Contains(got, want) {
+		t.Errorf("%s lacks %s", got, want)
+	}
+	if got, want := c.speedupTable(largerContests[:2]), "| parcels | 3.00× SQLite | no figure |"; !strings.Contains(got, want) {
+		t.Errorf("%s lacks %s", got, want)
 	}
 }
 

@@ -17,14 +17,18 @@ import (
 // results holds the latest figures of every part, from this run or from earlier ones.
 type results struct {
 	path     string
-	Runs     map[string]runInfo                `json:"runs"`     // by starting time
-	Datasets map[string]map[string]measurement `json:"datasets"` // by dataset, then system
-	Ratios   map[string]ratioSet               `json:"ratios"`   // by experiment
+	Runs     map[string]runInfo  `json:"runs"`     // by starting time
+	Datasets comparison          `json:"datasets"` // with all cached
+	Larger   comparison          `json:"larger_than_memory"`
+	Ratios   map[string]ratioSet `json:"ratios"` // by experiment
 }
 
-// A measurement is one system on one dataset. Its times are processor time.
+// A comparison holds measurements by dataset, then system.
+type comparison map[string]map[string]measurement
+
+// A measurement is one system on one dataset. Its times are processor time, but for ColdNS.
 type measurement struct {
-	Run         string  `json:"run"`
+	Run         string  `json:"run,omitempty"`
 	Version     string  `json:"version,omitempty"`
 	GaveUpAfter float64 `json:"gave_up_after_s,omitempty"`
 	Error       string  `json:"error,omitempty"`
@@ -35,6 +39,16 @@ type measurement struct {
 	JobSeconds   float64 `json:"job_s,omitempty"`
 	PeakBytes    int64   `json:"peak_bytes,omitempty"`
 	FileBytes    int64   `json:"file_bytes,omitempty"`
+
+	// Repeats are the later of the -runs. A peer that was far behind has none.
+	Repeats []measurement `json:"repeats,omitempty"`
+
+	// Of the comparison in a small cache only.
+	ReadBytes     samples `json:"read_bytes,omitempty"`
+	ColdPoints    int     `json:"cold_points,omitempty"`
+	ColdNS        samples `json:"cold_ns,omitempty"`
+	ColdDiskBytes samples `json:"cold_disk_bytes,omitempty"`
+	StayedCached  float64 `json:"stayed_cached,omitempty"` // the share of the files that eviction left, if too large for a cold figure
 
 	// Of peers only.
 	CheckedRows   int `json:"checked_rows,omitempty"`
@@ -61,9 +75,23 @@ func (m measurement) absence() string {
 	return ""
 }
 
+// notCold says why there are no cold figures, or is empty.
+func (m measurement) notCold() string {
+	if m.StayedCached == 0 {
+		return ""
+	}
+	return fmt.Sprintf("not cold: the file system kept %.0f%%", 100*m.StayedCached)
+}
+
+// runs returns the measurement of each of the -runs.
+func (m measurement) runs() []measurement { return append([]measurement{m}, m.Repeats...) }
+
 func (m measurement) summary() string {
 	if why := m.absence(); why != "" {
 		return why + " " + m.Error
+	}
+	if m.ReadBytes != nil {
+		return fmt.Sprintf("warm %s ns, %s bytes; cold %s ns, %s bytes %s", m.SingleNS, m.ReadBytes, m.ColdNS, m.ColdDiskBytes, m.notCold())
 	}
 	text := fmt.Sprintf("job %s s, single %s ns", figure(m.JobSeconds), m.SingleNS)
 	if m.BatchNS != nil {
@@ -82,6 +110,13 @@ func (s samples) median() float64 {
 	return slices.Sorted(slices.Values(s))[len(s)/2]
 }
 
+func (s samples) times(factor float64) (scaled samples) {
+	for _, v := range s {
+		scaled = append(scaled, v*factor)
+	}
+	return scaled
+}
+
 // String gives the median and, of several, half their range as a share of it.
 func (s samples) String() string {
 	if len(s) < 2 || s.median() == 0 {
@@ -92,7 +127,7 @@ func (s samples) String() string {
 
 // loadResults reads what earlier runs saved at path, if anything.
 func loadResults(path string) (*results, error) {
-	all := &results{path, map[string]runInfo{}, map[string]map[string]measurement{}, map[string]ratioSet{}}
+	all := &results{path, map[string]runInfo{}, comparison{}, comparison{}, map[string]ratioSet{}}
 	text, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return all, nil
@@ -106,19 +141,27 @@ func loadResults(path string) (*results, error) {
 	return all, nil
 }
 
-func (all *results) set(dataset, system string, m measurement) {
-	if all.Datasets[dataset] == nil {
-		all.Datasets[dataset] = map[string]measurement{}
+// set records a measurement. That of the first run replaces all that was known of the system.
+func (c comparison) set(dataset, system string, run int, m measurement) {
+	if c[dataset] == nil {
+		c[dataset] = map[string]measurement{}
 	}
-	all.Datasets[dataset][system] = m
+	if run > 0 {
+		first := c[dataset][system]
+		first.Repeats = append(first.Repeats, m)
+		m = first
+	}
+	c[dataset][system] = m
 }
 
 // save writes the results, less the runs of which no figure is left.
 func (all *results) save() error {
 	used := map[string]bool{}
-	for _, systems := range all.Datasets {
-		for _, m := range systems {
-			used[m.Run] = true
+	for _, c := range []comparison{all.Datasets, all.Larger} {
+		for _, systems := range c {
+			for _, m := range systems {
+				used[m.Run] = true
+			}
 		}
 	}
 	for _, set := range all.Ratios {
@@ -133,16 +176,17 @@ func (all *results) save() error {
 }
 
 // faults names the peers that failed on these datasets, and any disagreement with the referee.
-func (all *results) faults(on []datasets.Dataset) error {
+func (c comparison) faults(on []datasets.Dataset) error {
 	var faults []error
 	for _, d := range on {
 		for _, p := range peers {
-			m := all.Datasets[d.Name][p.name]
-			if m.Error != "" {
-				faults = append(faults, fmt.Errorf("%s: %s failed: %s", d.Name, p.title, m.Error))
-			}
-			if p.name == referee && m.DifferingRows > 0 {
-				faults = append(faults, fmt.Errorf("%s: plumb and %s disagree on %d of %d points", d.Name, p.title, m.DifferingRows, m.CheckedRows))
+			for _, m := range c[d.Name][p.name].runs() {
+				if m.Error != "" {
+					faults = append(faults, fmt.Errorf("%s: %s failed: %s", d.Name, p.title, m.Error))
+				}
+				if p.name == referee && m.DifferingRows > 0 {
+					faults = append(faults, fmt.Errorf("%s: plumb and %s disagree on %d of %d points", d.Name, p.title, m.DifferingRows, m.CheckedRows))
+				}
 			}
 		}
 	}

@@ -10,21 +10,58 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
+	"slices"
 	"strconv"
+	"strings"
 )
 
-// writeReplacements writes count of a map's features in random order, each moved a little.
-func writeReplacements(path, source string, features, count int) error {
+// writeReplacements writes count features, in random order and each moved a little, of
+// the copies of a map that writeCopies lays out.
+func writeReplacements(path, source string, count, copies int, step float64) error {
 	const nudge = 1e-6
-	place := rand.New(rand.NewPCG(1, 1)).Perm(features)
-	moved := make([][]byte, count)
-	err := eachLine(source, func(n int, line []byte) (err error) {
-		if place[n] < count {
-			moved[place[n]], err = appendShifted(nil, line, 0, nudge, nudge)
-		}
+	lines, err := readLines(source)
+	if err != nil {
 		return err
+	}
+	return writeFile(path, func(w *bufio.Writer) error {
+		for _, n := range rand.New(rand.NewPCG(1, 1)).Perm(copies * len(lines))[:count] {
+			k := n / len(lines)
+			moved, err := appendShifted(w.AvailableBuffer(), []byte(lines[n%len(lines)]), k*len(lines), float64(k)*step+nudge, nudge)
+			if err == nil {
+				_, err = w.Write(moved)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
 	})
-	return cmp.Or(err, os.WriteFile(path, bytes.Join(moved, nil), 0o644))
+}
+
+// writeReordered writes a map's features in random order, or else sorted by the x of their first vertex.
+func writeReordered(path, source string, random bool) error {
+	lines, err := readLines(source)
+	if err != nil {
+		return err
+	}
+	order := rand.New(rand.NewPCG(1, 2)).Perm(len(lines))
+	if !random {
+		firstX := make([]float64, len(lines))
+		for n, line := range lines {
+			_, coordinates, _ := strings.Cut(line, `"coordinates":`)
+			x, _, _ := strings.Cut(strings.TrimLeft(coordinates, "["), ",")
+			if firstX[n], err = strconv.ParseFloat(x, 64); err != nil {
+				return fmt.Errorf("%s: line %d: %w", source, n+1, err)
+			}
+		}
+		slices.SortFunc(order, func(a, b int) int { return cmp.Compare(firstX[a], firstX[b]) })
+	}
+	return writeFile(path, func(w *bufio.Writer) error {
+		for _, n := range order {
+			fmt.Fprintln(w, lines[n])
+		}
+		return nil
+	})
 }
 
 // writeCopies writes copies of a map, each a step further in x and with ids of its own.
@@ -92,6 +129,14 @@ func appendMoved(dst, number []byte, delta float64) ([]byte, error) {
 	return strconv.AppendFloat(dst, math.Round((v+delta)*1e7)/1e7, 'f', -1, 64), err
 }
 
+func readLines(path string) (lines []string, err error) {
+	err = eachLine(path, func(_ int, line []byte) error {
+		lines = append(lines, string(line))
+		return nil
+	})
+	return lines, err
+}
+
 func eachLine(path string, each func(n int, line []byte) error) error {
 	f, err := os.Open(path)
 	if err != nil {
@@ -109,6 +154,7 @@ func eachLine(path string, each func(n int, line []byte) error) error {
 }
 
 // writeFile writes and syncs a file, so that its writing does not slow what is timed next.
+// It reports the errors of the writer, so write may ignore them.
 func writeFile(path string, write func(*bufio.Writer) error) error {
 	f, err := os.Create(path)
 	if err != nil {

@@ -1,5 +1,8 @@
 /* SQLite: an R*Tree over polygon parts, rings in a blob, and a plain (inexact) crossing count.
-   One further argument: DATABASE. */
+   It takes the arguments of bench.h and then DATABASE, or one of
+     load DATABASE MAP
+     ask DATABASE POINTS CACHE_KIB       times the rows of each line "FROM TO" of its input
+     replace DATABASE MAP CACHE_KIB BATCH */
 #include <sqlite3.h>
 #include <sys/stat.h>
 #include "bench.h"
@@ -80,7 +83,7 @@ static void query(size_t row) {
 static void connect(const char *path, long cache_kb) {
 	if (sqlite3_open_v2(path, &db, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, NULL))
 		die("cannot open %s", path);
-	sql(sqlite3_mprintf("pragma cache_size=-%ld; pragma synchronous=full", cache_kb));
+	sql(sqlite3_mprintf("pragma cache_size=-%ld; pragma mmap_size=0; pragma synchronous=full", cache_kb));
 	sql("create table if not exists part(key integer primary key, rings blob);"
 	    "create virtual table if not exists box using rtree(key, x0, x1, y0, y1)");
 	put_rings = prepare("insert or replace into part values(?,?)");
@@ -89,13 +92,49 @@ static void connect(const char *path, long cache_kb) {
 	               " where x0 <= ?1 and x1 >= ?1 and y0 <= ?2 and y1 >= ?2");
 }
 
-int main(int argc, char **argv) {
-	initGEOS(quiet, die);
-	double start = now();
-	connect(argv[6], 2 << 20);
+static void load(const char *database, const char *map) {
+	connect(database, 2 << 20);
 	sql("begin");
-	read_map(argv[1], add);
+	read_map(map, add);
 	sql("commit");
+}
+
+static void ask(const char *database, const char *points_path, long cache_kb) {
+	size_t n, from, to;
+	points = read_points(points_path, &n);
+	connect(database, cache_kb);
+	sql("begin");
+	while (scanf("%zu %zu", &from, &to) == 2) {
+		if (from > to || to > n) die("%zu %zu is no range of the %zu rows", from, to, n);
+		size_t pairs = 0;
+		double used = now(), began = wall();
+		for (size_t row = from; row < to; row++) nhits = 0, query(row), pairs += nhits;
+		double elapsed = wall() - began;
+		printf("{\"cpu_ns\":%.0f,\"wall_ns\":%.0f,\"pairs\":%zu}\n", (now() - used) * 1e9, elapsed * 1e9, pairs);
+		fflush(stdout);
+	}
+	sql("commit");
+}
+
+static long batch;
+
+static void add_in_batches(long id, GEOSGeometry **parts, size_t n, int multi) {
+	static long added;
+	add(id, parts, n, multi);
+	if (++added % batch == 0) sql("commit; begin");
+}
+
+/* Each commit is durable. A feature must keep its number of parts. */
+static void replace(const char *database, const char *map, long cache_kb) {
+	connect(database, cache_kb);
+	sql("pragma journal_mode=wal; begin");
+	read_map(map, add_in_batches);
+	sql("commit; pragma wal_checkpoint(truncate)");
+}
+
+static void compete(char **argv) {
+	double start = now();
+	load(argv[6], argv[1]);
 	struct stat file;
 	stat(argv[6], &file);
 	printf("{\"version\":\"%s\",\"build_s\":%.4f,\"file_bytes\":%ld,\"peak_bytes\":%ld,",
@@ -106,4 +145,13 @@ int main(int argc, char **argv) {
 	measure(query, n, argv);
 	sql("commit");
 	puts("}");
+}
+
+int main(int argc, char **argv) {
+	initGEOS(quiet, die);
+	if (argc == 7) compete(argv);
+	else if (argc == 4 && !strcmp(argv[1], "load")) load(argv[2], argv[3]);
+	else if (argc == 5 && !strcmp(argv[1], "ask")) ask(argv[2], argv[3], atol(argv[4]));
+	else if (argc == 6 && !strcmp(argv[1], "replace") && (batch = atol(argv[5])) > 0) replace(argv[2], argv[3], atol(argv[4]));
+	else die("the arguments are at the top of sqlite.c");
 }

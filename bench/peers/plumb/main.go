@@ -1,15 +1,16 @@
 //go:build linux
 
-// Command plumb times the library's lookups in a process of their own, as the peers are timed,
-// and prints the result as JSON.
+// Command plumb times the library's lookups in a process of their own, as the peers are timed.
+// For each line "FROM TO" of its input it asks the points of those rows, and prints a reply as JSON.
 //
-//	plumb [-memory BYTES] [-threads N] [-cap SECONDS] [-single=false] INDEX POINTS
+//	plumb [flags] INDEX POINTS
 package main
 
 import (
 	"bufio"
 	"cmp"
 	"encoding/json"
+	"errors"
 	"flag"
 	"fmt"
 	"log"
@@ -18,6 +19,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"syscall"
 	"time"
 
@@ -25,18 +27,18 @@ import (
 )
 
 var (
+	ask     = flag.String("ask", "single", "single, batch or shoot")
 	memory  = flag.Int64("memory", 0, "the index's budget in bytes")
-	threads = flag.Int("threads", 1, "threads for a batch")
-	passCap = flag.Float64("cap", 1, "seconds for one pass of single lookups")
-	single  = flag.Bool("single", true, "time single lookups too")
+	threads = flag.Int("threads", 1, "threads for a batch, or goroutines that share the single lookups")
+	changes = flag.Int("changes", 0, "features to move each second meanwhile, each in a commit of its own")
+	check   = flag.Int("check", 0, "rows on which to compare single lookups with a batch, at the end")
 )
 
-type result struct {
-	Points      int       `json:"points"`
-	SingleNS    []float64 `json:"single_ns"`
-	BatchNS     []float64 `json:"batch_ns"`
-	BatchWallNS []float64 `json:"batch_wall_ns"`
-	Pairs       int       `json:"pairs"`
+type reply struct {
+	ProcessorNS int64 `json:"cpu_ns"`
+	ElapsedNS   int64 `json:"wall_ns"`
+	Pairs       int   `json:"pairs"`
+	Commits     int64 `json:"commits"` // since the start
 }
 
 func main() {
@@ -51,81 +53,118 @@ func main() {
 }
 
 func run(indexPath, pointsPath string) error {
-	runtime.GOMAXPROCS(*threads)
+	runtime.GOMAXPROCS(*threads + min(*changes, 1))
 	points, err := readPoints(pointsPath)
 	if err != nil {
 		return err
 	}
-	ix, err := plumb.Open(indexPath, &plumb.Options{Memory: *memory, Threads: *threads})
+	ix, err := plumb.Open(indexPath, &plumb.Options{Memory: *memory, Threads: *threads, Write: *changes > 0})
 	if err != nil {
 		return err
 	}
 	defer ix.Close()
-
-	var r result
-	var matches plumb.Matches
-	batch := func() error { return ix.LocateBatch(points, &matches) }
-	for range 2 { // a batch caches a block the second time that it reads it
-		if err := batch(); err != nil {
-			return err
-		}
+	answer := lookups(ix)[*ask]
+	if answer == nil {
+		return fmt.Errorf("-ask %s is none of single, batch and shoot", *ask)
 	}
-	r.Pairs = matches.Pairs()
-	if r.BatchNS, r.BatchWallNS, err = timePasses(len(points), batch); err != nil {
-		return err
+	if *changes > 0 {
+		stop := startWriter(ix, *changes)
+		defer stop()
 	}
-	if *single {
-		if r.Points, err = firstPass(ix, points, &matches); err != nil {
-			return err
+	runtime.GC()
+	for requests := bufio.NewScanner(os.Stdin); requests.Scan(); {
+		var from, to int
+		if _, err := fmt.Sscan(requests.Text(), &from, &to); err != nil || from < 0 || from > to || to > len(points) {
+			return fmt.Errorf("%q is no range of the %d rows", requests.Text(), len(points))
 		}
-		var ids []plumb.ID
-		r.SingleNS, _, err = timePasses(r.Points, func() (err error) {
-			for _, p := range points[:r.Points] {
-				if ids, err = ix.AppendLocate(ids[:0], p); err != nil {
-					break
-				}
-			}
-			return err
-		})
+		used, began := processorTime(), time.Now()
+		pairs, err := answer(points[from:to])
 		if err != nil {
 			return err
 		}
+		elapsed := time.Since(began)
+		r := reply{int64(processorTime() - used), int64(elapsed), pairs, ix.Stats().Commits}
+		if err := json.NewEncoder(os.Stdout).Encode(r); err != nil {
+			return err
+		}
 	}
-	return json.NewEncoder(os.Stdout).Encode(r)
+	return compareWithBatch(ix, points[:min(*check, len(points))])
 }
 
-// firstPass makes single lookups until the cap, checks them against the batch, and counts them.
-func firstPass(ix *plumb.Index, points []plumb.Point, batch *plumb.Matches) (done int, err error) {
+// A lookup answers some points, and counts the matches.
+type lookup func([]plumb.Point) (pairs int, err error)
+
+func lookups(ix *plumb.Index) map[string]lookup {
+	var matches plumb.Matches
+	return map[string]lookup{
+		"batch": func(points []plumb.Point) (int, error) {
+			err := ix.LocateBatch(points, &matches)
+			return matches.Pairs(), err
+		},
+		"single": shared(func(points []plumb.Point) (pairs int, err error) {
+			var ids []plumb.ID
+			for _, p := range points {
+				if ids, err = ix.AppendLocate(ids[:0], p); err != nil {
+					return 0, err
+				}
+				pairs += len(ids)
+			}
+			return pairs, nil
+		}),
+		"shoot": shared(func(points []plumb.Point) (pairs int, err error) {
+			for _, p := range points {
+				hit, err := ix.Shoot(p, plumb.Up)
+				if err != nil {
+					return 0, err
+				}
+				pairs += len(hit.IDs)
+			}
+			return pairs, nil
+		}),
+	}
+}
+
+// shared divides the points evenly among -threads goroutines.
+func shared(answer lookup) lookup {
+	if *threads == 1 {
+		return answer
+	}
+	return func(points []plumb.Point) (total int, _ error) {
+		pairs, errs := make([]int, *threads), make([]error, *threads)
+		var all sync.WaitGroup
+		for i := range *threads {
+			from, to := i*len(points) / *threads, (i+1)*len(points) / *threads
+			all.Go(func() { pairs[i], errs[i] = answer(points[from:to]) })
+		}
+		all.Wait()
+		for _, n := range pairs {
+			total += n
+		}
+		return total, errors.Join(errs...)
+	}
+}
+
+func compareWithBatch(ix *plumb.Index, points []plumb.Point) (err error) {
+	var batch plumb.Matches
+	if err := ix.LocateBatch(points, &batch); err != nil {
+		return err
+	}
 	var got, want []plumb.ID
-	began := time.Now()
 	for row, p := range points {
 		if got, err = ix.AppendLocate(got[:0], p); err != nil {
-			return 0, err
+			return err
 		}
 		if want = batch.Append(want[:0], row); !slices.Equal(got, want) {
-			return 0, fmt.Errorf("row %d: a single lookup finds %v and the batch finds %v", row, got, want)
-		}
-		if row%16 == 15 && time.Since(began).Seconds() > *passCap {
-			return row + 1, nil
+			return fmt.Errorf("row %d: a single lookup finds %v and the batch finds %v", row, got, want)
 		}
 	}
-	return len(points), nil
+	return nil
 }
 
-// timePasses returns the processor and the elapsed nanoseconds a point of three passes.
-func timePasses(points int, pass func() error) (cpu, wall []float64, err error) {
-	for range 3 {
-		runtime.GC()
-		var before, after syscall.Rusage
-		began := time.Now()
-		if err := cmp.Or(syscall.Getrusage(syscall.RUSAGE_SELF, &before), pass(), syscall.Getrusage(syscall.RUSAGE_SELF, &after)); err != nil {
-			return nil, nil, err
-		}
-		wall = append(wall, float64(time.Since(began))/float64(points))
-		used := after.Utime.Nano() + after.Stime.Nano() - before.Utime.Nano() - before.Stime.Nano()
-		cpu = append(cpu, float64(used)/float64(points))
-	}
-	return cpu, wall, nil
+func processorTime() time.Duration {
+	var u syscall.Rusage
+	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &u) // fails only on bad arguments
+	return time.Duration(u.Utime.Nano() + u.Stime.Nano())
 }
 
 func readPoints(path string) (points []plumb.Point, err error) {

@@ -1,22 +1,7 @@
--- PostGIS: a GiST index and a join inside the server. psql runs this in a folder that holds
--- hexwkb, map.geojsonl and points.csv, with the variables cap (seconds) and check_rows.
+-- PostGIS with all cached: a join inside the server. psql runs this in a folder that also holds
+-- points.csv, with the variables cap (seconds) and check_rows.
 -- It writes the file pairs, and prints the result as JSON.
-create extension postgis;
-
--- The server's processor seconds so far. The kernel brings the count up to date on a sleep.
-create function cpu() returns float8 language plpgsql as $$
-begin
-  perform pg_sleep(0.001);
-  return split_part(pg_read_file('/proc/self/schedstat'), ' ', 1)::float8 / 1e9;
-end $$;
-
-create table map(id bigint primary key, geom geometry);
-select cpu() as began \gset
-\copy map from program './hexwkb map.geojsonl'
-create index on map using gist(geom);
-vacuum analyze map;
-select cpu() - :began as build_s,
-  substring(pg_read_file('/proc/self/status') from 'VmHWM:\s*(\d+)')::bigint * 1024 as peak_bytes \gset
+\ir load.sql
 
 -- Only the first points are loaded, to keep the setting up short.
 create unlogged table point(n int generated always as identity (minvalue 0 cache 10000), x float8, y float8);
