@@ -61,11 +61,9 @@ func run(ctx context.Context) error {
 		return err
 	}
 	if p.steps() > 0 {
-		if err := p.measure(ctx, all); err != nil {
-			return err
-		}
+		err = p.measure(ctx, all) // what it measured before an error is still reported
 	}
-	return cmp.Or(writeReport(*docsDir, all), all.Datasets.faults(p.datasets), all.Larger.faults(p.larger))
+	return errors.Join(err, writeReport(*docsDir, all), all.Datasets.faults(p.datasets), all.Larger.faults(p.larger))
 }
 
 // A plan is what one run measures.

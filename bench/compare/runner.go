@@ -5,6 +5,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"log"
 	"os"
@@ -109,6 +110,7 @@ func (r *runner) repeat(title string, into comparison, d datasets.Dataset, peers
 	return nil
 }
 
+// measureRatios goes on after one has failed, and returns every failure.
 func (r *runner) measureRatios(ctx context.Context) error {
 	if len(r.ratios) == 0 {
 		return nil
@@ -117,6 +119,7 @@ func (r *runner) measureRatios(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	var failures []error
 	for _, e := range r.ratios {
 		err := r.step("ratio "+e.name, func() error {
 			ratios, err := e.measure(s, ctx)
@@ -129,9 +132,14 @@ func (r *runner) measureRatios(ctx context.Context) error {
 			r.all.Ratios[e.name] = ratioSet{r.name, cmp.Or(e.ownMap, r.ratioDataset.Name), ratios}
 			return r.all.save()
 		})
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
 		if err != nil {
-			return err
+			log.Print(err)
+			delete(r.all.Ratios, e.name)
+			failures = append(failures, err)
 		}
 	}
-	return nil
+	return errors.Join(append(failures, r.all.save())...)
 }
