@@ -14,6 +14,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"github.com/plumb/plumb"
+	"github.com/plumb/plumb/geofile"
 )
 
 // A page is a tab of headless Chromium.
@@ -167,8 +168,9 @@ func TestViewerFromAnEmptyIndex(t *testing.T) {
 	s.expect(200, `"id":0,"properties":{"name":"depot","radius":500}`, "GET /v1/features?bbox=4.899,52.38,4.901,52.5", "")
 
 	t.Log("A swapped point gets a hint, and the fence is deleted.")
-	centre := decode[overview](t, s.ask("GET /v1/overview", "").body).Bounds
-	p.locate(fmt.Sprint((centre[1]+centre[3])/2, ", 4.9"))
+	moved, err := geofile.DecodeFeature([]byte(s.ask("GET /v1/features/0", "").body))
+	must(t, err)
+	p.locate(fmt.Sprint(moved.Geometry.Bound().Center()[1], ", 4.9"))
 	p.awaitText("point-hints", "may be swapped")
 	p.do(click("swap"))
 	p.awaitText("deletable", "depot")
