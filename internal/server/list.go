@@ -2,7 +2,7 @@ package server
 
 import (
 	"cmp"
-	"context"
+	"errors"
 	"iter"
 	"maps"
 	"slices"
@@ -22,6 +22,10 @@ const (
 	// mostCellsGathered is how many cells a box may hold for a page to be found through them. In a
 	// fuller one, a walk along the ids soon fills the page.
 	mostCellsGathered = 20_000
+	// listingBytes is about what a page holds at most: the ids of those cells, and a path of the catalogue.
+	listingBytes = 2 << 20
+	// defaultPageWork is how many features a page may look at. One that has not filled by then ends early.
+	defaultPageWork = 100_000
 )
 
 // A listing asks for the first so many features after an id.
@@ -29,6 +33,9 @@ type listing struct {
 	after plumb.ID
 	limit int
 	boxes []orb.Bound // none, one, or the two halves of one that crosses longitude 180
+
+	chosen *plumb.Index // the features that meet the conditions, or nil if there is no condition
+	around []plumb.ID   // the features that may hold a box whole, with no edge in it
 }
 
 func (p *params) listing(degrees bool) listing {
@@ -62,7 +69,18 @@ func listFeatures(c *call) error {
 	if p.err != nil {
 		return p.err
 	}
-	ix, err := c.stateWhere(q.Where)
+	if err := c.takeTurn(c.server.listings, 1); err != nil {
+		return err
+	}
+	defer c.server.listings.Release(1)
+	chosen, err := c.stateWhere(q.Where)
+	if err != nil {
+		return err
+	}
+	if len(q.Where) > 0 {
+		l.chosen = chosen
+	}
+	candidates, err := l.start(c.snapshot)
 	if err != nil {
 		return err
 	}
@@ -72,23 +90,32 @@ func listFeatures(c *call) error {
 		text = append(append(append(text, `"crs":`...), member...), ',')
 	}
 	text = append(text, `"features":[`...)
-	count, last, next := 0, plumb.ID{}, []byte("null")
-	for f, err := range l.features(c.request.Context(), ix) {
-		if err == nil {
-			text, err = c.passOn(text)
+	count, looked, last, next := 0, 0, plumb.ID{}, []byte("null")
+	for f, err := range candidates {
+		if err := cmp.Or(err, c.request.Context().Err()); err != nil {
+			return err
 		}
+		wanted, err := l.wants(f)
 		if err != nil {
 			return err
 		}
-		if count == l.limit {
+		if wanted && count == l.limit || looked == c.server.pageWork {
 			next = appendString(nil, c.pageAfter(last))
 			break
+		}
+		if looked++; wanted || looked == c.server.pageWork {
+			last = f.ID
+		}
+		if !wanted {
+			continue
 		}
 		if count > 0 {
 			text = append(text, ',')
 		}
-		text = geofile.AppendFeature(append(text, '\n'), f)
-		count, last = count+1, f.ID
+		count++
+		if text, err = c.passOn(geofile.AppendFeature(append(text, '\n'), f)); err != nil {
+			return err
+		}
 	}
 	return c.endJSON(append(append(append(text, "\n],\"next\":"...), next...), "}\n"...))
 }
@@ -99,29 +126,30 @@ func (c *call) pageAfter(id plumb.ID) string {
 	return "/v1/features?" + query.Encode()
 }
 
-// features yields all that follow the page's start, in the order of their ids. An error is the last thing yielded.
-func (l *listing) features(ctx context.Context, ix *plumb.Index) iter.Seq2[plumb.Feature, error] {
-	return func(yield func(plumb.Feature, error) bool) {
-		candidates, err := l.candidates(ix)
-		var around []plumb.ID // the features that may hold a box whole, with no edge in it
-		for _, box := range l.boxes {
-			if err == nil {
-				around, err = ix.AppendLocate(around, box.Min)
-			}
-		}
-		if err != nil {
-			yield(plumb.Feature{}, err)
-			return
-		}
-		for f, err := range candidates {
-			err = cmp.Or(err, ctx.Err())
-			wanted := l.boxes == nil || slices.Contains(around, f.ID) ||
-				slices.ContainsFunc(l.boxes, func(box orb.Bound) bool { return hasEdgeIn(f.Geometry, box) })
-			if (err != nil || wanted) && !yield(f, err) || err != nil {
-				return
-			}
+// start returns, in the order of their ids, the features that may be on the page.
+func (l *listing) start(ix *plumb.Index) (_ iter.Seq2[plumb.Feature, error], err error) {
+	for _, box := range l.boxes {
+		if l.around, err = ix.AppendLocate(l.around, box.Min); err != nil {
+			return nil, err
 		}
 	}
+	return l.candidates(ix)
+}
+
+// wants reports whether a feature meets a box and the conditions.
+func (l *listing) wants(f plumb.Feature) (bool, error) {
+	hasEdge := func(box orb.Bound) bool { return hasEdgeIn(f.Geometry, box) }
+	if l.boxes != nil && !slices.Contains(l.around, f.ID) && !slices.ContainsFunc(l.boxes, hasEdge) {
+		return false, nil
+	}
+	if l.chosen == nil {
+		return true, nil
+	}
+	_, err := l.chosen.Properties(f.ID)
+	if errors.Is(err, plumb.ErrNotFound) {
+		return false, nil
+	}
+	return err == nil, err
 }
 
 // candidates returns the features that have a cell near a box if those are few, and otherwise all.

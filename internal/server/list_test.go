@@ -37,8 +37,10 @@ func TestListing(t *testing.T) {
 		"bbox=5,5,6,6": "[1]", "bbox=3,3,3,3&limit=1": "[1 " + pond + "]", "bbox=10,1,20,5": "[1 3]", "bbox=170,5,174,10": "[]",
 		"bbox=175,0,0.5,5": "[1 road]", "where=name=pond": "[" + pond + "]", "where=name!=pond&where=area>5&bbox=0,0,50,50": "[1]",
 	} {
-		if got := fmt.Sprint(s.listAll(query)); got != want {
-			t.Errorf("%s lists %s, not %s", query, got, want)
+		for _, s.pageWork = range []int{1, 2, defaultPageWork} {
+			if got := fmt.Sprint(s.listAll(query)); got != want {
+				t.Errorf("%s lists %s, not %s, looking at %d a page", query, got, want, s.pageWork)
+			}
 		}
 	}
 	s.expect(200, `"next":"/v1/features?after=1&limit=1"`, "GET /v1/features?limit=1", "")
@@ -64,6 +66,13 @@ func TestPagesOfALargeMapAreRightAndCheap(t *testing.T) {
 	page := s.expect(200, `after=20003`, "GET /v1/features?after=20000&limit=2", "")
 	if read := s.ix.Stats().BlocksRead - before; read > 40 || strings.Contains(page.body, `"id":20000`) {
 		t.Errorf("%d blocks were read for %s", read, page.body)
+	}
+	s.pageWork = 3000
+	before = s.ix.Stats().BlocksRead
+	s.expect(200, "[\n],"+`"next":"/v1/features?after=2999&`, "GET /v1/features?where=id=25000", "")
+	part := s.ix.Stats().BlocksRead - before
+	if got := fmt.Sprint(s.listAll("where=id=25000")); got != "[25000]" || 4*part > s.ix.Stats().BlocksRead-before {
+		t.Errorf("the pages hold %s, and the first took %d of %d reads", got, part, s.ix.Stats().BlocksRead-before)
 	}
 	for _, box := range []orb.Bound{{Min: orb.Point{10.5, 20.6}, Max: orb.Point{70, 60}}, {Min: orb.Point{2.7, 0}, Max: orb.Point{200, 150}}} {
 		var want []plumb.ID

@@ -66,10 +66,12 @@ type Server struct {
 	// Heavy work takes turns, so that it stays within Config.Memory.
 	joins      *semaphore.Weighted
 	tracks     *semaphore.Weighted
+	listings   *semaphore.Weighted
 	moverBytes *semaphore.Weighted
 	painters   *semaphore.Weighted
 	bodyBytes  *semaphore.Weighted
 	pictures   pictureCache
+	pageWork   int // the most features that a page of a listing looks at
 
 	endpoints map[string][]*endpoint // by path
 	tallies   []*tally
@@ -91,6 +93,8 @@ func New(config Config) *Server {
 		tokenHash:  sha256.Sum256([]byte(c.Token)),
 		joins:      semaphore.NewWeighted(concurrentJoins),
 		tracks:     semaphore.NewWeighted(max(c.Memory/4/trackBytes, 2)),
+		listings:   semaphore.NewWeighted(max(c.Memory/8/listingBytes, 2)),
+		pageWork:   defaultPageWork,
 		moverBytes: semaphore.NewWeighted(c.Memory),
 		stopping:   context.Background(),
 		painters:   semaphore.NewWeighted(max(min(int64(runtime.GOMAXPROCS(0)), c.Memory/4/painterBytes), 1)),
