@@ -39,11 +39,12 @@ func encodingUsage(of string) string {
 // be left out, and one that ends in dots may be repeated.
 func arguments(names ...string) cobra.PositionalArgs {
 	return func(c *cobra.Command, args []string) error {
+		usage := strings.Join(append([]string{c.CommandPath()}, names...), " ")
 		if len(args) < len(names) && !strings.HasPrefix(names[len(args)], "[") {
-			return fmt.Errorf("%s is missing: plumb %s %s", strings.TrimSuffix(names[len(args)], "..."), c.Name(), strings.Join(names, " "))
+			return fmt.Errorf("%s is missing: %s", strings.TrimSuffix(names[len(args)], "..."), usage)
 		}
-		if len(args) > len(names) && !strings.Contains(names[len(names)-1], "...") {
-			return fmt.Errorf("%q is one argument too many: plumb %s %s", args[len(names)], c.Name(), strings.Join(names, " "))
+		if len(args) > len(names) && !strings.Contains(usage, "...") {
+			return fmt.Errorf("%q is one argument too many: %s", args[len(names)], usage)
 		}
 		if first := slices.Index(args, "-"); first >= 0 && slices.Contains(args[first+1:], "-") {
 			return errors.New("standard input (-) can be read only once")

@@ -111,7 +111,26 @@ A - in place of a file is standard input.`,
 		newInfoCommand(a), newCheckCommand(a), newCompactCommand(a), newBackupCommand(a),
 		newBenchCommand(a), newServeCommand(a), newWorkerCommand(a),
 	)
+	addCompletion(root)
 	return root
+}
+
+// addCompletion adds cobra's own command, with plumb's messages for a wrong call.
+func addCompletion(root *cobra.Command) {
+	root.InitDefaultCompletionCmd()
+	completion, _, _ := root.Find([]string{"completion"})
+	completion.Example = "  source <(plumb completion bash)"
+	var shells []string
+	for _, shell := range completion.Commands() {
+		shell.Args, shells = arguments(), append(shells, shell.Name())
+	}
+	completion.Args = func(_ *cobra.Command, args []string) error {
+		if len(args) > 0 {
+			return fmt.Errorf("there is no completion for %q; the shells are %s", args[0], strings.Join(shells, ", "))
+		}
+		return nil
+	}
+	completion.RunE = func(c *cobra.Command, _ []string) error { return c.Help() } // without which Args is not called
 }
 
 func versionText() string {
