@@ -179,6 +179,9 @@ func (s *service) reload() {
 func (s *service) openIndex() (features int64, err error) {
 	own, opts := *s.app, s.app.options() // a copy, whose statistics are that goroutine's alone
 	own.counts, own.phases, opts.Write, opts.Follow = plumb.Stats{}, nil, s.config.Write, !s.config.Write
+	opts.Upgrading = func(from, to int) {
+		s.config.Log.Warn("upgrading the index to a format that earlier releases cannot open", "from", from, "to", to)
+	}
 	// An interrupt ends the opening, but not the reads of requests in flight.
 	ctx, cancel := context.WithCancel(context.WithoutCancel(own.ctx))
 	shield := context.AfterFunc(own.ctx, cancel)
