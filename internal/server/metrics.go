@@ -78,6 +78,20 @@ func (e *exposition) requests(tallies []*tally) {
 	}
 }
 
+// serverErrors has a series for each status from the start, since Prometheus sees no
+// increase in one that appears with its first failure.
+func (e *exposition) serverErrors(tallies []*tally) {
+	const name = "plumb_http_server_errors_total"
+	e.family(name, "counter", "Requests that the server failed or turned away, on all routes.")
+	for _, status := range [...]int{http.StatusInternalServerError, http.StatusServiceUnavailable, http.StatusInsufficientStorage} {
+		var n int64
+		for _, t := range tallies {
+			n += t.statuses[status].Load()
+		}
+		e.sample(fmt.Sprintf(`%s{status="%d"}`, name, status), float64(n))
+	}
+}
+
 func metrics(c *call) error {
 	s, stats, info := c.server, c.source.ix.Stats(), c.source.ix.Info()
 	heap := []runtimemetrics.Sample{{Name: "/gc/heap/live:bytes"}}
@@ -85,6 +99,7 @@ func metrics(c *call) error {
 
 	var e exposition
 	e.requests(s.tallies)
+	e.serverErrors(s.tallies)
 	e.single("plumb_http_requests_in_flight", "gauge", "Requests being answered.", s.inFlight.Load())
 	e.single("plumb_features", "gauge", "Features in the index.", info.Features)
 	e.single("plumb_file_bytes", "gauge", "Size of the index.", info.FileBytes)

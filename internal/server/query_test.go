@@ -196,10 +196,15 @@ func TestFactsAndMetrics(t *testing.T) {
 		t.Errorf("Allow is %q", r.Header.Get("Allow"))
 	}
 	s.expect(200, "", "DELETE /v1/features/3", "")
+	s.inFlight.Add(1 << 20)
+	s.expect(503, "at its limit", "GET /v1/info", "")
+	s.inFlight.Add(-1 << 20)
 	for _, line := range []string{
+		`plumb_http_server_errors_total{status="503"} 1`,
 		`plumb_http_requests_total{method="DELETE",route="/v1/features/{id}",status="200"} 1`,
 		`plumb_http_requests_total{method="",route="",status="404"} 1`,
 		`plumb_http_request_duration_seconds_bucket{method="GET",route="/healthz",le="+Inf"} 2`,
+		`plumb_http_server_errors_total{status="500"} 0`,
 		"plumb_commits_total 1",
 		"plumb_features 2",
 	} {
