@@ -29,6 +29,10 @@ func (s *Scanner) Scan(properties []byte) error {
 	if len(properties) == 0 {
 		return nil
 	}
+	if s.scanPlain(properties) {
+		return nil
+	}
+	s.quoted = s.quoted[:0]
 	trimmed := bytes.TrimSpace(properties)
 	if !json.Valid(properties) || trimmed[0] != '{' && trimmed[0] != 'n' {
 		return errors.New("its properties are not a JSON object")

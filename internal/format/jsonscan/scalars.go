@@ -30,13 +30,16 @@ func (s *Scanner) notValue(word []byte) {
 
 // Word reads the number or literal that Peek has found, unchecked. The result lasts until the next call.
 func (s *Scanner) Word() []byte {
-	s.word = s.word[:0]
-	for ; s.more(); s.at++ {
-		c := s.window[s.at]
-		if !decimal.InNumber(c) && c|0x20-'a' > 'z'-'a' {
-			break
+	for end := s.at; end < min(len(s.window), s.at+maxWord); end++ { // as a rule it ends within the window
+		if !inWord(s.window[end]) {
+			word := s.window[s.at:end:end]
+			s.at = end
+			return word
 		}
-		s.word = append(s.word, c)
+	}
+	s.word = s.word[:0]
+	for ; s.more() && inWord(s.window[s.at]); s.at++ {
+		s.word = append(s.word, s.window[s.at])
 		if len(s.word) > maxWord {
 			s.Fail(fmt.Errorf("a number is longer than the limit of %d characters", maxWord))
 			break
@@ -45,8 +48,14 @@ func (s *Scanner) Word() []byte {
 	return s.word
 }
 
+func inWord(c byte) bool { return decimal.InNumber(c) || c|0x20-'a' <= 'z'-'a' }
+
 // appendString copies the string that comes next, with its quotes and escapes.
 func (s *Scanner) appendString(dst []byte) []byte {
+	if end := plainEnd(s.window, s.at+1); end < len(s.window) && s.window[end] == '"' && len(dst)+end-s.at <= s.limits.MaxBytes {
+		dst, s.at = append(dst, s.window[s.at:end+1]...), end+1
+		return dst
+	}
 	start := len(dst)
 	dst = append(dst, '"')
 	s.at++

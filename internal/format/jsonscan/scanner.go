@@ -7,10 +7,11 @@
 package jsonscan
 
 import (
+	"encoding/binary"
 	"fmt"
 	"io"
+	"math/bits"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/plumb/plumb/internal/base/fields"
 )
@@ -65,6 +66,7 @@ type Scanner struct {
 	err    error
 
 	word, name, skipped []byte // reused by Word, NextMember and SkipValue
+	isNamePlain         bool
 
 	// While Source reads a value, its text so far is recorded followed by window[unrecorded:at].
 	recording  bool
@@ -230,7 +232,7 @@ func (s *Scanner) NextMember(i int) bool {
 		s.Unexpected("a name in double quotes")
 		return false
 	}
-	s.name = s.appendString(s.name[:0])
+	s.name, s.isNamePlain = s.appendString(s.name[:0]), false
 	if !s.Take(':') {
 		s.Unexpected("':'")
 	}
@@ -238,7 +240,12 @@ func (s *Scanner) NextMember(i int) bool {
 }
 
 // Name returns the name of the member that was last moved to, at any depth.
-func (s *Scanner) Name() []byte { return fields.Text(s.name) }
+func (s *Scanner) Name() []byte {
+	if s.isNamePlain {
+		return s.name[1 : len(s.name)-1]
+	}
+	return fields.Text(s.name)
+}
 
 // takePlainName is NextMember's short way for the usual member: an ASCII name with no
 // escapes and no space round it, wholly in the window.
@@ -247,21 +254,25 @@ func (s *Scanner) takePlainName(i int) bool {
 	if len(text) < 2 || text[start] != '"' || i > 0 && text[0] != ',' {
 		return false
 	}
-	end := start + 1
-	for end < len(text) && plainInString[text[end]] {
-		end++
-	}
+	end := plainEnd(text, start+1)
 	if end+1 >= len(text) || text[end] != '"' || text[end+1] != ':' {
 		return false
 	}
-	s.name = append(s.name[:0], text[start:end+1]...)
+	s.name, s.isNamePlain = append(s.name[:0], text[start:end+1]...), true
 	s.at += end + 2
 	return true
 }
 
-var plainInString = func() (plain [256]bool) {
-	for c := ' '; c < utf8.RuneSelf; c++ {
-		plain[c] = c != '"' && c != '\\'
+// plainEnd returns the place of the first byte from at on that is a quote, a backslash, a control
+// character or not ASCII. Among the text's last few bytes it may stop sooner.
+func plainEnd(text []byte, at int) int {
+	const ones, highs = 0x0101010101010101, 0x8080808080808080
+	for ; at+8 <= len(text); at += 8 {
+		word := binary.LittleEndian.Uint64(text[at:])
+		// A subtraction sets a byte's high bit if the byte is under what is taken from it.
+		if marks := (word | (word - ones*' ') | (word ^ ones*'"' - ones) | (word ^ ones*'\\' - ones)) & highs; marks != 0 {
+			return at + bits.TrailingZeros64(marks)/8
+		}
 	}
-	return plain
-}()
+	return at
+}

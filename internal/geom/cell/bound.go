@@ -116,16 +116,6 @@ func (s *Shape) Bound() Bound {
 	return b
 }
 
-// Box returns a rectangle around the shape.
-func (s *Shape) Box() Bound {
-	lo, hi := YsBetween(s.Floor, s.X0, s.X1)
-	if len(s.Ceiling) > 0 {
-		ceilingLo, ceilingHi := YsBetween(s.Ceiling, s.X0, s.X1)
-		lo, hi = min(lo, ceilingLo), max(hi, ceilingHi)
-	}
-	return Box(s.X0, lo, s.X1, hi)
-}
-
 // YsBetween returns a range that has all the ys of a chain between two x, which are within its own.
 func YsBetween(chain []Point, x0, x1 float64) (lo, hi float64) {
 	first, end := 0, len(chain)
@@ -152,24 +142,6 @@ func extendToWall(lo, hi float64, a, b Point, x float64) (float64, float64) {
 		return extendYs(lo, hi, []Point{a, b})
 	}
 	return extendYs(lo, hi, []Point{{x, y - slack}, {x, y + slack}})
-}
-
-// slenderFill is the share of its box under which a shape is slender.
-const slenderFill = 1.0 / 4
-
-// IsSlender reports whether the shape fills little of its box, as a diagonal strip or a line
-// does. The boxes of such shapes may overlap many deep where the shapes do not.
-func (s *Shape) IsSlender(box *Bound) bool {
-	return len(s.Ceiling) == 0 || s.Area() < slenderFill*(box.X1-box.X0)*(box.Hi-box.Lo)
-}
-
-// SnugBound returns the shape's box, or a trapezoid if the shape is slender.
-func (s *Shape) SnugBound() Bound {
-	box := s.Box()
-	if s.IsSlender(&box) {
-		return s.Bound()
-	}
-	return box
 }
 
 // lineUnder fits a line under the chain with its ys times sign, and under the steps of

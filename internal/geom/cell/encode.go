@@ -140,13 +140,7 @@ func newAxis(scale Scale, lo, hi uint64) axis {
 // extendYs widens a range to the ys of a chain.
 func extendYs(lo, hi float64, chain []Point) (float64, float64) {
 	for i := range chain {
-		y := chain[i][1]
-		if y < lo {
-			lo = y
-		}
-		if y > hi {
-			hi = y
-		}
+		lo, hi = min(lo, chain[i][1]), max(hi, chain[i][1])
 	}
 	return lo, hi
 }

@@ -136,28 +136,6 @@ func (s *Shape) Beyond(e exact.Edge, x float64, dir int) bool {
 	return true
 }
 
-// Area returns the shape's area, rounded.
-func (s *Shape) Area() float64 {
-	if len(s.Ceiling) == 0 {
-		return 0
-	}
-	base := s.Floor[0][1]
-	return s.areaUnder(s.Ceiling, base) - s.areaUnder(s.Floor, base)
-}
-
-func (s *Shape) areaUnder(chain []Point, base float64) float64 {
-	twice := 0.0
-	for i := 1; i < len(chain); i++ {
-		ax, ay, bx, by := chain[i-1][0], chain[i-1][1]-base, chain[i][0], chain[i][1]-base
-		if ax < s.X0 || bx > s.X1 {
-			slope, from, to := (by-ay)/(bx-ax), max(ax, s.X0), min(bx, s.X1)
-			ax, ay, bx, by = from, ay+slope*(from-ax), to, by-slope*(bx-to)
-		}
-		twice += (bx - ax) * (ay + by)
-	}
-	return twice / 2
-}
-
 // Compare orders any two cells that reach x, by where they are just right of it (or just
 // left): the floor's y and slope, the ceiling's, then the bytes. Cells that do not cross
 // come in their vertical order. It agrees with the Rank of their floor edges.

@@ -3,8 +3,8 @@ package cell
 import (
 	"encoding/binary"
 	"math"
-	"slices"
 
+	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/geom/exact"
 )
 
@@ -30,13 +30,13 @@ func (v *view) open(c Cell) {
 	if c[0]&flagRaw != 0 {
 		return
 	}
-	base, scale := c[v.ys+stored*v.yWidth:], Scale(c[3]&scaleMask)
-	first := binary.LittleEndian.Uint64(base)
+	bases, scale := c[v.ys+stored*v.yWidth:], Scale(c[3]&scaleMask)
+	first := binary.LittleEndian.Uint64(bases)
 	switch {
 	case scale >= Unscaled:
 		v.baseX, v.baseY = first<<32, first>>32<<32
 	case c[0]&flagWideBase != 0:
-		v.baseX, v.baseY, v.power = first, binary.LittleEndian.Uint64(base[8:]), scale.power()
+		v.baseX, v.baseY, v.power = first, binary.LittleEndian.Uint64(bases[8:]), scale.power()
 	default:
 		v.baseX, v.baseY, v.power = uint64(int32(first)), uint64(int64(first)>>32), scale.power()
 	}
@@ -62,33 +62,24 @@ func (v *view) coordinate(n uint64) float64 {
 func (v *view) x(slot int) float64 { return v.coordinate(v.baseX + v.xOffset(slot)) }
 func (v *view) y(slot int) float64 { return v.coordinate(v.baseY + v.yOffset(slot)) }
 
-// ceilingSlot returns the slot of the ceiling's ith vertex.
+// ceilingSlot returns the slot of the ceiling's ith vertex. It does not branch.
 func (v *view) ceilingSlot(i int) int {
-	flags := int(v.c[2])
-	slot := v.floorLen + i - flags&omitsLeft/omitsLeft
-	if flags&omitsRight != 0 && i == v.ceilingLen-1 {
-		slot = v.floorLen - 1
-	}
-	if flags&omitsLeft != 0 && i == 0 {
-		slot = 0
-	}
-	return slot
+	sharesFirst, sharesLast := int(v.c[2]&omitsLeft/omitsLeft), int(v.c[2]/omitsRight)
+	slot := v.floorLen + i - sharesFirst
+	slot += (v.floorLen - 1 - slot) & -(sharesLast & base.Bit(i == v.ceilingLen-1))
+	return slot &^ -(sharesFirst & base.Bit(i == 0))
 }
 
-// walls returns the offsets of X0 and X1.
+// walls returns the offsets of X0 and X1. Which of them are stored is hard to foresee, so it does
+// not branch on that.
 func (v *view) walls() (x0, x1 uint64) {
+	x0, x1 = v.xOffset(0), v.xOffset(v.floorLen-1)
 	if v.ceilingLen == 0 {
-		return v.xOffset(0), v.xOffset(v.floorLen - 1)
+		return x0, x1
 	}
-	if v.c[1]&omitsLeft != 0 {
-		x0 = max(v.xOffset(0), v.xOffset(v.ceilingSlot(0)))
-	} else {
-		x0 = v.c.word(headerSize) & v.xMask
-	}
-	if v.c[1]&omitsRight != 0 {
-		return x0, min(v.xOffset(v.floorLen-1), v.xOffset(v.ceilingSlot(v.ceilingLen-1)))
-	}
-	return x0, v.xOffset(-1)
+	x0, x1 = max(x0, v.xOffset(v.ceilingSlot(0))), min(x1, v.xOffset(v.ceilingSlot(v.ceilingLen-1)))
+	hasLeft, hasRight := uint64(v.c[1]&omitsLeft/omitsLeft)-1, uint64(v.c[1]/omitsRight)-1
+	return x0&^hasLeft | v.c.word(headerSize)&v.xMask&hasLeft, x1&^hasRight | v.xOffset(int(hasRight))&hasRight
 }
 
 func (v *view) xRange() (x0, x1 float64) {
@@ -160,34 +151,34 @@ func (c Cell) CeilingEdge(x float64, left bool) exact.Edge {
 func (c Cell) Decode(s *Shape) {
 	var v view
 	v.open(c)
-	n := v.floorLen + v.ceilingLen
-	s.vertices = slices.Grow(s.vertices[:0], n)[:n]
-	floor, ceiling := s.vertices[:v.floorLen], s.vertices[v.floorLen:]
-	v.decode(floor, 0)
-	own := ceiling
-	if c[2]&omitsLeft != 0 {
-		own[0], own = floor[0], own[1:]
+	// The stored vertices are decoded in one loop, which leaves a gap for the ceiling's first if
+	// that is the floor's. The floor's last goes after them all, whether it is wanted or not.
+	stored, sharesFirst := c.storedVertices(), int(c[2]&omitsLeft/omitsLeft)
+	if n := v.floorLen + v.ceilingLen + 1; cap(s.vertices) < n {
+		s.vertices = make([]Point, 2*n)
 	}
-	if c[2]&omitsRight != 0 {
-		own[len(own)-1], own = floor[len(floor)-1], own[:len(own)-1]
-	}
-	v.decode(own, v.floorLen)
-	s.Floor, s.Ceiling, s.IsCurtain = floor, ceiling, c.IsCurtain()
+	all := s.vertices[:cap(s.vertices)]
+	v.decode(all, stored, sharesFirst)
+	all[stored+sharesFirst] = all[v.floorLen-1]
+	all[v.floorLen] = all[v.floorLen&(sharesFirst-1)]
+	s.Floor, s.Ceiling, s.IsCurtain = all[:v.floorLen], all[v.floorLen:v.floorLen+v.ceilingLen], c.IsCurtain()
 	s.X0, s.X1 = v.xRange()
 }
 
-// decode fills points from a slot on.
-func (v *view) decode(points []Point, slot int) {
+// decode fills points from the first n slots, with a gap after the floor's.
+func (v *view) decode(points []Point, n, gap int) {
+	floorLen := v.floorLen
 	if v.power == 0 {
-		for i := range points {
-			points[i][0], points[i][1] = v.x(slot+i), v.y(slot+i)
+		for slot := range n {
+			points[slot+gap&base.Bit(slot >= floorLen)] = Point{v.x(slot), v.y(slot)}
 		}
 		return
 	}
-	c, xAt, yAt := v.c, v.xs+slot*v.xWidth, v.ys+slot*v.yWidth
-	for i := range points {
-		points[i][0] = float64(int64(v.baseX+c.word(xAt)&v.xMask)) / v.power
-		points[i][1] = float64(int64(v.baseY+c.word(yAt)&v.yMask)) / v.power
+	c, xAt, yAt := v.c, v.xs, v.ys
+	for slot := range n {
+		p := &points[slot+gap&base.Bit(slot >= floorLen)]
+		p[0] = float64(int64(v.baseX+c.word(xAt)&v.xMask)) / v.power
+		p[1] = float64(int64(v.baseY+c.word(yAt)&v.yMask)) / v.power
 		xAt, yAt = xAt+v.xWidth, yAt+v.yWidth
 	}
 }

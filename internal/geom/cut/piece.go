@@ -65,8 +65,9 @@ func (o *outline) divide(p piece, emit func(piece, float64)) {
 	} else {
 		var s cell.Shape
 		o.shape(p, &s)
-		area = s.Area()
-		if isSnug(&s, area) {
+		var box cell.Bound
+		box, area = s.Measure()
+		if isSnug(&s, area, box.Area()) {
 			emit(p, area)
 			return
 		}
@@ -86,11 +87,11 @@ func (o *outline) divide(p piece, emit func(piece, float64)) {
 }
 
 // isSnug reports whether a shape is so close to its bound that dividing it would gain little.
-func isSnug(s *cell.Shape, area float64) bool {
+func isSnug(s *cell.Shape, area, boxArea float64) bool {
 	if len(s.Ceiling) == 0 {
 		return isStraight(s)
 	}
-	if len(s.Floor)+len(s.Ceiling) <= 4 || !(area > 0) || area >= minFill*boxArea(s) {
+	if len(s.Floor)+len(s.Ceiling) <= 4 || !(area > 0) || area >= minFill*boxArea {
 		return true
 	}
 	bound := s.Bound()
@@ -105,18 +106,6 @@ func isStraight(line *cell.Shape) bool {
 	dx, dy := line.X1-line.X0, line.Floor[edges][1]-line.Floor[0][1]
 	bound := line.Bound()
 	return !(bound.Area() > maxThickness*(dx*dx+dy*dy)/float64(edges))
-}
-
-// boxArea is that of a box around a shape, which no bound much exceeds.
-func boxArea(s *cell.Shape) float64 {
-	lo, hi := s.Floor[0][1], s.Ceiling[0][1]
-	for i := range s.Floor {
-		lo = min(lo, s.Floor[i][1])
-	}
-	for i := range s.Ceiling {
-		hi = max(hi, s.Ceiling[i][1])
-	}
-	return (s.X1 - s.X0) * (hi - lo)
 }
 
 // innerVertex returns the x of a vertex strictly within p, about share of the way along

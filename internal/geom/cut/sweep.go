@@ -3,9 +3,11 @@ package cut
 import (
 	"errors"
 	"math"
+	"unsafe"
 
 	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/base/heap"
+	"github.com/plumb/plumb/internal/base/prefetch"
 	"github.com/plumb/plumb/internal/geom/exact"
 	"github.com/plumb/plumb/internal/storage/extsort"
 )
@@ -69,6 +71,9 @@ func (s *sweep) run(o *outline, emit func(piece)) error {
 		for here < len(rest) && rest[here].Key == key {
 			here++
 		}
+		if len(rest) > 16 {
+			s.prefetch(rest[8], rest[16])
+		}
 		s.advance(rest[:here])
 		rest = rest[here:]
 		if s.isTangled() {
@@ -77,6 +82,12 @@ func (s *sweep) run(o *outline, emit func(piece)) error {
 		}
 	}
 	return nil
+}
+
+// prefetch asks for the vertices of a junction that comes soon, and for the chains of one that comes later.
+func (s *sweep) prefetch(soon, later extsort.Pair) {
+	prefetch.Lines((*byte)(unsafe.Pointer(&s.outline.vertices[s.chains[soon.At>>32].first])), 3)
+	prefetch.Lines((*byte)(unsafe.Pointer(&s.chains[later.At>>32])), 3)
 }
 
 func (s *sweep) start(o *outline, emit func(piece)) {

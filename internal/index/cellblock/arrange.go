@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/plumb/plumb/internal/base"
-	"github.com/plumb/plumb/internal/storage/extsort"
 )
 
 // An arranger divides the live cells of a run into tiles whose bounds cover little, since a point
@@ -24,10 +23,11 @@ type arranger struct {
 	ends   []int               // of the tiles, in lists[0]
 
 	shares       []share
+	all          rectangle // around the shares
 	suffixAreas  []float64
 	goesLeft     []uint8
 	moved        []uint32
-	pairs, spare []extsort.Pair
+	keyed, spare []uint64
 }
 
 const (
@@ -123,16 +123,42 @@ func (a *arranger) sort() {
 	n := len(a.items)
 	a.orders = numOrders
 	a.goesLeft, a.moved = slices.Grow(a.goesLeft[:0], n)[:n], slices.Grow(a.moved[:0], n)[:n]
-	a.pairs = slices.Grow(a.pairs[:0], n)[:n]
+	a.keyed, a.spare = slices.Grow(a.keyed[:0], n)[:n], slices.Grow(a.spare[:0], n)[:n]
 	for order := range numOrders {
 		for i := range a.items {
-			a.pairs[i] = extsort.Pair{Key: uint64(int64(orderedInt(a.items[i].key(order))) - math.MinInt32), At: uint64(i)}
+			a.keyed[i] = uint64(uint32(orderedInt(a.items[i].key(order)))^1<<31)<<32 | uint64(i)
 		}
-		a.spare = extsort.SortPairs(a.pairs, a.spare)
+		sortByHighBytes(a.keyed, a.spare, keyBytes[order])
 		a.lists[order] = slices.Grow(a.lists[order][:0], n)[:n]
-		for i, p := range a.pairs {
-			a.lists[order][i] = uint32(p.At)
+		for i, word := range a.keyed {
+			a.lists[order][i] = uint32(word)
 		}
+	}
+}
+
+// keyBytes is how many of a key's matter, for each order. Sizes need only be roughly in order.
+var keyBytes = [numOrders]int{byX: 4, byY: 4, bySize: 2}
+
+// sortByHighBytes sorts by an even number of them, a byte at a time, with no branch on the data.
+func sortByHighBytes(words, spare []uint64, bytes int) {
+	var counts [4][256]uint32
+	for _, word := range words {
+		counts[0][uint8(word>>32)]++
+		counts[1][uint8(word>>40)]++
+		counts[2][uint8(word>>48)]++
+		counts[3][uint8(word>>56)]++
+	}
+	for digit := 4 - bytes; digit < 4; digit++ {
+		starts, shift, sum := &counts[digit], uint(32+8*digit)&63, uint32(0)
+		for i, count := range starts {
+			starts[i], sum = sum, sum+count
+		}
+		for _, word := range words {
+			start := &starts[uint8(word>>shift)]
+			spare[*start] = word
+			*start++
+		}
+		words, spare = spare, words
 	}
 }
 
@@ -171,31 +197,45 @@ func (a *arranger) divide(from, to, cost, tiles int) {
 	tiles = max(tiles, tilesFor(cost*24/25), 2)
 	var best cut
 	for order := range a.orders {
+		if order == bySize && !a.hasLargeCell(to, tiles) {
+			break
+		}
 		if c := a.bestCut(order, from, to, cost, tiles); order == 0 || c.spread < best.spread {
 			best = c
 		}
 	}
 	middle := from + best.at
-	if a.orders > 1 {
+	if a.orders > 1 && (tiles > 2 || best.order != 0 || max(best.cost, cost-best.cost) > tileRoom) { // two tiles need only the first list
 		a.separate(best.order, from, middle, to)
 	}
 	a.divide(from, middle, best.cost, best.tiles)
 	a.divide(middle, to, cost-best.cost, tiles-best.tiles)
 }
 
+// hasLargeCell reports whether a range, which has just been measured, has a cell about as large as
+// a tile. If not, a cut by size cannot be the best.
+func (a *arranger) hasLargeCell(to, tiles int) bool {
+	width, height := a.all.size()
+	largest := float64(a.items[a.lists[bySize][to-1]].key(bySize))
+	return !(largest*largest*float64(tiles) < width*height)
+}
+
 // measure fills a.shares with two or more, for a list of two or more items.
 func (a *arranger) measure(list []uint32, cost, tiles int) {
 	a.shares = a.shares[:0]
-	open, sum, goal := noRectangle, 0, cost/tiles
-	for i, index := range list {
-		it := &a.items[index]
-		if 2*sum+int(it.cost) > 2*goal && open != noRectangle {
-			a.shares = append(a.shares, share{open, i, sum})
-			open, goal = noRectangle, cost*(len(a.shares)+1)/tiles
+	items := a.items
+	for at, sum := 0, 0; at < len(list); {
+		first := &items[list[at]]
+		x0, x1, y0, y1, twiceGoal := first.x0, first.x1, first.y0, first.y1, 2*(cost*(len(a.shares)+1)/tiles)
+		for at, sum = at+1, sum+int(first.cost); at < len(list); at++ {
+			it := &items[list[at]]
+			if 2*sum+int(it.cost) > twiceGoal {
+				break
+			}
+			x0, x1, y0, y1, sum = min(x0, it.x0), max(x1, it.x1), min(y0, it.y0), max(y1, it.y1), sum+int(it.cost)
 		}
-		open, sum = open.union(it.rectangle), sum+int(it.cost)
+		a.shares = append(a.shares, share{rectangle{x0, x1, y0, y1}, at, sum})
 	}
-	a.shares = append(a.shares, share{open, len(list), sum})
 }
 
 func (a *arranger) bestCut(order, from, to, cost, tiles int) cut {
@@ -206,6 +246,7 @@ func (a *arranger) bestCut(order, from, to, cost, tiles int) cut {
 	}
 	// Area alone would let scattered small cells make long thin tiles, of which a ray or a
 	// window meets many. So each side counts as longer by a part of the distance between cells.
+	a.all = all
 	width, height := all.size()
 	padding := (math.Sqrt(width*height/float64(to-from)) + (width+height)/float64(to-from)) / 4
 	a.suffixAreas = slices.Grow(a.suffixAreas[:0], len(shares))[:len(shares)]
@@ -229,19 +270,19 @@ func (a *arranger) bestCut(order, from, to, cost, tiles int) cut {
 // separate moves the items that one list has before middle to the front of the range in the
 // other lists too, and keeps each list's order.
 func (a *arranger) separate(order, from, middle, to int) {
+	goesLeft, moved := a.goesLeft, a.moved
 	for i, index := range a.lists[order][from:to] {
-		a.goesLeft[index] = uint8(base.Bit(from+i < middle))
+		goesLeft[index] = uint8(base.Bit(from+i < middle))
 	}
 	for other := range a.orders {
 		if other == order {
 			continue
 		}
-		list, left, right := a.lists[other][from:to], 0, 0
-		for _, index := range list {
-			list[left], a.moved[right] = index, index
-			left += int(a.goesLeft[index])
-			right += 1 - int(a.goesLeft[index])
+		list, left := a.lists[other][from:to], 0
+		for i, index := range list {
+			list[left], moved[i-left] = index, index
+			left += int(goesLeft[index])
 		}
-		copy(list[left:], a.moved[:right])
+		copy(list[left:], moved)
 	}
 }

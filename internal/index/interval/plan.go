@@ -134,7 +134,7 @@ func (p *planner) sampleSlender(c cell.Cell) int64 {
 		return 0
 	}
 	c.Decode(&p.decoded)
-	if box := p.decoded.Box(); p.decoded.IsSlender(&box) {
+	if isSlender, _ := p.decoded.IsSlender(); isSlender {
 		return 8
 	}
 	return 0

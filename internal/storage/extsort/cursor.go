@@ -1,6 +1,13 @@
 package extsort
 
-import "bytes"
+import (
+	"bytes"
+
+	"github.com/plumb/plumb/internal/base/prefetch"
+)
+
+// lookahead is how many records before its turn one is asked for. In sorted order they lie all over the memory.
+const lookahead = 12
 
 // A Cursor reads a sorter's records in order. Record is valid until the next call of Next.
 type Cursor struct {
@@ -38,6 +45,8 @@ func (c *Cursor) Next() bool {
 		return false
 	}
 	if len(c.pairs) > 0 {
+		ahead := c.pairs[min(lookahead, len(c.pairs)-1)].At
+		prefetch.Lines(&c.sorter.slabs[ahead>>32][uint32(ahead)], 2)
 		c.Key, c.Record, c.pairs = c.pairs[0].Key, c.sorter.record(c.pairs[0]), c.pairs[1:]
 		return true
 	}
