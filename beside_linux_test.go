@@ -225,6 +225,25 @@ func TestAFollowerKeepsItsSnapshotsAndIgnoresAnotherIndex(t *testing.T) {
 
 // The first release takes flock on the whole file, shared to read and exclusive to write, and
 // refuses format 2 by its number.
+func TestAReaderThatCannotFollowSaysSo(t *testing.T) {
+	t.Parallel()
+	path := besideIndex(t)
+	follower, whole := must(Open(path, &Options{Follow: true})), must(os.ReadFile(path))
+	defer follower.Close()
+	file := must(os.OpenFile(path, os.O_WRONLY, 0))
+	defer file.Close()
+	failure := func() error {
+		_, err := follower.Locate(Point{0.5, 0.5})
+		return err
+	}
+	for _, header := range []int64{0, 4096} {
+		must(file.WriteAt([]byte("damage"), header+20))
+	}
+	eventually(t, "queries fail", func() bool { return errors.Is(failure(), ErrDamaged) })
+	must(file.WriteAt(whole, 0))
+	eventually(t, "queries work again", func() bool { return failure() == nil })
+}
+
 func TestBesideTheFirstRelease(t *testing.T) {
 	t.Parallel()
 	path := filepath.Join(t.TempDir(), "old.plumb")

@@ -22,8 +22,9 @@
 // # Sharing
 //
 // An Index is safe for concurrent use, and each call sees one committed state; use
-// [Index.Snapshot] for several calls in one state. Between processes, a file has many
-// readers or one writer. A damaged file gives [ErrDamaged], never a wrong answer.
+// [Index.Snapshot] for several calls in one state. A file has one writer. On Linux, other
+// processes may read beside it; see [Options]. A damaged file gives [ErrDamaged], never
+// a wrong answer.
 //
 // Package geofile reads map files. Package segments is the underlying structure as its paper
 // states it: Iacono, Karsin and Koumoutsos, External Memory Planar Point Location with Fast Updates.

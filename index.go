@@ -25,7 +25,8 @@ type Options struct {
 	Write bool
 	// Follow makes an index that is opened by its path, for reading, take up what another process
 	// commits, within a fraction of a second. Else it keeps the state in which it was opened, and the
-	// writer cannot reuse the space of that state until it is closed.
+	// writer cannot reuse the space of that state until it is closed. If it cannot follow for a second,
+	// as when the file is damaged, its queries fail until it can.
 	Follow bool
 	// Memory is the budget in bytes: 256 MiB by default, 8 MiB at least. The index keeps
 	// its live memory to three quarters of it, and leaves the rest for the caller's batches.

@@ -157,6 +157,9 @@ func (w *stripWorker) askGrid(b *batch, index, from, to int) (open []uint32, err
 				}
 				pairs++
 			}
+			if words[at] == 0 { // a view admits none of them
+				refs[from+i], words = rowRef{}, words[:at]
+			}
 		}
 	}
 	clear(w.known[:]) // they would keep the grid's memory alive

@@ -59,7 +59,7 @@ func (q *query) nearest(m distance.Metric, limit float64) (best Neighbor, err er
 	if err != nil || !best.ID.IsZero() {
 		return best, err
 	}
-	err = q.approach(m, limit, func(found Neighbor) {
+	err = q.approach(m, limit, nil, func(found Neighbor) {
 		if best.ID.IsZero() || compareNeighbors(found, best) < 0 {
 			best = found
 			q.near.Narrow(found.Distance)
@@ -71,15 +71,20 @@ func (q *query) nearest(m distance.Metric, limit float64) (best Neighbor, err er
 	return best, nil
 }
 
-// approach tells visit of the cells within a limit, about nearest first.
-func (q *query) approach(m distance.Metric, limit float64, visit func(Neighbor)) error {
+// approach tells visit of the cells within a limit, about nearest first. It leaves out those that
+// are no nearer than their feature is known to be.
+func (q *query) approach(m distance.Metric, limit float64, known *neighborSet, visit func(Neighbor)) error {
 	if !exact.IsFinite(m.From()) {
 		return nil
 	}
 	defer q.near.Release()
 	verdicts := q.verdicts()
-	q.near.Start(q.state.Store(), boxOf(q.state.Box), m, limit, func(c cell.Cell, d float64) {
-		if !verdicts.hides(c, &q.near.Reader) {
+	q.near.Start(q.state.Store(), boxOf(q.state.Box), m, limit, func(c cell.Cell) {
+		least := known.leastTo(c)
+		if least == 0 {
+			return
+		}
+		if d, isWithin := q.near.Distance(c, least); isWithin && !verdicts.hides(c, &q.near.Reader) {
 			visit(Neighbor{idOf(c.Owner()), d})
 		}
 	})

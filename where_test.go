@@ -106,3 +106,37 @@ func TestViewsNestAndOwnNothing(t *testing.T) {
 		t.Error(noFeature, noProperties, noField, noOperator, readOnly)
 	}
 }
+
+func TestAViewFiltersWhatTheGridAnswers(t *testing.T) {
+	features := squares(20)
+	for i := range features {
+		features[i].Properties = fmt.Appendf(nil, `{"n":%d}`, i%5)
+	}
+	ix, rng := writable(t, features...), rand.New(rand.NewPCG(18, 2))
+	points := make([]Point, 60_000)
+	for i := range points {
+		points[i] = features[rng.IntN(len(features))].Geometry.Bound().Center()
+	}
+	var all, some Matches
+	for range 40 {
+		rng.Shuffle(len(points), func(i, j int) { points[i], points[j] = points[j], points[i] })
+		must(0, ix.LocateBatch(points, &all))
+	}
+	if len(all.open) > len(points)/10 {
+		t.Fatalf("the grid leaves %d points to the trees", len(all.open))
+	}
+	passing := map[ID]bool{}
+	for i, f := range features {
+		passing[f.ID] = i%5 == 0
+	}
+	view := must(ix.Where(Condition{"n", "=", "0"}))
+	for _, some.One = range []bool{false, true} {
+		must(0, view.LocateBatch(points, &some))
+		for row, p := range points {
+			want := slices.DeleteFunc(all.Append(nil, row), func(id ID) bool { return !passing[id] })
+			if got := some.Append(make([]ID, 0, 1), row); !slices.Equal(got, want) || !slices.Equal(must(view.Locate(p)), want) {
+				t.Fatalf("row %d has %v; want %v", row, got, want)
+			}
+		}
+	}
+}

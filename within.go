@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/geom/distance"
 	"github.com/plumb/plumb/internal/storage/extsort"
 )
@@ -72,7 +73,7 @@ func (q *query) gather(m distance.Metric, limit float64, all *neighborSet) error
 	for _, id := range inside {
 		all.add(Neighbor{ID: id})
 	}
-	return q.approach(m, limit, all.add)
+	return q.approach(m, limit, all, all.add)
 }
 
 // A neighborSet keeps the least distance that it is told for each id.
@@ -103,6 +104,16 @@ func (s *neighborSet) add(n Neighbor) {
 	if s.used > s.memory {
 		s.spill()
 	}
+}
+
+// leastTo returns the least distance that the set holds for a cell's feature, or +Inf. The set may be nil.
+func (s *neighborSet) leastTo(c cell.Cell) float64 {
+	if s != nil {
+		if at, known := s.places[idOf(c.Owner())]; known {
+			return s.held[at].Distance
+		}
+	}
+	return math.Inf(1)
 }
 
 func (s *neighborSet) spill() {

@@ -115,6 +115,14 @@ func (s *subject) ask(r *reads, rays int, from func() (p orb.Point, above int64)
 	r.Mean = max(r.Mean, float64(total)/float64(rays))
 }
 
+// askBothWays asks without the rule of two pointers, and then with it.
+func (s *subject) askBothWays(r *result, from func() (p orb.Point, above int64)) {
+	s.reopen(false, true)
+	s.ask(&r.Unguided, unguidedQueries, from)
+	s.reopen(false, false)
+	s.ask(&r.Query, queries, from)
+}
+
 // underAnySegment returns a point in a random segment's band, just under that segment.
 func (s *subject) underAnySegment() (orb.Point, int64) {
 	target := s.segment(s.alive[s.rng.IntN(len(s.alive))], s.n)
@@ -125,14 +133,14 @@ func (s *subject) underAnySegment() (orb.Point, int64) {
 
 // askUnderDeadRun deletes a fifth of the stack, too little for a rebuild, in random order.
 // It then shoots from within the gap.
-func (s *subject) askUnderDeadRun(r *reads) {
+func (s *subject) askUnderDeadRun(r *result) {
 	first, count := s.n/2, s.n/5
 	for _, i := range s.rng.Perm(int(count)) {
 		s.do(s.ix.Delete(s.segment(first+int64(i), s.n)))
 	}
 	s.do(s.ix.Commit())
 	s.alive = slices.Delete(s.alive, int(first), int(first+count))
-	s.ask(r, queries, func() (orb.Point, int64) {
+	s.askBothWays(r, func() (orb.Point, int64) {
 		x, above := 0.25+s.rng.Float64()/2, first+count
 		for at := s.segment(above, s.n); x < at.A[0] || x > at.B[0]; at = s.segment(above, s.n) {
 			above++
@@ -143,13 +151,13 @@ func (s *subject) askUnderDeadRun(r *reads) {
 }
 
 // reopen opens the index again, with the parts of the paper that are to be left out.
-func (s *subject) reopen(unbuffered, unguided bool) (err error) {
-	if err := s.ix.Close(); err != nil {
-		return err
-	}
+func (s *subject) reopen(unbuffered, unguided bool) {
+	s.do(s.ix.Close())
 	s.opts.Unbuffered, s.opts.Unguided = unbuffered, unguided
-	s.ix, err = segments.Open(s.path, &s.opts)
-	return err
+	ix, err := segments.Open(s.path, &s.opts)
+	if s.do(err); err == nil {
+		s.ix = ix
+	}
 }
 
 func (s *subject) bytesEach() float64 { return float64(s.ix.Shape().FileBytes) / float64(s.n) }
@@ -171,27 +179,15 @@ func (t Trial) measure(dir string) (r result, err error) {
 		r.Insert = s.cost(t.N, s.insertOne)
 	}
 	r.Build, r.BytesBuilt, r.Height = float64(s.ios())*float64(t.B)/float64(t.N), s.bytesEach(), s.ix.Shape().Height
-	s.ask(&r.Query, queries, s.underAnySegment)
-
-	if err := s.reopen(false, true); err != nil {
-		return r, err
-	}
-	s.ask(&r.Unguided, unguidedQueries, s.underAnySegment)
-	if err := s.reopen(false, false); err != nil {
-		return r, err
-	}
+	s.askBothWays(&r, s.underAnySegment)
 	if s.deadRun {
-		s.askUnderDeadRun(&r.Query)
+		s.askUnderDeadRun(&r)
 	}
 
 	// The same tree with its buffers off, while they are still empty or nearly.
-	if err := s.reopen(true, false); err != nil {
-		return r, err
-	}
+	s.reopen(true, false)
 	r.Unbuffered = s.cost(unbufferedUpdates, s.updateOne)
-	if err := s.reopen(false, false); err != nil {
-		return r, err
-	}
+	s.reopen(false, false)
 	if t.N <= *updated || t.Input == inputs[0].name {
 		s.measureUpdates(&r)
 	}
@@ -202,7 +198,7 @@ func (t Trial) measure(dir string) (r result, err error) {
 // measureUpdates goes on until the buffers have filled many times over, and asks queries in the midst.
 func (s *subject) measureUpdates(r *result) {
 	r.Update = s.cost(s.n/2, s.updateOne) * 0.4
-	s.ask(&r.Query, queries, s.underAnySegment)
+	s.askBothWays(r, s.underAnySegment)
 	r.Update += s.cost(s.n*3/4, s.updateOne) * 0.6
 	r.BytesEnd, r.Height = s.bytesEach(), max(r.Height, s.ix.Shape().Height)
 	if s.n > *updated {

@@ -28,7 +28,7 @@ B is 1,024 and ε is 1/2, unless a table says otherwise. A dash stands for a run
 | Build | For each B segments. For "sorted" it is the growth from empty |
 | Bytes ÷ N | The size of the file, free space included: as built, and after the mixed updates |
 | Mean, worst | Reads with nothing cached. Rounds of 1,000 rays, each answer checked: after the build, and amid the updates. The mean is that of the dearest round |
-| Without the rule | 200 such rays after the build, with the rule of two pointers taken out, so that they go by bounds alone |
+| Without the rule | Rounds of 200 such rays at the same moments, with the rule of two pointers taken out, so that they go by bounds alone |
 
 | Input | Segments, in slanted bands that keep them from crossing |
 | --- | --- |

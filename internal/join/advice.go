@@ -156,7 +156,7 @@ func (a *adviser) verdict(e evidence) error {
 		return advice.Errorf(advice.SwapCoordinates, "x and y look swapped: some y are beyond 90, and no x is")
 	case degrees && most(outside) && most(e.points-max(e.inDegrees, e.swappedInDegrees)):
 		return advice.Errorf(advice.NamePointsCRS, "the map is in degrees and the points are not")
-	case !degrees && most(outside) && e.inDegrees == e.points && a.opts.PointsCRS == "":
+	case !degrees && (most(outside) || a.dwarfsTheGlobe(e)) && e.inDegrees == e.points && a.opts.PointsCRS == "":
 		return advice.Errorf(advice.ReprojectDegrees, "the points look like degrees and the map is in %s", system)
 	case degrees && some(e.pastAntimeridian):
 		return errors.New("longitudes seem to run from 0 to 360, and the map's do not; subtract 360 from those above 180")
@@ -166,4 +166,11 @@ func (a *adviser) verdict(e evidence) error {
 			b.Min[0], b.Max[0], b.Min[1], b.Max[1])
 	}
 	return nil
+}
+
+// dwarfsTheGlobe reports whether all degrees would be a speck at the map's origin, where its real
+// points are unlikely to lie. On a map of unknown units, a match there counts as a sign that they do.
+func (a *adviser) dwarfsTheGlobe(e evidence) bool {
+	width := a.info.Bounds.Max[0] - a.info.Bounds.Min[0]
+	return width > 100*(globe.Max[0]-globe.Min[0]) && (e.matched == 0 || crs.NotDegrees(a.info.Origin.CRS))
 }

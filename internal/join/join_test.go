@@ -144,6 +144,7 @@ func TestAdvice(t *testing.T) {
 	holland := indexOf(t, "EPSG:4326", box{plumb.IntID(1), "", bound(3, 50, 7, 54)})
 	world := indexOf(t, "EPSG:4326", box{plumb.IntID(1), "", bound(-180, -90, -100, 60)}, box{plumb.IntID(2), "", bound(20, 0, 180, 10)})
 	grid := indexOf(t, "EPSG:28992", box{plumb.IntID(1), "", bound(10e3, 300e3, 280e3, 620e3)})
+	globe := indexOf(t, "EPSG:3857", box{plumb.IntID(1), "", bound(-2e7, -2e7, 2e7, 2e7)})
 	for _, c := range []struct {
 		ix         *plumb.Index
 		rows, want string
@@ -157,6 +158,8 @@ func TestAdvice(t *testing.T) {
 		{world, "40,-120\n", "look swapped"},
 		{world, "240,40\n30,5\n", "from 0 to 360"},
 		{grid, "5,52\n", "the points look like degrees"},
+		{globe, "5,52\n", "the points look like degrees"},
+		{globe, "5,52\n5000,52000\n", ""},
 		{grid, "463000,155000\n", "look swapped"},
 	} {
 		if _, got := joinText(t, c.ix, "x,y\n"+c.rows, Options{}); !strings.Contains(got, c.want) || c.want == "" && got != "" {

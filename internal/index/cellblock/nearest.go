@@ -39,17 +39,20 @@ const (
 	leadBytes = 128
 )
 
-// Start begins a search of the cells within a box, which passes to visit those within a limit, some
-// more than once. visit may call Narrow.
-func (a *Approach) Start(store *pager.Store, box cell.Bound, m distance.Metric, limit float64, visit func(c cell.Cell, distance float64)) {
-	a.Explore(store, box, func(c cell.Cell) {
-		c.Decode(&a.shape)
-		if d := distance.ToShape(m, &a.shape, a.limit); d <= a.limit && d <= math.MaxFloat64 {
-			visit(c, d)
-		}
-	})
+// Start begins a search of the cells within a box. It passes to visit those that may be within a
+// limit, some more than once. visit may call Distance and Narrow.
+func (a *Approach) Start(store *pager.Store, box cell.Bound, m distance.Metric, limit float64, visit func(cell.Cell)) {
+	a.Explore(store, box, visit)
 	a.metric, a.from, a.keep, a.held = m, m.From(), true, 0
 	a.Narrow(limit)
+}
+
+// Distance measures to a cell, if it is within the search's limit and a limit of its own.
+func (a *Approach) Distance(c cell.Cell, limit float64) (d float64, isWithin bool) {
+	limit = min(limit, a.limit, math.MaxFloat64)
+	c.Decode(&a.shape)
+	d = distance.ToShape(a.metric, &a.shape, limit)
+	return d, d <= limit
 }
 
 // Narrow lowers the limit.

@@ -96,6 +96,7 @@ type DB struct {
 	shared    *filelock.File
 	watcher   *watcher // may be nil
 	successor atomic.Pointer[DB]
+	lag       atomic.Pointer[error] // set while it cannot follow
 	closing   sync.Once
 
 	writing  sync.Mutex        // held by the one transaction; guards encoder and worker
@@ -196,6 +197,9 @@ func (db *DB) Acquire(lane int) (*State, error) {
 		}
 		if !db.changes() {
 			return s, nil
+		}
+		if err := db.lag.Load(); err != nil {
+			return nil, *err
 		}
 		s.epoch.Pin(lane)
 		if now := db.Latest(); now != nil && now.epoch == s.epoch {

@@ -244,7 +244,7 @@ func TestCommitsThatWaitShareASyncAndAreUnseenUntilIt(t *testing.T) {
 	}
 }
 
-func TestAFileHasOneWriterOrManyReaders(t *testing.T) {
+func TestAFileHasOneWriter(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "x.plumb")
 	draft := must(NewDraft(path, atomicfile.Mode{}))
 	create(t, draft.Disk())

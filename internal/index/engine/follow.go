@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"fmt"
 	"math"
 	"os"
 	"slices"
@@ -20,6 +21,7 @@ type watcher struct {
 	path     string
 	epochs   []heldEpoch // that may have readers, oldest first; the last is the present one
 	examined os.FileInfo // the file that was last seen at the path
+	failures int         // rounds in a row
 
 	stop, stopped chan struct{}
 }
@@ -53,13 +55,33 @@ func watch(db *DB, path string) *watcher {
 func (w *watcher) poll() {
 	db := w.first.Now()
 	err := db.shared.GiveWay(db.isOutdated())
-	if !db.Follow || err != nil {
+	if !db.Follow {
 		return
 	}
-	_ = db.catchUp()
-	w.noteEpoch(db)
-	w.followReplacement(db)
-	w.letGo()
+	if err == nil {
+		err = db.catchUp()
+		w.noteEpoch(db)
+		w.followReplacement(db)
+		w.letGo()
+	}
+	w.noteOutcome(err)
+}
+
+// noteOutcome makes queries fail while the reader has been unable to follow for a second, since
+// they might else give stale answers in silence.
+func (w *watcher) noteOutcome(err error) {
+	if err == nil {
+		w.failures = 0
+		w.first.lag.Store(nil)
+		return
+	}
+	w.failures++
+	if w.failures >= int(time.Second/filelock.PollInterval) {
+		err = fmt.Errorf("the writer's commits cannot be taken up: %w", err)
+		w.first.lag.Store(&err)
+		db := w.first.Now()
+		db.Grid.Reset(db.head.Load().sequence) // it answers without acquiring a state
+	}
 }
 
 func (w *watcher) noteEpoch(db *DB) {
