@@ -5,6 +5,7 @@ package track
 import (
 	"errors"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 	"strings"
@@ -48,17 +49,21 @@ type Event struct {
 	Dwell time.Duration
 }
 
-// A Margin returns the features that are so near to p that a mover there does not leave them.
-type Margin func(ix *plumb.Index, p plumb.Point) ([]plumb.Neighbor, error)
+// A Margin yields the features that are so near to p that a mover there does not leave them.
+type Margin func(ix *plumb.Index, p plumb.Point) iter.Seq2[plumb.Neighbor, error]
 
 // MapUnits is a margin in the map's own units.
 func MapUnits(distance float64) Margin {
-	return func(ix *plumb.Index, p plumb.Point) ([]plumb.Neighbor, error) { return ix.Within(p, distance) }
+	return func(ix *plumb.Index, p plumb.Point) iter.Seq2[plumb.Neighbor, error] {
+		return ix.WithinSeq(p, distance)
+	}
 }
 
 // Metres is a margin on the ground, for a map in degrees.
 func Metres(metres float64) Margin {
-	return func(ix *plumb.Index, p plumb.Point) ([]plumb.Neighbor, error) { return ix.WithinOnEarth(p, metres) }
+	return func(ix *plumb.Index, p plumb.Point) iter.Seq2[plumb.Neighbor, error] {
+		return ix.WithinOnEarthSeq(p, metres)
+	}
 }
 
 // A Tracker remembers which features each mover is in. The zero value is ready. It is not safe
@@ -77,6 +82,7 @@ type Tracker struct {
 	// Scratch.
 	inside, entered []plumb.ID
 	next            []stay
+	isNear          []bool // for each of a mover's stays
 }
 
 type mover struct {
@@ -168,9 +174,8 @@ func (t *Tracker) Expect(fixes []Fix) {
 
 // compare appends the events that lead from some stays to a fix, and leaves the new stays in t.next.
 // It merges the two lists, which are both in the order of ids.
-func (t *Tracker) compare(dst []Event, ix *plumb.Index, fix *Fix, stays []stay, inside []plumb.ID) (_ []Event, err error) {
+func (t *Tracker) compare(dst []Event, ix *plumb.Index, fix *Fix, stays []stay, inside []plumb.ID) ([]Event, error) {
 	t.next, t.entered = t.next[:0], t.entered[:0]
-	var near []plumb.Neighbor
 	unmeasured := t.Margin != nil
 	for i := range stays {
 		s := &stays[i]
@@ -182,12 +187,12 @@ func (t *Tracker) compare(dst []Event, ix *plumb.Index, fix *Fix, stays []stay, 
 		if holds {
 			inside = inside[1:]
 		} else if unmeasured {
-			if near, err = t.Margin(ix, fix.Point); err != nil {
+			if err := t.measure(ix, fix.Point, stays); err != nil {
 				return nil, err
 			}
 			unmeasured = false
 		}
-		if holds || slices.ContainsFunc(near, func(n plumb.Neighbor) bool { return n.ID == s.id }) {
+		if holds || t.Margin != nil && t.isNear[i] {
 			t.next = append(t.next, *s)
 		} else {
 			dst = append(dst, Event{Exit, s.id, dwell(s.since, fix.Time)})
@@ -200,6 +205,20 @@ func (t *Tracker) compare(dst []Event, ix *plumb.Index, fix *Fix, stays []stay, 
 		dst = append(dst, Event{Kind: Enter, ID: id})
 	}
 	return dst, nil
+}
+
+// measure fills t.isNear. It holds none of the features in the margin, which may be any number.
+func (t *Tracker) measure(ix *plumb.Index, p plumb.Point, stays []stay) error {
+	t.isNear = append(t.isNear[:0], make([]bool, len(stays))...)
+	for near, err := range t.Margin(ix, p) {
+		if err != nil {
+			return err
+		}
+		if i, found := slices.BinarySearchFunc(stays, near.ID, func(s stay, id plumb.ID) int { return s.id.Compare(id) }); found {
+			t.isNear[i] = true
+		}
+	}
+	return nil
 }
 
 func (t *Tracker) enter(id plumb.ID, fix *Fix) {

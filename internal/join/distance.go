@@ -77,20 +77,6 @@ func (d Distance) SearchEach(ix *plumb.Index, info plumb.Info, warn func(error))
 	}, nil
 }
 
-// SearchAll is SearchEach for answers that are small enough to hold.
-func (d Distance) SearchAll(ix *plumb.Index, info plumb.Info, warn func(error)) (func(plumb.Point) ([]plumb.Neighbor, error), error) {
-	each, err := d.SearchEach(ix, info, warn)
-	return func(p plumb.Point) (all []plumb.Neighbor, _ error) {
-		for found, err := range each(p) {
-			if err != nil {
-				return nil, err
-			}
-			all = append(all, found)
-		}
-		return all, nil
-	}, err
-}
-
 // MapInDegrees reports whether a map is in degrees, or states no known system and could be.
 // info describes ix, and may name a system in place of the one that ix records.
 func MapInDegrees(ix *plumb.Index, info plumb.Info) bool {

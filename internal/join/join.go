@@ -39,7 +39,7 @@ type joiner struct {
 	fields       []table.Column
 	nearest      func(plumb.Point) (plumb.Neighbor, error)          // nil unless asked for
 	within       func(plumb.Point) iter.Seq2[plumb.Neighbor, error] // likewise
-	margin       func(plumb.Point) ([]plumb.Neighbor, error)        // of Options.Track, or nil
+	margin       func(plumb.Point) iter.Seq2[plumb.Neighbor, error] // of Options.Track, or nil
 	summary      Summary
 	mistake      error // the likely reason why little matched, to be told last
 	spanRows     int   // how many points' matches are expected to fit
@@ -95,7 +95,7 @@ func (j *joiner) takeState(warn func(error)) (err error) {
 		j.within, err = d.SearchEach(j.ix, j.info, warn)
 	}
 	if d := j.opts.Track.Margin; d != nil && err == nil {
-		j.margin, err = d.SearchAll(j.ix, j.info, warn)
+		j.margin, err = d.SearchEach(j.ix, j.info, warn)
 	}
 	return err
 }

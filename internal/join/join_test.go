@@ -247,3 +247,23 @@ func TestFaults(t *testing.T) {
 		t.Errorf("a failed read gave %v", err)
 	}
 }
+
+func TestAWindowOfRaysHoldsOnlyTheHitsThatFit(t *testing.T) {
+	const stacked, rays, lines = 100, 64, 500
+	var boxes []box
+	for i := range stacked {
+		boxes = append(boxes, box{plumb.IntID(int64(i)), "", bound(0, 1, 1, 2)})
+	}
+	j := joiner{ix: indexOf(t, "", boxes...), opts: Options{Shoot: true, Threads: 2}, plan: plan{windowLines: lines}}
+	s, hits := span{points: make([]plumb.Point, rays)}, 0
+	var w window
+	for from := 0; from < rays; from += len(w.ends) {
+		if err := j.load(t.Context(), &w, &s, from); err != nil || len(w.ids) > 2*lines {
+			t.Fatalf("a window has %d lines: %v", len(w.ids), err)
+		}
+		hits += len(w.ids)
+	}
+	if hits != stacked*rays {
+		t.Errorf("%d hits", hits)
+	}
+}

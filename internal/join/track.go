@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"iter"
 	"math"
 	"time"
 
@@ -67,7 +68,7 @@ func newTracker(o *output) (t *tracker, err error) {
 		timeless: skipped{fault: "a time that is neither ISO 8601 nor seconds"},
 		late:     skipped{fault: "a time before the mover's last"}}
 	if opts.Margin != nil {
-		t.movers.Margin = func(_ *plumb.Index, p plumb.Point) ([]plumb.Neighbor, error) { return o.margin(p) }
+		t.movers.Margin = func(_ *plumb.Index, p plumb.Point) iter.Seq2[plumb.Neighbor, error] { return o.margin(p) }
 	}
 	if t.nameAt, err = o.in.CellReader(opts.By); err == nil && opts.Time != "" {
 		t.timeAt, err = o.in.CellReader(opts.Time)

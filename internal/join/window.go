@@ -1,6 +1,7 @@
 package join
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -21,6 +22,7 @@ type window struct {
 
 	distances []float64 // for each id, under Options.Within
 	neighbors neighbors
+	rays      int // how many rows are expected to fit, under Options.Shoot
 
 	// Scratch for the rows that need a query of their own.
 	asked, spare []extsort.Pair
@@ -70,13 +72,39 @@ func (j *joiner) load(ctx context.Context, w *window, s *span, from int) error {
 	return nil
 }
 
+// shoot answers the first of the points. A ray may meet any number of features at once, so it halves
+// the rows until their hits fit, and remembers that.
 func (j *joiner) shoot(ctx context.Context, w *window, points []plumb.Point) error {
+	w.rays = cmp.Or(w.rays, j.plan.windowLines)
+	for {
+		points = points[:min(len(points), w.rays)]
+		err := j.shootAll(ctx, w, points)
+		if err == errNoRoom {
+			w.rays = len(points) / 2
+			continue
+		}
+		if len(points) == w.rays && len(w.ids) < j.plan.windowLines/2 {
+			w.rays *= 2
+		}
+		return err
+	}
+}
+
+// shootAll returns errNoRoom, and leaves the window empty, if the hits of several points do not fit.
+func (j *joiner) shootAll(ctx context.Context, w *window, points []plumb.Point) error {
 	w.hits = resize(w.hits, len(points))
-	clear(w.hits)
+	defer clear(w.hits)
+	var extra atomic.Int64 // lines beyond one for each row
 	err := j.askEach(ctx, w, points, func(int) bool { return true }, func(row int) (err error) {
 		w.hits[row], err = j.ix.Shoot(points[row], j.opts.Direction)
+		if n := len(w.hits[row].IDs); n > 1 && len(points) > 1 && extra.Add(int64(n-1)) > int64(j.plan.windowLines) {
+			return errNoRoom
+		}
 		return err
 	})
+	if err == errNoRoom {
+		return err
+	}
 	for _, hit := range w.hits {
 		if len(hit.IDs) == 0 {
 			hit.Y = math.NaN()
