@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"iter"
-	"maps"
 	"slices"
 	"strconv"
 
@@ -19,10 +18,7 @@ import (
 
 const (
 	defaultPageSize, maxPageSize = 100, 10_000
-	// mostCellsGathered is how many cells a box may hold for a page to be found through them. In a
-	// fuller one, a walk along the ids soon fills the page.
-	mostCellsGathered = 20_000
-	// listingBytes is about what a page holds at most: the ids of those cells, and a path of the catalogue.
+	// listingBytes is about what a page holds at most: twice its ids, and a path of the catalogue.
 	listingBytes = 2 << 20
 	// defaultPageWork is how many features a page may look at. One that has not filled by then ends early.
 	defaultPageWork = 100_000
@@ -133,13 +129,22 @@ func (l *listing) start(ix *plumb.Index) (_ iter.Seq2[plumb.Feature, error], err
 			return nil, err
 		}
 	}
-	return l.candidates(ix)
+	slices.SortFunc(l.around, plumb.ID.Compare)
+	if l.boxes == nil {
+		return ix.FeaturesAfter(l.after), nil
+	}
+	return func(yield func(plumb.Feature, error) bool) {
+		s := boxSearch{*l, ix, func(f plumb.Feature, err error) bool { return yield(f, err) && err == nil }}
+		for s.offerSome() {
+		}
+	}, nil
 }
 
 // wants reports whether a feature meets a box and the conditions.
 func (l *listing) wants(f plumb.Feature) (bool, error) {
 	hasEdge := func(box orb.Bound) bool { return hasEdgeIn(f.Geometry, box) }
-	if l.boxes != nil && !slices.Contains(l.around, f.ID) && !slices.ContainsFunc(l.boxes, hasEdge) {
+	_, isAround := slices.BinarySearchFunc(l.around, f.ID, plumb.ID.Compare)
+	if l.boxes != nil && !isAround && !slices.ContainsFunc(l.boxes, hasEdge) {
 		return false, nil
 	}
 	if l.chosen == nil {
@@ -150,32 +155,6 @@ func (l *listing) wants(f plumb.Feature) (bool, error) {
 		return false, nil
 	}
 	return err == nil, err
-}
-
-// candidates returns the features that have a cell near a box if those are few, and otherwise all.
-func (l *listing) candidates(ix *plumb.Index) (iter.Seq2[plumb.Feature, error], error) {
-	if l.boxes == nil {
-		return ix.FeaturesAfter(l.after), nil
-	}
-	near, cells := map[plumb.ID]bool{}, 0
-	for _, box := range l.boxes {
-		for cell, err := range ix.Window(box) {
-			cells++
-			if err != nil || cells > mostCellsGathered {
-				return ix.FeaturesAfter(l.after), err
-			}
-			if l.after.IsZero() || cell.ID.Compare(l.after) > 0 {
-				near[cell.ID] = true
-			}
-		}
-	}
-	return func(yield func(plumb.Feature, error) bool) {
-		for _, id := range slices.SortedFunc(maps.Keys(near), plumb.ID.Compare) {
-			if !yield(ix.Feature(id)) {
-				return
-			}
-		}
-	}, nil
 }
 
 // hasEdgeIn reports whether a line or a ring of a geometry meets a box.

@@ -51,7 +51,7 @@ func TestListing(t *testing.T) {
 }
 
 func TestPagesOfALargeMapAreRightAndCheap(t *testing.T) {
-	const side = 160 // so that a large box has more than mostCellsGathered
+	const side = 160 // so that a large box has far more cells than a page has features
 	var squares []string
 	boxes := map[plumb.ID]orb.Bound{}
 	for n, place := range rand.New(rand.NewPCG(1, 1)).Perm(side * side) {
@@ -85,5 +85,32 @@ func TestPagesOfALargeMapAreRightAndCheap(t *testing.T) {
 		if got := s.listAll(fmt.Sprintf("limit=2000&bbox=%v,%v,%v,%v", box.Min[0], box.Min[1], box.Max[0], box.Max[1])); !slices.Equal(got, want) {
 			t.Errorf("%v lists %d features, not %d", box, len(got), len(want))
 		}
+	}
+}
+
+func TestABoxOfLateIDsNeedsNoWalkAlongTheRest(t *testing.T) {
+	const columns, rows, firstRow = 100, 400, 360
+	var squares []string
+	for n := range columns * rows {
+		squares = append(squares, squareJSON(fmt.Sprint(n), float64(n%columns), float64(n/columns), 0.5, "{}"))
+	}
+	s := serveIndex(t, Config{}, buildIndex(t, plumb.Origin{}, squares...))
+	query := fmt.Sprintf("limit=50&bbox=0,%d,%d,%d", firstRow, columns, rows)
+	s.expect(200, fmt.Sprint("after=", firstRow*columns+49), "GET /v1/features?"+query, "")
+	if share := float64(s.ix.Stats().BytesRead) / float64(s.ix.Info().FileBytes); share > 0.15 {
+		t.Errorf("the first page reads %.2f of the file", share)
+	}
+	if ids := s.listAll(query); len(ids) != (rows-firstRow)*columns || !slices.IsSortedFunc(ids, plumb.ID.Compare) {
+		t.Errorf("it lists %d features", len(ids))
+	}
+}
+
+func TestLowestIDsKeepsEachOnce(t *testing.T) {
+	lowest := lowestIDs{most: 3}
+	for _, n := range rand.New(rand.NewPCG(2, 2)).Perm(100) {
+		lowest.add(plumb.IntID(int64(n / 2)))
+	}
+	if lowest.trim(); fmt.Sprint(lowest.ids) != "[0 1 2]" || !lowest.dropped {
+		t.Error(lowest)
 	}
 }
