@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"runtime"
 	"testing"
 
 	"github.com/paulmach/orb"
@@ -80,6 +81,45 @@ func TestTheSmallestOfManyOverlapsReadsTheCatalogueOnce(t *testing.T) {
 	}
 	if share := shareRead(path, func(ix *Index) { must(0, ix.LocateBatch(points, &Matches{One: true})) }); share > 1 {
 		t.Errorf("it reads the file %.1f times", share)
+	}
+}
+
+func TestAViewOfFewFeaturesDoesNotPassOverTheRestEachTime(t *testing.T) {
+	const side = 250
+	path := builtOf(t, side*side, false, func(i int) Feature {
+		f := square(0, float64(i%side), float64(i/side), 0.5)
+		f.ID, f.Properties = ParseID(fmt.Sprintf("parcel-%x", uint32(i)*2654435761)), fmt.Appendf(nil, `{"n":%d}`, i)
+		return f
+	})
+	for below, want := range map[string]Neighbor{"0": {}, "1": {ParseID("parcel-0"), 100}} {
+		share := shareRead(path, func(ix *Index) {
+			view := must(ix.Where(Condition{"n", "<", below}))
+			for range 30 {
+				if got := must(view.Nearest(Point{60.5, 80.5}, 1000)); got != want {
+					t.Fatalf("the nearest is %v; want %v", got, want)
+				}
+				must(view.Nearest(Point{side, side}, 1000))
+				if hit := must(view.Shoot(Point{0.25, side}, Down)); len(hit.IDs) > 0 == want.ID.IsZero() {
+					t.Fatalf("the ray meets %v", hit)
+				}
+			}
+		})
+		if share > 3 {
+			t.Errorf("with n < %s it reads the file %.1f times", below, share)
+		}
+	}
+}
+
+func TestAPointInManyFeaturesTakesLittleForEach(t *testing.T) {
+	const features = 50_000
+	ix := must(Open(builtOf(t, features, false, func(i int) Feature { return square(int64(i), 0, 0, 1) }), nil))
+	defer ix.Close()
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	found := len(must(ix.Locate(Point{0.5, 0.5})))
+	runtime.ReadMemStats(&after)
+	if each := (after.TotalAlloc - before.TotalAlloc) / features; found != features || each > 330 && !raceDetector {
+		t.Errorf("it finds %d, and allocates %d bytes for each", found, each)
 	}
 }
 

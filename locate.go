@@ -72,6 +72,7 @@ func (q *query) locateInTrees(dst []ID, x, y float64) ([]ID, error) {
 // appendOwners appends the ids of cells, in order and each once.
 func appendOwners(dst []ID, cells []cell.Cell) []ID {
 	start := len(dst)
+	dst = slices.Grow(dst, len(cells))
 	for _, c := range cells {
 		dst = append(dst, idOf(c.Owner()))
 	}

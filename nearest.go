@@ -77,9 +77,12 @@ func (q *query) approach(m distance.Metric, limit float64, known *neighborSet, v
 	if !exact.IsFinite(m.From()) {
 		return nil
 	}
+	state, verdicts, err := q.scope()
+	if err != nil {
+		return err
+	}
 	defer q.near.Release()
-	verdicts := q.verdicts()
-	q.near.Start(q.state.Store(), boxOf(q.state.Box), m, limit, func(c cell.Cell) {
+	q.near.Start(state.Store(), boxOf(state.Box), m, limit, func(c cell.Cell) {
 		least := known.leastTo(c)
 		if least == 0 {
 			return
@@ -88,5 +91,5 @@ func (q *query) approach(m distance.Metric, limit float64, known *neighborSet, v
 			visit(Neighbor{idOf(c.Owner()), d})
 		}
 	})
-	return q.ix.named(q.state.Approach(&q.near))
+	return q.ix.named(state.Approach(&q.near))
 }

@@ -45,11 +45,15 @@ func (q *query) shoot(p Point, dir Direction) (Hit, error) {
 	if dir == Down {
 		sign = -1
 	}
-	q.Shoot(q.state.Store(), p, sign)
-	if verdicts := q.verdicts(); verdicts != nil {
+	state, verdicts, err := q.scope()
+	if err != nil {
+		return Hit{}, err
+	}
+	q.Shoot(state.Store(), p, sign)
+	if verdicts != nil {
 		q.Passes = func(c cell.Cell) bool { return verdicts.hides(c, &q.Reader) }
 	}
-	if err := q.search(); err != nil || len(q.Found) == 0 {
+	if err := q.ix.named(state.Search(&q.Probe)); err != nil || len(q.Found) == 0 {
 		return Hit{}, err
 	}
 	return Hit{q.Hit.Y(p[0]) + 0, appendOwners(nil, q.Found)}, nil

@@ -40,7 +40,8 @@ func (c Condition) String() string { return condition.Format(c.Field, c.Operator
 // The view follows commits if ix does, lasts as long as ix, and need not be closed. Info, Stats,
 // Check and Backup are still of the whole index. A view gets faster with use: once it has been asked
 // about many features it tests them all in one pass, and keeps the verdicts until the next commit, in
-// at most a sixteenth of Options.Memory.
+// at most a sixteenth of Options.Memory. If few features pass, it keeps their cells there too, so that
+// Nearest, Within, Shoot and Window need not pass over the others.
 func (ix *Index) Where(conditions ...Condition) (*Index, error) {
 	if len(conditions) == 0 {
 		return ix, nil

@@ -77,6 +77,8 @@ type verdicts struct {
 	asked    atomic.Int64
 	sweeping sync.Mutex // held while swept is made
 	swept    atomic.Pointer[verdict.Set]
+
+	extract extract
 }
 
 // lookupCost is about how many features a sweep tests in the time of one lookup.
@@ -96,13 +98,20 @@ func (q *query) verdicts() *verdicts {
 	return v
 }
 
+// isWorthASweep weighs lookups by their time and, where the cache is too small to spare them that, by
+// the page that each reads.
+func (v *verdicts) isWorthASweep(lookups int64) bool {
+	db, size := v.state.DB(), v.state.Store().Size()
+	return lookups*lookupCost > v.state.Features || size > db.Memory/2 && lookups*int64(catalog.PageSize(db.Shape)) > size
+}
+
 // expect is told of questions to come. v may be nil.
 // It returns the swept set, or nil if it is too soon for one.
 func (v *verdicts) expect(questions int) (*verdict.Set, error) {
 	if v == nil {
 		return nil, nil
 	}
-	if set := v.swept.Load(); set != nil || v.asked.Add(int64(questions))*lookupCost <= v.state.Features {
+	if set := v.swept.Load(); set != nil || !v.isWorthASweep(v.asked.Add(int64(questions))) {
 		return set, nil
 	}
 	v.sweeping.Lock()
@@ -111,11 +120,19 @@ func (v *verdicts) expect(questions int) (*verdict.Set, error) {
 		return set, nil
 	}
 	set := verdict.NewSet(v.memory)
+	v.extract.start()
 	var failure error
 	err := v.state.ScanRecords(catalog.Properties, func(r catalog.Record) bool {
 		var admitted bool
 		admitted, failure = v.filter.admitsLabel(v.state, &r)
-		return failure == nil && (!admitted || set.Add(r.Key.ID()))
+		if admitted {
+			v.extract.note(r.Key.ID(), v.memory)
+		}
+		if admitted && !set.Add(r.Key.ID()) {
+			v.extract.giveUp()
+			return false
+		}
+		return failure == nil
 	})
 	if err := cmp.Or(failure, err); err != nil {
 		return nil, err
@@ -224,6 +241,9 @@ func (v *verdicts) hides(c cell.Cell, search *cellblock.Reader) bool {
 	admitted, err := v.admits(c.Owner())
 	if err != nil {
 		search.Fail(err)
+	}
+	if !admitted {
+		v.extract.passedOver.Add(1)
 	}
 	return !admitted
 }

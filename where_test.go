@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"reflect"
 	"slices"
@@ -64,6 +65,34 @@ func TestAViewAnswersAsAnIndexOfItsFeaturesWould(t *testing.T) {
 				m.apply(changes)
 			}
 		})
+	}
+}
+
+func TestAViewOfFewFeaturesAnswersFromItsExtract(t *testing.T) {
+	const keys, limit = 600, 1 << 27
+	rng, m := rand.New(rand.NewPCG(19, 1)), model{}
+	fresh := func(int) orb.Geometry { return oracle.Grids[1].Tangle(rng, 300) }
+	for key := range keys {
+		m[keyID(key)] = newFeature(rng, key, fresh(key))
+	}
+	ix := writable(t, slices.Collect(maps.Values(m))...)
+	view := must(ix.Where(Condition{"N", "<", fmt.Sprint(limit)}))
+	for range 3 {
+		kept := m.below(limit)
+		alone := must(openBytes(image(t, kept, false)))
+		for _, g := range m.sample(rng, 60) {
+			p := oracle.Near(rng, g)
+			if got, want := nearAnswers(view, p), nearAnswers(alone, p); got != want {
+				t.Fatalf("near %v the view has %s; want %s", p, got, want)
+			}
+		}
+		if view.filter.latest.Load().extract.state.Load() == nil {
+			t.Fatal("the view has made no extract")
+		}
+		kept.verifyAnswers(t, rng, view, kept.sample(rng, 20))
+		changes := randomChanges(rng, 300, keys, 0.2, fresh)
+		must(0, apply(ix, changes))
+		m.apply(changes)
 	}
 }
 

@@ -41,9 +41,13 @@ func (ix *Index) Window(box orb.Bound) iter.Seq2[Cell, error] {
 		if !(box.Min[0] <= box.Max[0] && box.Min[1] <= box.Max[1]) {
 			return
 		}
+		state, verdicts, err := q.scope()
+		if err != nil {
+			yield(Cell{}, err)
+			return
+		}
 		var shape cell.Shape
-		verdicts := q.verdicts()
-		q.Explore(q.state.Store(), boxOf(box), func(c cell.Cell) {
+		q.Explore(state.Store(), boxOf(box), func(c cell.Cell) {
 			if verdicts.hides(c, &q.Reader) {
 				return
 			}
@@ -52,7 +56,7 @@ func (ix *Index) Window(box orb.Bound) iter.Seq2[Cell, error] {
 				q.Fail(errStopped)
 			}
 		})
-		if err := q.search(); err != nil && err != errStopped {
+		if err := ix.named(state.Search(&q.Probe)); err != nil && err != errStopped {
 			yield(Cell{}, err)
 		}
 	}

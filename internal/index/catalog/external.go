@@ -11,7 +11,7 @@ import (
 // Externalize moves a value of more than half a page to blocks of its own, so that it is
 // written once however often its record moves.
 func Externalize(store *pager.Store, shape cellblock.Shape, r Record) (Record, error) {
-	if r.External || len(r.Value) <= pageSize(shape)/2 {
+	if r.External || len(r.Value) <= PageSize(shape)/2 {
 		return r, nil
 	}
 	var list wire.Writer

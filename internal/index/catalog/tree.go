@@ -12,8 +12,9 @@ import (
 	"github.com/plumb/plumb/internal/storage/wire"
 )
 
-// The sizes follow the index's block, so that small blocks make this tree deep too.
-func pageSize(s cellblock.Shape) int   { return int(min(s.Block/8, 8<<10)) }
+// PageSize and the other sizes follow the index's block, so that small blocks make this tree deep too.
+func PageSize(s cellblock.Shape) int { return int(min(s.Block/8, 8<<10)) }
+
 func fanOut(s cellblock.Shape) int     { return int(min(s.Block>>10, 64)) }
 func maxPending(s cellblock.Shape) int { return max(2, fanOut(s)/2) } // pages
 

@@ -65,7 +65,7 @@ func (w *writer) push(c child, height int, changes []Record) []child {
 	}
 	w.Store.Free(c.ref)
 	n, size := &node{slices.Clone(stored.pending), stored.children}, sizeOf(changes)
-	if last := len(n.pending) - 1; last >= 0 && int(n.pending[last].ref.Len)+size <= pageSize(w.Shape) {
+	if last := len(n.pending) - 1; last >= 0 && int(n.pending[last].ref.Len)+size <= PageSize(w.Shape) {
 		changes, n.pending = Merge(w.take(n.pending[last].ref), changes, w.drop), n.pending[:last]
 	}
 	pages := w.paginate(changes)
@@ -117,7 +117,7 @@ func (w *writer) rewriteLeaves(n *node, changes []Record) (leaves []child) {
 	for i, c := range n.children {
 		var own []Record
 		own, changes = n.share(i, changes)
-		if len(own) == 0 && (len(open) == 0 || sizeOf(open) >= pageSize(w.Shape)/2) {
+		if len(own) == 0 && (len(open) == 0 || sizeOf(open) >= PageSize(w.Shape)/2) {
 			finish()
 			leaves = append(leaves, c)
 			continue
@@ -136,7 +136,7 @@ func (w *writer) rewriteLeaves(n *node, changes []Record) (leaves []child) {
 func (w *writer) paginate(records []Record) (pages [][]Record) {
 	for left := sizeOf(records); len(records) > 0; {
 		n, size := 1, records[0].Size()
-		share := left / ((left + pageSize(w.Shape) - 1) / pageSize(w.Shape))
+		share := left / ((left + PageSize(w.Shape) - 1) / PageSize(w.Shape))
 		for ; n < len(records) && size < share; n++ {
 			size += records[n].Size()
 		}
@@ -178,7 +178,7 @@ func NewBuilder(env *cellblock.Env) *Builder { return &Builder{w: writer{Env: en
 
 // Add copies in a record, which has been through Externalize.
 func (b *Builder) Add(r *Record) {
-	if b.size+r.Size()+8 > pageSize(b.w.Shape) {
+	if b.size+r.Size()+8 > PageSize(b.w.Shape) {
 		b.endPage()
 	}
 	b.records, b.size = append(b.records, Record{}), b.size+r.Size()

@@ -42,7 +42,7 @@ type Probe struct {
 	shape   cell.Shape
 	queue   []uint32
 	waiting []errand
-	kept    []byte // the bytes of Found
+	kept    []byte // the bytes of the last of Found
 
 	hasCurtains bool // among the Found of a point, which must then be tallied
 }
@@ -55,12 +55,21 @@ func (p *Probe) start(store *pager.Store) {
 
 // Release ends the use of Found, and drops the probe's hold on blocks.
 func (p *Probe) Release() {
+	if cap(p.Found) > manyFound {
+		p.Found = nil
+	}
 	p.Found, p.kept, p.Visit, p.Passes = p.Found[:0], p.kept[:0], nil, nil
 	p.forget()
 }
 
+// maxKept is the most bytes that a probe keeps for the next search, and manyFound the most cells.
+const maxKept, manyFound = 64 << 10, 1 << 12
+
 // find adds a copy of a cell to Found, since its tile may be gone before the search ends.
 func (p *Probe) find(c cell.Cell) {
+	if cap(p.kept)-len(p.kept) < len(c) { // the earlier ones stay where they are
+		p.kept = make([]byte, 0, max(len(c), min(2*cap(p.kept), maxKept), 512))
+	}
 	p.kept = append(p.kept, c...)
 	p.Found = append(p.Found, p.kept[len(p.kept)-len(c):len(p.kept):len(p.kept)])
 }

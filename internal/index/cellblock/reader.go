@@ -2,7 +2,6 @@ package cellblock
 
 import (
 	"bytes"
-	"slices"
 
 	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/storage/pager"
@@ -34,6 +33,7 @@ type shadow struct {
 // A Trace records the steps of a search.
 type Trace struct {
 	Steps []Step
+	noted map[pager.Ref]bool // the Blocks of the last step
 }
 
 // A Step is the visit to one part of a node of the interval tree.
@@ -55,13 +55,15 @@ type Test struct {
 // Enter starts a step.
 func (t *Trace) Enter(part string, depth int, x0, x1 float64) {
 	t.Steps = append(t.Steps, Step{Part: part, Depth: depth, X0: x0, X1: x1})
+	t.noted = map[pager.Ref]bool{}
 }
 
 func (t *Trace) current() *Step { return &t.Steps[len(t.Steps)-1] }
 
 // read notes a block or a tile that the search needs, if there is a trace.
 func (t *Trace) read(ref pager.Ref) {
-	if t != nil && !slices.Contains(t.current().Blocks, ref) {
+	if t != nil && !t.noted[ref] {
+		t.noted[ref] = true
 		t.current().Blocks = append(t.current().Blocks, ref)
 	}
 }

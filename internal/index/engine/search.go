@@ -15,6 +15,15 @@ import (
 // DB returns the one that the state is of.
 func (s *State) DB() *DB { return s.db }
 
+// WithOnly returns a state for searches alone, which has just the given cells, in memory.
+func (s *State) WithOnly(cells []cellblock.Entry) *State {
+	only := &State{Facts: s.Facts, Format: s.Format, db: s.db}
+	if len(cells) > 0 {
+		only.recentCells = []*cellblock.Run{new(cellblock.Encoder).InMemory(cellblock.Newest(cells))}
+	}
+	return only
+}
+
 // Search runs a probe that has been started.
 func (s *State) Search(p *cellblock.Probe) error {
 	p.Guided, p.Steps = s.db.Disjoint && !s.db.Unguided && p.Visit == nil, s.Steps
