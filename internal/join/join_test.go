@@ -258,7 +258,7 @@ func TestAWindowOfRaysHoldsOnlyTheHitsThatFit(t *testing.T) {
 	s, hits := span{points: make([]plumb.Point, rays)}, 0
 	var w window
 	for from := 0; from < rays; from += len(w.ends) {
-		if err := j.load(t.Context(), &w, &s, from); err != nil || len(w.ids) > 2*lines {
+		if err := j.load(t.Context(), &w, &s, from); err != nil || len(w.ids) > 2*lines+stacked {
 			t.Fatalf("a window has %d lines: %v", len(w.ids), err)
 		}
 		hits += len(w.ids)

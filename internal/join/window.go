@@ -1,7 +1,6 @@
 package join
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -22,11 +21,11 @@ type window struct {
 
 	distances []float64 // for each id, under Options.Within
 	neighbors neighbors
-	rays      int // how many rows are expected to fit, under Options.Shoot
+	waiting   []ray // of the rows after these, under Options.Shoot
 
 	// Scratch for the rows that need a query of their own.
 	asked, spare []extsort.Pair
-	hits         []plumb.Hit
+	rays         []ray
 	picks        []plumb.ID
 	kept         []plumb.ID
 }
@@ -72,47 +71,49 @@ func (j *joiner) load(ctx context.Context, w *window, s *span, from int) error {
 	return nil
 }
 
-// shoot answers the first of the points. A ray may meet any number of features at once, so it halves
-// the rows until their hits fit, and remembers that.
-func (j *joiner) shoot(ctx context.Context, w *window, points []plumb.Point) error {
-	w.rays = cmp.Or(w.rays, j.plan.windowLines)
-	for {
-		points = points[:min(len(points), w.rays)]
-		err := j.shootAll(ctx, w, points)
-		if err == errNoRoom {
-			w.rays = len(points) / 2
-			continue
-		}
-		if len(points) == w.rays && len(w.ids) < j.plan.windowLines/2 {
-			w.rays *= 2
-		}
-		return err
+// shoot answers the first of the points. The rays that it has shot beyond those wait for the next window.
+func (j *joiner) shoot(ctx context.Context, w *window, points []plumb.Point) (err error) {
+	if len(w.waiting) == 0 {
+		err = j.shootAhead(ctx, w, points)
 	}
-}
-
-// shootAll returns errNoRoom, and leaves the window empty, if the hits of several points do not fit.
-func (j *joiner) shootAll(ctx context.Context, w *window, points []plumb.Point) error {
-	w.hits = resize(w.hits, len(points))
-	defer clear(w.hits)
-	var extra atomic.Int64 // lines beyond one for each row
-	err := j.askEach(ctx, w, points, func(int) bool { return true }, func(row int) (err error) {
-		w.hits[row], err = j.ix.Shoot(points[row], j.opts.Direction)
-		if n := len(w.hits[row].IDs); n > 1 && len(points) > 1 && extra.Add(int64(n-1)) > int64(j.plan.windowLines) {
-			return errNoRoom
+	for row := 0; err == nil && len(w.waiting) > 0 && len(w.ids) < 2*j.plan.windowLines; row++ {
+		hit := w.waiting[0].Hit
+		if w.waiting[0].isDropped {
+			hit, err = j.ix.Shoot(points[row], j.opts.Direction)
 		}
-		return err
-	})
-	if err == errNoRoom {
-		return err
-	}
-	for _, hit := range w.hits {
 		if len(hit.IDs) == 0 {
 			hit.Y = math.NaN()
 		}
+		w.waiting[0], w.waiting = ray{}, w.waiting[1:]
 		w.ids = append(w.ids, hit.IDs...)
 		w.ends, w.values = append(w.ends, int32(len(w.ids))), append(w.values, hit.Y)
 	}
 	return err
+}
+
+// A ray may meet any number of features at once. If they do not fit they are dropped, and it is
+// shot again in its turn.
+type ray struct {
+	plumb.Hit
+	isDropped bool
+}
+
+// shootAhead fills w.waiting, on all threads.
+func (j *joiner) shootAhead(ctx context.Context, w *window, points []plumb.Point) error {
+	w.rays = resize(w.rays, len(points))
+	clear(w.rays)
+	w.waiting = w.rays
+	var extra atomic.Int64 // lines beyond one for each row
+	return j.askEach(ctx, w, points, func(int) bool { return true }, func(row int) error {
+		hit, err := j.ix.Shoot(points[row], j.opts.Direction)
+		if n := len(hit.IDs); n > 1 && extra.Add(int64(n-1)) > 2*int64(j.plan.windowLines) {
+			extra.Add(int64(1 - n))
+			w.rays[row].isDropped = true
+		} else {
+			w.rays[row].Hit = hit
+		}
+		return err
+	})
 }
 
 // addNearest gives the rows that are in no feature the nearest.
