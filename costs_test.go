@@ -1,6 +1,7 @@
 package plumb
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -81,6 +82,50 @@ func TestTheSmallestOfManyOverlapsReadsTheCatalogueOnce(t *testing.T) {
 	}
 	if share := shareRead(path, func(ix *Index) { must(0, ix.LocateBatch(points, &Matches{One: true})) }); share > 1 {
 		t.Errorf("it reads the file %.1f times", share)
+	}
+	sorted := Matches{One: true, MaxPairs: 2000}
+	if share := shareRead(path, func(ix *Index) { must(0, ix.LocateBatch(points, &sorted)) }); share > 1 || sorted.Pairs() != len(points) {
+		t.Errorf("with room for few pairs it reads the file %.1f times, and finds %d", share, sorted.Pairs())
+	}
+}
+
+func TestTheSmallestIsTheSameBySorting(t *testing.T) {
+	rng := rand.New(rand.NewPCG(84, 84))
+	ix := must(Open(builtOf(t, 3000, false, func(i int) Feature {
+		f := square(int64(i-1000), float64(rng.IntN(20)), float64(rng.IntN(20)), float64(4+rng.IntN(3)))
+		if f.Properties = fmt.Appendf(nil, `{"n":%d}`, i%5); i%3 > 0 {
+			f.ID = ParseID(fmt.Sprint("a long prefix ", i))
+		}
+		return f
+	}), nil))
+	defer ix.Close()
+	points := []Point{{math.NaN(), 0}}
+	for range 60 {
+		points = append(points, Point{float64(rng.IntN(60)) / 2, float64(rng.IntN(60)) / 2})
+	}
+	for _, ix := range []*Index{ix, must(ix.Where(Condition{"n", "<", "2"}))} {
+		matches := Matches{One: true, MaxPairs: deepOverlap * len(points)}
+		if err := ix.LocateBatch(points, &Matches{MaxPairs: matches.MaxPairs}); !errors.Is(err, ErrTooManyPairs) {
+			t.Fatalf("all pairs give %v", err)
+		}
+		must(0, ix.LocateBatch(points, &matches))
+		for row, p := range points {
+			if got, want := append(matches.Append(nil, row), ID{})[0], must(ix.LocateOne(p)); got != want {
+				t.Errorf("at %v it finds %v; want %v", p, got, want)
+			}
+		}
+	}
+}
+
+func TestLongIDsCountTowardsMaxPairs(t *testing.T) {
+	ix := must(Open(builtOf(t, 100, false, func(i int) Feature {
+		f := square(0, 0, 0, 1)
+		f.ID = ParseID(fmt.Sprintf("x%0900d", i))
+		return f
+	}), nil))
+	defer ix.Close()
+	if err := ix.LocateBatch([]Point{{0.5, 0.5}}, &Matches{MaxPairs: 1000}); !errors.Is(err, ErrTooManyPairs) {
+		t.Errorf("90 KB of ids give %v", err)
 	}
 }
 

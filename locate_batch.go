@@ -1,8 +1,8 @@
 package plumb
 
 import (
-	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"math/bits"
@@ -44,6 +44,8 @@ func (ix *Index) LocateBatch(points []Point, into *Matches) error {
 	}
 	if err == nil && into.One {
 		err = q.keepSmallest(into)
+	} else if into.One && errors.Is(err, ErrTooManyPairs) && len(points) <= into.MaxPairs/deepOverlap {
+		err = q.smallestBySorting(&b)
 	}
 	if err != nil {
 		clear(into.rows)
@@ -111,7 +113,7 @@ func (b *batch) askGrid() error {
 	err := b.inParallel(len(left), func(w *stripWorker, i, answer int) (int, error) {
 		var err error
 		left[i], err = w.askGrid(b, answer, i*share, min((i+1)*share, len(b.points)))
-		return into.answers[answer].pairs, err
+		return into.answers[answer].pairs + len(into.answers[answer].texts)/cellblock.TextPerMatch, err
 	})
 	into.open = into.open[:0]
 	for _, rows := range left {
@@ -125,7 +127,7 @@ func (w *stripWorker) askGrid(b *batch, index, from, to int) (open []uint32, err
 	answer, refs := &b.into.answers[index], b.into.rows
 	words, texts, pairs := append(answer.words[:0], 0, 0), w.batch.Texts[:0], 0
 	open = b.into.open[from:from:to]
-	for ; from < to && pairs <= w.batch.Room && err == nil; from += grid.Lot {
+	for ; from < to && pairs+len(texts)/cellblock.TextPerMatch <= w.batch.Room && err == nil; from += grid.Lot {
 		points := b.points[from:min(from+grid.Lot, to)]
 		known := b.state.FindMany(points, &w.known)
 		for unknown := ^known & (1<<len(points) - 1); unknown != 0; unknown &= unknown - 1 {
@@ -172,7 +174,7 @@ func (b *batch) askTrees() error {
 	strips := b.into.strips.Divide(b.points, b.into.open, b.state.Box, b.state.Grain, b.threads)
 	return b.inParallel(len(strips), func(w *stripWorker, i, answer int) (int, error) {
 		err := w.locate(b.state, b.points, strips[i])
-		found := len(w.batch.Matches)
+		found := w.batch.Taken()
 		if err == nil {
 			w.batch.Matches, err = b.verdicts.keepMatches(w.batch.Matches, w.batch.Texts)
 		}
@@ -230,12 +232,7 @@ func (w *stripWorker) answer(into *Matches, index int, rows []uint32) {
 		byPoint[ends[m.Place]] = m
 		ends[m.Place]++
 	}
-	compare := func(a, b cellblock.Match) int {
-		if a.TextLen == 0 || b.TextLen == 0 {
-			return cmp.Or(cmp.Compare(a.TextLen, b.TextLen), cmp.Compare(a.ID, b.ID))
-		}
-		return bytes.Compare(texts[a.ID:][:a.TextLen], texts[b.ID:][:b.TextLen])
-	}
+	compare := func(a, b cellblock.Match) int { return a.CompareOwner(b, texts) }
 	answer := &into.answers[index]
 	words := append(slices.Grow(answer.words[:0], 2+len(matches)+min(len(matches), len(rows))), 0, 0)
 	pairs := 0

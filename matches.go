@@ -6,10 +6,12 @@ import "github.com/plumb/plumb/internal/index/strip"
 // 18 bytes a point and 16 a match. The zero value is ready.
 type Matches struct {
 	// MaxPairs, if above zero, bounds that memory. A batch fails with ErrTooManyPairs once it has
-	// found more, a match on the border of two cells counting twice; try fewer points then.
+	// found more, a match on the border of two cells counting twice, and each 32 bytes of text ids
+	// as one more; try fewer points then.
 	MaxPairs int
 	// One keeps only the Smallest of each row's features. That reads the area of each feature once
-	// for the whole batch, and takes up to 40 bytes more for each.
+	// for the whole batch, and takes up to 40 bytes more for each. A batch of at most MaxPairs/16
+	// points then never has too many pairs: it sorts them through a scratch file.
 	One bool
 
 	rows    []rowRef
@@ -60,6 +62,26 @@ func (m *Matches) Append(dst []ID, row int) []ID {
 		dst = append(dst, ID{text: answer.text(word)})
 	}
 	return dst
+}
+
+// setEach gives each row one id, or none for the zero ID.
+func (m *Matches) setEach(ids []ID) {
+	answer, texts := stripAnswer{words: []int64{0, 0}}, []byte(nil)
+	for row, id := range ids {
+		m.rows[row] = rowRef{0, uint32(len(answer.words))}
+		switch {
+		case id.IsZero():
+			m.rows[row] = rowRef{}
+			continue
+		case id.isInt:
+			answer.words = append(answer.words, 1, id.n)
+		default:
+			answer.words, texts = append(answer.words, oneText, textWord(len(texts), len(id.text))), append(texts, id.text...)
+		}
+		answer.pairs++
+	}
+	answer.texts = string(texts)
+	m.answers = append(m.answers[:0], answer)
 }
 
 // oneText counts a text id in a row's first word.

@@ -191,12 +191,6 @@ func (v *verdicts) keepMatches(matches []cellblock.Match, texts []byte) ([]cellb
 	if err != nil {
 		return nil, err
 	}
-	ownerOf := func(m cellblock.Match) cell.Owner {
-		if m.TextLen == 0 {
-			return cell.Owner{Int: m.ID}
-		}
-		return cell.Owner{Text: texts[m.ID:][:m.TextLen]}
-	}
 	kept := 0
 	var unknown []cellblock.Match
 	for _, m := range matches {
@@ -204,7 +198,7 @@ func (v *verdicts) keepMatches(matches []cellblock.Match, texts []byte) ([]cellb
 		if set != nil && m.TextLen == 0 {
 			admitted, known = set.HasInt(m.ID)
 		} else if set != nil {
-			admitted, known = set.Has(ownerOf(m))
+			admitted, known = set.Has(m.Owner(texts))
 		}
 		matches[kept] = m
 		kept += base.Bit(admitted) // which is hard to foresee, so do not branch on it
@@ -214,16 +208,13 @@ func (v *verdicts) keepMatches(matches []cellblock.Match, texts []byte) ([]cellb
 	}
 
 	// The rest are looked up in the catalogue's order, so that each page is read once.
-	compare := func(a, b cellblock.Match) int {
-		keyA, keyB := catalog.NewKey(catalog.Properties, ownerOf(a)), catalog.NewKey(catalog.Properties, ownerOf(b))
-		return keyA.Compare(&keyB)
-	}
+	compare := func(a, b cellblock.Match) int { return a.CompareOwner(b, texts) }
 	slices.SortFunc(unknown, compare)
 	var sweep catalog.Sweep
 	var admitted bool
 	for i, m := range unknown {
 		if i == 0 || compare(unknown[i-1], m) != 0 {
-			if admitted, err = v.lookUp(ownerOf(m), &sweep); err != nil {
+			if admitted, err = v.lookUp(m.Owner(texts), &sweep); err != nil {
 				return nil, err
 			}
 		}

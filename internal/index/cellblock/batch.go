@@ -1,6 +1,8 @@
 package cellblock
 
 import (
+	"bytes"
+	"cmp"
 	"errors"
 
 	"github.com/plumb/plumb/internal/base"
@@ -17,8 +19,10 @@ type Batch struct {
 	Points []cell.Point
 	// Matches is the answer, in no order. A pair may be in it more than once.
 	Matches []Match
-	// Room is how many matches there may be. More fail the search.
-	Room int
+	// Room is how many matches there may be. More fail the search, unless MakeRoom is set,
+	// which must then empty Matches and Texts.
+	Room     int
+	MakeRoom func()
 	// Texts holds the text ids of the matches.
 	Texts []byte
 
@@ -45,6 +49,22 @@ var ErrTooManyMatches = errors.New("the batch has too many matches")
 type Match struct {
 	Place, TextLen uint32
 	ID             int64
+}
+
+// Owner returns the feature, given the Texts of the match's batch.
+func (m Match) Owner(texts []byte) cell.Owner {
+	if m.TextLen == 0 {
+		return cell.Owner{Int: m.ID}
+	}
+	return cell.Owner{Text: texts[m.ID:][:m.TextLen]}
+}
+
+// CompareOwner orders two matches of one batch by their ids.
+func (m Match) CompareOwner(other Match, texts []byte) int {
+	if m.TextLen == 0 || other.TextLen == 0 {
+		return cmp.Or(cmp.Compare(m.TextLen, other.TextLen), cmp.Compare(m.ID, other.ID))
+	}
+	return bytes.Compare(texts[m.ID:][:m.TextLen], texts[other.ID:][:other.TextLen])
 }
 
 // Start begins a search for points, which must be finite, and returns the list of them all.

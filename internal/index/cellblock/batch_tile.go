@@ -148,10 +148,19 @@ func (b *Batch) test(c cell.Cell, places []uint32) {
 	}
 }
 
+// TextPerMatch is how many bytes of text ids take the Room of one match.
+const TextPerMatch = 32
+
+// Taken returns how much of Room is.
+func (b *Batch) Taken() int { return len(b.Matches) + len(b.Texts)/TextPerMatch }
+
 func (b *Batch) record(c cell.Cell, inside []uint32) {
-	if len(b.Matches)+len(inside) > b.Room {
-		b.Fail(ErrTooManyMatches)
-		return
+	if b.Taken()+len(inside) > b.Room {
+		if b.MakeRoom == nil {
+			b.Fail(ErrTooManyMatches)
+			return
+		}
+		b.MakeRoom()
 	}
 	owner := c.Owner()
 	match := Match{ID: owner.Int}
