@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -15,6 +16,8 @@ import (
 	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/format/source"
 	"github.com/plumb/plumb/internal/format/textenc"
+	"github.com/plumb/plumb/internal/storage/extsort"
+	"github.com/plumb/plumb/internal/storage/pager"
 	"github.com/plumb/plumb/internal/storage/scratch"
 	"github.com/plumb/plumb/remote"
 )
@@ -43,7 +46,7 @@ func (a *app) delete(index string, ids []string) (err error) {
 		changes, err = a.deleteAtServer(index, list)
 	} else {
 		err = a.withWriter(index, func(ix *plumb.Index) (err error) {
-			changes, err = ix.Update(func(b *plumb.Batch) error { return list.each(b.Delete) })
+			changes, err = ix.Update(func(b *plumb.Batch) error { return list.eachInOrder(b.Delete) })
 			return err
 		})
 	}
@@ -102,6 +105,31 @@ func (l *idList) each(visit func(plumb.ID) error) error {
 		}
 	}
 	return nil
+}
+
+// eachInOrder visits each id once, in order, so that a long list reads no page of the catalogue twice.
+func (l *idList) eachInOrder(visit func(plumb.ID) error) error {
+	const memory = 1 << 20
+	sorted := extsort.New(extsort.Scratch{Dir: l.tempDir, Meter: new(pager.Meter)}, memory, extsort.ByBytes)
+	defer sorted.Close()
+	err := l.each(func(id plumb.ID) error {
+		if n, isInt := id.Int(); isInt {
+			sorted.Add(uint64(n)^1<<63, nil)
+		} else {
+			sorted.Add(math.MaxUint64, []byte(id.String()))
+		}
+		return sorted.Err()
+	})
+	if err != nil {
+		return err
+	}
+	return sorted.Each(func(key uint64, text []byte) error {
+		id := plumb.IntID(int64(key ^ 1<<63))
+		if len(text) > 0 {
+			id = plumb.ParseID(string(text))
+		}
+		return cmp.Or(l.ctx.Err(), visit(id))
+	})
 }
 
 func (l *idList) eachListed(visit func(plumb.ID) error) error {
