@@ -19,6 +19,8 @@ const (
 	adviceAfter = 1 << 21
 	// convincing is how many points it takes to tell a swap from chance, when they are within the map's bounds either way.
 	convincing = 10
+	// mostMatchesWeighed ends the sample early where features overlap deeply, since each match costs time.
+	mostMatchesWeighed = 1 << 14
 )
 
 // An adviser keeps an even sample of the points, and warns if they look swapped or in
@@ -112,11 +114,13 @@ func (a *adviser) weigh() (e evidence, err error) {
 		}
 	}
 	var ids []plumb.ID
+	found := 0
 	matches := func(p plumb.Point) bool {
 		if err != nil || a.opts.Shoot {
 			return false
 		}
 		ids, err = a.ix.AppendLocate(ids[:0], p)
+		found += len(ids)
 		return len(ids) > 0
 	}
 	bounds := a.info.Bounds
@@ -124,6 +128,9 @@ func (a *adviser) weigh() (e evidence, err error) {
 		bounds.Min[1], bounds.Max[1] = math.Inf(-1), math.Inf(1)
 	}
 	for _, p := range a.sample {
+		if found > mostMatchesWeighed {
+			break
+		}
 		e.points++
 		count(&e.matched, matches(p))
 		count(&e.inBounds, bounds.Contains(p))
@@ -132,7 +139,7 @@ func (a *adviser) weigh() (e evidence, err error) {
 		count(&e.pastAntimeridian, p[0] > 180 && !bounds.Contains(p) && bounds.Contains(orb.Point{p[0] - 360, p[1]}))
 	}
 	if 2*e.matched < e.points || e.inDegrees < e.points {
-		for _, p := range a.sample {
+		for _, p := range a.sample[:e.points] {
 			count(&e.swappedMatched, matches(orb.Point{p[1], p[0]}))
 		}
 	}
