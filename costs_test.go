@@ -168,6 +168,25 @@ func TestAPointInManyFeaturesTakesLittleForEach(t *testing.T) {
 	}
 }
 
+func TestDeletingManyReadsNoPageForEach(t *testing.T) {
+	const side = 250
+	path := builtOf(t, side*side, false, func(i int) Feature {
+		f := square(int64(i), float64(i%side), float64(i/side), 0.5)
+		f.Properties = []byte(`{"kind":"parcel"}`)
+		return f
+	})
+	ix := must(Open(path, &Options{Write: true, Memory: minMemory}))
+	defer ix.Close()
+	var ids []ID
+	for _, n := range rand.New(rand.NewPCG(85, 85)).Perm(side * side)[100:] {
+		ids = append(ids, IntID(int64(n)))
+	}
+	size := ix.Info().FileBytes
+	if changes := must(ix.Delete(ids...)); changes.Deleted != int64(len(ids)) || ix.Stats().BytesRead > 5*size {
+		t.Errorf("%+v reads %d bytes of a file of %d", changes, ix.Stats().BytesRead, size)
+	}
+}
+
 func TestMovingFencesDoNotRewriteAStillMap(t *testing.T) {
 	written := func(still int) int64 {
 		path := builtOf(t, still, false, func(i int) Feature { return square(int64(i), float64(i%150), float64(i/150), 1) })

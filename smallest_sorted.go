@@ -52,9 +52,9 @@ func splitEntry(entry []byte) (id, steps []byte) {
 }
 
 func compareEntries(_ uint64, a, b []byte) int {
-	a, _ = splitEntry(a)
-	b, _ = splitEntry(b)
-	return bytes.Compare(a, b)
+	idA, stepsA := splitEntry(a)
+	idB, stepsB := splitEntry(b)
+	return cmp.Or(bytes.Compare(idA, idB), bytes.Compare(stepsA, stepsB))
 }
 
 // enter takes all the matches out of a search of some rows.

@@ -37,6 +37,7 @@ func (ix *Index) Put(features ...Feature) (Changes, error) {
 
 // Delete removes features, as one Update. An unknown id is counted, and is no error.
 func (ix *Index) Delete(ids ...ID) (Changes, error) {
+	ids = slices.SortedFunc(slices.Values(ids), ID.Compare) // so that each page of the catalogue is read once
 	return ix.Update(func(b *Batch) error {
 		for _, id := range ids {
 			if err := b.Delete(id); err != nil {
@@ -87,7 +88,8 @@ func (ix *Index) Update(change func(*Batch) error) (Changes, error) {
 
 var errBatchOver = errors.New("the batch is used after its Update has returned")
 
-// A Batch is the changes of one Update, in order. It is not safe for concurrent use.
+// A Batch is the changes of one Update, in order. It reads least when their ids ascend. It is not safe
+// for concurrent use.
 type Batch struct {
 	ix       *Index
 	txn      *engine.Txn

@@ -117,7 +117,6 @@ func (t *Txn) Value(key catalog.Key) (value []byte, found bool, err error) {
 	if r, ok := t.records[keyOf(key)]; ok {
 		return r.Value, !r.Dead, nil
 	}
-	t.sweep.Reset() // the tree may have changed
 	return t.state.Value(&key, &t.sweep)
 }
 
@@ -160,6 +159,7 @@ func (t *Txn) spill(extraWork int64) {
 		return
 	}
 	s.Catalog = s.Catalog.Apply(t.env, records)
+	t.sweep.Reset()
 	if t.db.Plain { // a backlog would add reads that the paper's bound does not have
 		s.Tree = s.Tree.Apply(t.env, cells)
 		return
