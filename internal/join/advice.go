@@ -19,8 +19,6 @@ const (
 	adviceAfter = 1 << 21
 	// convincing is how many points it takes to tell a swap from chance, when they are within the map's bounds either way.
 	convincing = 10
-	// mostMatchesWeighed ends the sample early where features overlap deeply, since each match costs time.
-	mostMatchesWeighed = 1 << 14
 )
 
 // An adviser keeps an even sample of the points, and warns if they look swapped or in
@@ -107,30 +105,36 @@ func (a *adviser) advise() error {
 	return nil
 }
 
+// isInAny reports whether a point has a match. It stops at the first cell that has an area, since to
+// find them all could cost more than the join. A polygon that crosses itself very often has no such cell.
+func isInAny(ix *plumb.Index, p plumb.Point) (bool, error) {
+	for cell, err := range ix.Window(p.Bound()) {
+		if err != nil || len(cell.Ceiling) > 0 {
+			return err == nil, err
+		}
+	}
+	ids, err := ix.Locate(p)
+	return len(ids) > 0, err
+}
+
 func (a *adviser) weigh() (e evidence, err error) {
 	count := func(n *int, trait bool) {
 		if trait {
 			*n++
 		}
 	}
-	var ids []plumb.ID
-	found := 0
-	matches := func(p plumb.Point) bool {
+	matches := func(p plumb.Point) (found bool) {
 		if err != nil || a.opts.Shoot {
 			return false
 		}
-		ids, err = a.ix.AppendLocate(ids[:0], p)
-		found += len(ids)
-		return len(ids) > 0
+		found, err = isInAny(a.ix, p)
+		return found
 	}
 	bounds := a.info.Bounds
 	if a.opts.Shoot { // a ray from any height can meet the map
 		bounds.Min[1], bounds.Max[1] = math.Inf(-1), math.Inf(1)
 	}
 	for _, p := range a.sample {
-		if found > mostMatchesWeighed {
-			break
-		}
 		e.points++
 		count(&e.matched, matches(p))
 		count(&e.inBounds, bounds.Contains(p))
@@ -139,7 +143,7 @@ func (a *adviser) weigh() (e evidence, err error) {
 		count(&e.pastAntimeridian, p[0] > 180 && !bounds.Contains(p) && bounds.Contains(orb.Point{p[0] - 360, p[1]}))
 	}
 	if 2*e.matched < e.points || e.inDegrees < e.points {
-		for _, p := range a.sample[:e.points] {
+		for _, p := range a.sample {
 			count(&e.swappedMatched, matches(orb.Point{p[1], p[0]}))
 		}
 	}
