@@ -108,10 +108,12 @@ func TestTheSmallestIsTheSameBySorting(t *testing.T) {
 		if err := ix.LocateBatch(points, &Matches{MaxPairs: matches.MaxPairs}); !errors.Is(err, ErrTooManyPairs) {
 			t.Fatalf("all pairs give %v", err)
 		}
-		must(0, ix.LocateBatch(points, &matches))
-		for row, p := range points {
-			if got, want := append(matches.Append(nil, row), ID{})[0], must(ix.LocateOne(p)); got != want {
-				t.Errorf("at %v it finds %v; want %v", p, got, want)
+		for range 20 { // the grid learns meanwhile
+			must(0, ix.LocateBatch(points, &matches))
+			for row, p := range points {
+				if got, want := append(matches.Append(nil, row), ID{})[0], must(ix.LocateOne(p)); got != want {
+					t.Fatalf("at %v it finds %v; want %v", p, got, want)
+				}
 			}
 		}
 	}

@@ -34,6 +34,9 @@ func (ix *Index) LocateBatch(points []Point, into *Matches) error {
 	defer q.end()
 	into.rows, into.open, into.answers = resize(into.rows, len(points)), resize(into.open, len(points)), into.answers[:0]
 	b := batch{state: q.state, verdicts: q.verdicts(), threads: ix.threads, points: points, into: into, limit: int64(cmp.Or(max(into.MaxPairs, 0), math.MaxInt))}
+	if b.contest = newContest(&b); b.contest != nil {
+		defer b.contest.close()
+	}
 	b.teach()
 	_, err = b.verdicts.expect(len(points))
 	if err == nil {
@@ -44,8 +47,9 @@ func (ix *Index) LocateBatch(points []Point, into *Matches) error {
 	}
 	if err == nil && into.One {
 		err = q.keepSmallest(into)
-	} else if into.One && errors.Is(err, ErrTooManyPairs) && len(points) <= into.MaxPairs/deepOverlap {
-		err = q.smallestBySorting(&b)
+	}
+	if err == nil && b.contest != nil {
+		err = b.contest.judge(q, into)
 	}
 	if err != nil {
 		clear(into.rows)
@@ -67,6 +71,7 @@ type batch struct {
 	into     *Matches
 	limit    int64
 	found    atomic.Int64
+	contest  *contest // nil unless matches that do not fit are sorted
 }
 
 // teach gives the grid its credit for the points beforehand, by a sample.
@@ -102,10 +107,7 @@ func (b *batch) inParallel(n int, work func(w *stripWorker, i, answer int) (foun
 func (b *batch) askGrid() error {
 	into := b.into
 	if b.state.DB().Grid.IsEmpty() {
-		clear(into.rows)
-		for row := range into.open {
-			into.open[row] = uint32(row)
-		}
+		b.leaveAllOpen()
 		return nil
 	}
 	const share = 1 << 13
@@ -115,11 +117,24 @@ func (b *batch) askGrid() error {
 		left[i], err = w.askGrid(b, answer, i*share, min((i+1)*share, len(b.points)))
 		return into.answers[answer].pairs + len(into.answers[answer].texts)/cellblock.TextPerMatch, err
 	})
+	if b.contest != nil && errors.Is(err, ErrTooManyPairs) {
+		b.leaveAllOpen()
+		return nil
+	}
 	into.open = into.open[:0]
 	for _, rows := range left {
 		into.open = append(into.open, rows...)
 	}
 	return err
+}
+
+func (b *batch) leaveAllOpen() {
+	b.into.answers = b.into.answers[:0]
+	b.found.Store(0)
+	clear(b.into.rows)
+	for row := range b.into.open {
+		b.into.open[row] = uint32(row)
+	}
 }
 
 // askGrid makes an answer for a range of rows, and returns those that are left open.
@@ -172,9 +187,16 @@ func (w *stripWorker) askGrid(b *batch, index, from, to int) (open []uint32, err
 // askTrees answers the open rows.
 func (b *batch) askTrees() error {
 	strips := b.into.strips.Divide(b.points, b.into.open, b.state.Box, b.state.Grain, b.threads)
-	return b.inParallel(len(strips), func(w *stripWorker, i, answer int) (int, error) {
-		err := w.locate(b.state, b.points, strips[i])
-		found := w.batch.Taken()
+	if b.contest != nil {
+		b.contest.room = b.limit - b.found.Load()
+	}
+	return b.inParallel(len(strips), func(w *stripWorker, i, answer int) (found int, err error) {
+		if b.contest != nil {
+			err = b.contest.locate(w, b, strips[i])
+		} else {
+			err = w.locate(b.state, b.points, strips[i])
+		}
+		found = w.batch.Taken()
 		if err == nil {
 			w.batch.Matches, err = b.verdicts.keepMatches(w.batch.Matches, w.batch.Texts)
 		}

@@ -64,24 +64,23 @@ func (m *Matches) Append(dst []ID, row int) []ID {
 	return dst
 }
 
-// setEach gives each row one id, or none for the zero ID.
-func (m *Matches) setEach(ids []ID) {
+// addAnswer gives each row one id, unless that is the zero ID.
+func (m *Matches) addAnswer(ids []ID) {
 	answer, texts := stripAnswer{words: []int64{0, 0}}, []byte(nil)
 	for row, id := range ids {
-		m.rows[row] = rowRef{0, uint32(len(answer.words))}
-		switch {
-		case id.IsZero():
-			m.rows[row] = rowRef{}
+		if id.IsZero() {
 			continue
-		case id.isInt:
+		}
+		m.rows[row] = rowRef{uint32(len(m.answers)), uint32(len(answer.words))}
+		if id.isInt {
 			answer.words = append(answer.words, 1, id.n)
-		default:
+		} else {
 			answer.words, texts = append(answer.words, oneText, textWord(len(texts), len(id.text))), append(texts, id.text...)
 		}
 		answer.pairs++
 	}
 	answer.texts = string(texts)
-	m.answers = append(m.answers[:0], answer)
+	m.answers = append(m.answers, answer)
 }
 
 // oneText counts a text id in a row's first word.

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"encoding/binary"
 	"slices"
+	"sync"
 
 	"github.com/plumb/plumb/internal/index/catalog"
 	"github.com/plumb/plumb/internal/index/cellblock"
@@ -15,35 +16,54 @@ import (
 // not fit. Smaller batches would each read the catalogue anew.
 const deepOverlap = 16
 
-// smallestBySorting answers a batch for the Smallest in bounded memory, however many features its
-// points are in. It sorts the matches by feature through a scratch file, and then reads each area once.
-func (q *query) smallestBySorting(b *batch) error {
-	db := q.state.DB()
-	c := contest{entries: extsort.New(extsort.Scratch{Dir: db.TempDir, Meter: &db.Store.Meter}, db.Memory/16, compareEntries)}
-	defer c.entries.Close()
-	into := b.into
-	into.open = resize(into.open, len(b.points))
-	for row := range into.open {
-		into.open[row] = uint32(row)
+// A contest finds the Smallest for those strips of a batch whose matches do not fit in memory. It sorts
+// them by feature through a scratch file, and then reads each area once.
+//
+// An entry is a feature and some of the rows that are in it: the length of the id, the id as
+// appendOrderedID writes it, and the step from each row to the next.
+type contest struct {
+	mu      sync.Mutex // guards all below
+	entries *extsort.Sorter
+	entry   []byte
+	room    int64 // for the matches of the other strips
+}
+
+// newContest returns one that must be closed, or nil if the batch is not for it.
+func newContest(b *batch) *contest {
+	if !b.into.One || b.into.MaxPairs <= 0 || len(b.points) > b.into.MaxPairs/deepOverlap {
+		return nil
 	}
-	var w stripWorker
-	for _, rows := range into.strips.Divide(b.points, into.open, b.state.Box, b.state.Grain, 1) {
-		w.batch.Room, w.batch.MakeRoom = int(b.limit), func() { c.enter(&w.batch, rows) }
-		if err := w.locate(b.state, b.points, rows); err != nil {
-			return err
-		}
+	db := b.state.DB()
+	return &contest{entries: extsort.New(extsort.Scratch{Dir: db.TempDir, Meter: &db.Store.Meter}, db.Memory/16, compareEntries)}
+}
+
+func (c *contest) close() { c.entries.Close() }
+
+// locate searches a strip, and takes all its matches out of the worker unless they fit.
+func (c *contest) locate(w *stripWorker, b *batch, rows []uint32) error {
+	isEntered := false
+	enter := func() {
+		c.mu.Lock()
+		defer c.mu.Unlock()
 		c.enter(&w.batch, rows)
+		isEntered = true
 	}
-	winners, err := c.judge(q, len(b.points))
-	into.setEach(winners)
+	w.batch.Room, w.batch.MakeRoom = max(w.batch.Room, int(b.limit/4)), enter
+	err := w.locate(b.state, b.points, rows)
+	w.batch.MakeRoom = nil
+	if isEntered || !c.reserve(w.batch.Taken()) {
+		enter()
+	}
 	return err
 }
 
-// A contest has an entry for a feature and some of the rows that are in it: the length of the id, the
-// id as appendOrderedID writes it, and the step from each row to the next.
-type contest struct {
-	entries *extsort.Sorter
-	entry   []byte
+func (c *contest) reserve(matches int) (fits bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if fits = int64(matches) <= c.room; fits {
+		c.room -= int64(matches)
+	}
+	return fits
 }
 
 func splitEntry(entry []byte) (id, steps []byte) {
@@ -78,9 +98,12 @@ func (c *contest) enter(b *cellblock.Batch, rows []uint32) {
 	b.Matches, b.Texts = b.Matches[:0], b.Texts[:0]
 }
 
-// judge returns the smallest feature of each row, or the zero ID.
-func (c *contest) judge(q *query, rows int) ([]ID, error) {
-	winners, least := make([]ID, rows), make([]float64, rows)
+// judge gives each row that was entered its smallest feature.
+func (c *contest) judge(q *query, m *Matches) error {
+	if c.entries.IsEmpty() {
+		return c.entries.Err()
+	}
+	winners, least := make([]ID, len(m.rows)), make([]float64, len(m.rows))
 	q.sweep = new(catalog.Sweep)
 	err := c.entries.Each(func(_ uint64, entry []byte) error {
 		ordered, steps := splitEntry(entry)
@@ -98,5 +121,6 @@ func (c *contest) judge(q *query, rows int) ([]ID, error) {
 		}
 		return nil
 	})
-	return winners, err
+	m.addAnswer(winners)
+	return err
 }
