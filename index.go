@@ -30,7 +30,7 @@ type Options struct {
 	Follow bool
 	// Memory is the budget in bytes: 256 MiB by default, 8 MiB at least. The index keeps
 	// its live memory to three quarters of it, and leaves the rest for the caller's batches.
-	// Only a single feature too large for that adds to it.
+	// Only a single feature too large for that adds to it, or a single point in very many features.
 	Memory int64
 	// Threads limits the goroutines that one Build or LocateBatch keeps busy. The default is
 	// GOMAXPROCS. Beyond two, each needs 8 MiB of the budget, and is left out without.
