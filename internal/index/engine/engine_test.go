@@ -284,7 +284,7 @@ func TestNoCommitPaysForARebuild(t *testing.T) {
 			file := new(simdisk.Memory)
 			create(t, file)
 			db, rng := must(OpenWriter(file, file.Size(), nil, Features, tiny(t))), rand.New(rand.NewPCG(63, 63))
-			m, longest, backlog := cellmodel.Model{}, int64(0), 0
+			m, longest, backlog, rollbacks := cellmodel.Model{}, int64(0), 0, 0
 			commit := func(keys []int, dead bool) {
 				traffic := cellmodel.Measure(db.Store, func() {
 					txn := must(db.Begin())
@@ -300,6 +300,12 @@ func TestNoCommitPaysForARebuild(t *testing.T) {
 					must(0, txn.Commit())
 				})
 				longest, backlog = max(longest, traffic.BytesRead+traffic.BytesWritten), max(backlog, len(db.Latest().Backlog))
+				if db.worker.applied > 0 && rollbacks < 3 { // which throws away work that no checkpoint has yet
+					txn := must(db.Begin())
+					txn.touchTrees()
+					txn.Rollback()
+					rollbacks++
+				}
 			}
 			order := rng.Perm(cells)
 			for keys := range slices.Chunk(order, lot) {
@@ -309,7 +315,7 @@ func TestNoCommitPaysForARebuild(t *testing.T) {
 			for keys := range slices.Chunk(order[:cells*3/4], lot) {
 				commit(keys, true)
 			}
-			if db.Events[cellblock.GlobalRebuild].Load() == 0 || longest > size/2 || backlog > 24 {
+			if db.Events[cellblock.GlobalRebuild].Load() == 0 || longest > size/2 || backlog > 24 || rollbacks == 0 {
 				t.Errorf("the longest commit moved %d bytes in a file of %d, and the backlog reached %d chunks", longest, size, backlog)
 			}
 			check(t, db)
