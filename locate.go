@@ -13,7 +13,7 @@ import (
 func (ix *Index) Locate(p Point) ([]ID, error) { return ix.AppendLocate(nil, p) }
 
 // AppendLocate is Locate that appends to dst. With room in dst it allocates nothing once the index
-// is warm, but for text ids in those parts of the map that its memory has no room for.
+// is warm, but for text ids at points right on an edge, or in parts of the map that its memory has no room for.
 func (ix *Index) AppendLocate(dst []ID, p Point) ([]ID, error) {
 	var answer grid.Answer
 	if state := ix.peek(); state != nil && ix.filter == nil && state.Find(p[0], p[1], &answer) {

@@ -139,49 +139,59 @@ func (b *batch) leaveAllOpen() {
 
 // askGrid makes an answer for a range of rows, and returns those that are left open.
 func (w *stripWorker) askGrid(b *batch, index, from, to int) (open []uint32, err error) {
-	answer, refs := &b.into.answers[index], b.into.rows
-	words, texts, pairs := append(answer.words[:0], 0, 0), w.batch.Texts[:0], 0
+	answer, lot := &b.into.answers[index], &w.lot
+	answer.words, answer.pairs, w.batch.Texts = append(answer.words[:0], 0, 0), 0, w.batch.Texts[:0]
 	open = b.into.open[from:from:to]
-	for ; from < to && pairs+len(texts)/cellblock.TextPerMatch <= w.batch.Room && err == nil; from += grid.Lot {
-		points := b.points[from:min(from+grid.Lot, to)]
-		known := b.state.FindMany(points, &w.known)
-		for unknown := ^known & (1<<len(points) - 1); unknown != 0; unknown &= unknown - 1 {
+	for ; from < to && answer.pairs+len(w.batch.Texts)/cellblock.TextPerMatch <= w.batch.Room && err == nil; from += grid.LotSize {
+		points := b.points[from:min(from+grid.LotSize, to)]
+		b.state.FindMany(points, lot)
+		for unknown := ^lot.Known & (1<<len(points) - 1); unknown != 0; unknown &= unknown - 1 {
 			open = append(open, uint32(from+bits.TrailingZeros64(unknown)))
 		}
-		matched := uint64(0)
-		for i := range points {
-			refs[from+i] = rowRef{}
-			matched |= uint64(base.Bit(w.known[i].More())) << (i & 63)
+		refs := b.into.rows[from:][:len(points)]
+		clear(refs)
+		sole, several := b.verdicts.sortOut(lot)
+		words := answer.words
+		for left := sole; left != 0; left &= left - 1 {
+			i := bits.TrailingZeros64(left)
+			refs[i], words = rowRef{uint32(index), uint32(len(words))}, append(words, 1, lot.ID(i))
 		}
-		for ; matched != 0; matched &= matched - 1 {
-			i, at := bits.TrailingZeros64(matched), len(words)
-			refs[from+i], words = rowRef{uint32(index), uint32(at)}, append(words, 0)
-			for found := &w.known[i]; found.More() && err == nil; {
-				n, text := found.Next()
-				admitted := true
-				if b.verdicts != nil {
-					admitted, err = b.verdicts.admits(cell.Owner{Int: n, Text: []byte(text)})
-				}
-				switch {
-				case !admitted:
-					continue
-				case text == "":
-					words[at]++
-					words = append(words, n)
-				default:
-					words[at] += oneText
-					words, texts = append(words, textWord(len(texts), len(text))), append(texts, text...)
-				}
-				pairs++
-			}
-			if words[at] == 0 { // a view admits none of them
-				refs[from+i], words = rowRef{}, words[:at]
-			}
+		answer.words, answer.pairs = words, answer.pairs+bits.OnesCount64(sole)
+		for ; several != 0 && err == nil; several &= several - 1 {
+			i := bits.TrailingZeros64(several)
+			refs[i].strip = uint32(index)
+			refs[i].at, err = w.addRow(answer, lot.Answer(i), b.verdicts)
 		}
 	}
-	clear(w.known[:]) // they would keep the grid's memory alive
-	*answer, w.batch.Texts = stripAnswer{words, string(texts), pairs}, texts
+	*lot = grid.Lot{} // it would keep the grid's memory alive
+	answer.texts = string(w.batch.Texts)
 	return open, err
+}
+
+// addRow returns where the words for the admitted ids start, or 0 if there are none.
+func (w *stripWorker) addRow(answer *stripAnswer, found *grid.Answer, filter *verdicts) (at uint32, err error) {
+	start, words, counts := len(answer.words), append(answer.words, 0), int64(0)
+	for found.More() && err == nil {
+		n, text := found.Next()
+		admitted := true
+		if filter != nil {
+			admitted, err = filter.admits(cell.Owner{Int: n, Text: []byte(text)})
+		}
+		switch {
+		case !admitted:
+		case text == "":
+			words, counts = append(words, n), counts+1
+		default:
+			words, counts = append(words, textWord(len(w.batch.Texts), len(text))), counts+oneText
+			w.batch.Texts = append(w.batch.Texts, text...)
+		}
+	}
+	if counts == 0 {
+		return 0, err
+	}
+	words[start] = counts
+	answer.words, answer.pairs = words, answer.pairs+len(words)-start-1
+	return uint32(start), err
 }
 
 // askTrees answers the open rows.
@@ -209,7 +219,7 @@ func (b *batch) askTrees() error {
 
 // A stripWorker is the working memory of one thread.
 type stripWorker struct {
-	known   [grid.Lot]grid.Answer
+	lot     grid.Lot
 	batch   cellblock.Batch
 	points  []Point
 	ends    []uint32

@@ -2,6 +2,7 @@ package plumb
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 	"strconv"
 	"sync"
@@ -13,6 +14,7 @@ import (
 	"github.com/plumb/plumb/internal/index/catalog"
 	"github.com/plumb/plumb/internal/index/cellblock"
 	"github.com/plumb/plumb/internal/index/engine"
+	"github.com/plumb/plumb/internal/index/grid"
 	"github.com/plumb/plumb/internal/index/verdict"
 )
 
@@ -237,4 +239,23 @@ func (v *verdicts) hides(c cell.Cell, search *cellblock.Reader) bool {
 		v.extract.passedOver.Add(1)
 	}
 	return !admitted
+}
+
+// sortOut returns the points of a lot whose sole id is admitted, and those that need a closer look.
+// The verdicts may be nil.
+func (v *verdicts) sortOut(lot *grid.Lot) (sole, several uint64) {
+	if v == nil {
+		return lot.Sole, lot.Several
+	}
+	set := v.swept.Load()
+	if set == nil {
+		return 0, lot.Sole | lot.Several
+	}
+	several = lot.Several
+	for left := lot.Sole; left != 0; left &= left - 1 {
+		i := bits.TrailingZeros64(left)
+		admitted, known := set.HasInt(lot.ID(i))
+		sole, several = sole|uint64(base.Bit(admitted))<<i, several|uint64(base.Bit(!known))<<i
+	}
+	return sole, several
 }

@@ -13,3 +13,17 @@ line:
 	DECQ       CX
 	JG         line
 	RET
+
+// func each(places unsafe.Pointer, n int)
+TEXT ·each(SB), NOSPLIT, $0-16
+	MOVQ places+0(FP), SI
+	MOVQ n+8(FP), CX
+
+place:
+	MOVQ       (SI), AX
+	MOVB (AX), DX
+	MOVB 63(AX), DX
+	ADDQ       $8, SI
+	DECQ       CX
+	JG         place
+	RET

@@ -5,3 +5,5 @@ package prefetch
 
 // Lines does nothing here.
 func Lines(*byte, int) {}
+
+func Each[T any]([]*T) {}

@@ -17,8 +17,8 @@ func (s *State) Find(x, y float64, answer *grid.Answer) bool {
 }
 
 // FindMany is to Find as the grid's is.
-func (s *State) FindMany(points []orb.Point, answers *[grid.Lot]grid.Answer) (known uint64) {
-	return s.db.Grid.FindMany(points, s.sequence, answers)
+func (s *State) FindMany(points []orb.Point, lot *grid.Lot) {
+	s.db.Grid.FindMany(points, s.sequence, lot)
 }
 
 // Teach tells the grid of lookups at a point that it did not know. The state must be acquired.

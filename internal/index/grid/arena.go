@@ -17,7 +17,7 @@ type arena struct {
 func maxChunk(budget int64) int64 { return min(budget/16, 16<<20) }
 
 // allocate returns n zeros. Chunks grow with the arena, so that a small map takes little.
-func allocate[T atomic.Uint32 | entry | byte](a *arena, n int, budget int64) []T {
+func allocate[T atomic.Uint32 | byte](a *arena, n int, budget int64) []T {
 	if n == 0 {
 		return nil
 	}

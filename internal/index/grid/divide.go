@@ -9,13 +9,13 @@ const (
 	// fewPartial is how many pieces may cover a square in part, without its being divided.
 	fewPartial = 16
 	// leastBits is the size under which a square's steps would be finer than its units.
-	leastBits = 7
+	leastBits = 8
 	// maxDivision is the most bits of each coordinate that one division takes.
 	maxDivision = 6
 	// A piece is placed in every square that it meets. These limit how many times that may be on
 	// average: in one division, and in all of a patch.
 	maxCopies, maxCopiesInAll = 6, 16
-	// maxDoubt is how many exact tests an area's average point may seem to need, before it is divided.
+	// maxDoubt is how many tests of sketches an area's average point may seem to need, before it is divided.
 	maxDoubt = 32
 )
 
@@ -25,13 +25,15 @@ type placement struct{ piece, part int32 }
 // build makes the patch of an area from the cells taken, and reports whether it is worth keeping.
 // Long thin cells, such as strips, meet so many squares that it is not.
 func (b *builder) build(area square) bool {
+	b.area = area
+	b.from, b.to = b.frame.around(0, area.x, area.lastX())
 	list := b.sorted(area)
 	if b.doubt(area, list) > maxDoubt {
 		return false
 	}
 	b.room = maxCopiesInAll*len(list) + 1024
-	b.slots[0] = b.fill(area, list)
-	return 8*b.lost <= len(b.entries) && len(b.records) <= maxRecordBytes
+	b.root = b.fill(area, list)
+	return 8*b.lost <= len(b.entries)/entrySize && len(b.sketches) <= maxSketchBytes
 }
 
 // doubt returns how many boxes of floors and ceilings the average point of a square is in.
@@ -66,10 +68,11 @@ func (b *builder) fill(s square, list []int32) slot {
 		return 0
 	}
 	start := len(b.entries)
-	for _, i := range list {
-		b.entries = append(b.entries, newEntry(&b.pieces[i], s, b.recordOf(&b.pieces[i], s)))
+	b.entries = append(b.entries, make([]byte, entrySize*len(list))...)
+	for place, i := range list {
+		putEntry(b.entries[start:], place, len(list), &b.pieces[i], s, b.sketchOf(&b.pieces[i], s))
 	}
-	return newSlot(start, len(list))
+	return newSlot(start/entrySize, len(list))
 }
 
 // merge works in place, and counts the pieces that are left and do not cover the square.

@@ -2,8 +2,6 @@ package grid
 
 import (
 	"bytes"
-	"encoding/binary"
-	"math"
 	"slices"
 
 	"github.com/plumb/plumb/internal/geom/cell"
@@ -12,11 +10,13 @@ import (
 
 // A builder makes patches. It keeps its memory from one to the next.
 type builder struct {
-	frame *frame
+	frame    *frame
+	area     square
+	from, to float64 // a range of x around the area
 
 	// The cells of the area.
 	sources      []source
-	bytes        []byte
+	idTexts      []byte
 	vertices     []cell.Point
 	order, spare []extsort.Pair
 
@@ -27,22 +27,27 @@ type builder struct {
 	placements []placement // of the square being divided
 
 	// The patch.
-	slots   []slot
-	entries []entry
-	records []byte
-	texts   []string
-	room    int // how many more pieces may be placed
-	lost    int // pieces in crowded squares
+	root     slot
+	slots    []slot
+	entries  []byte
+	sketches []byte
+	draft    draft
+	texts    []string
+	room     int // how many more pieces may be placed
+	lost     int // pieces in crowded squares
 }
 
 // A source is a cell as the index gave it.
 type source struct {
-	start, end           int32 // in bytes
+	start, end           int32 // of its id in idTexts
 	floor, ceiling, past int32 // in vertices
-	record               int32 // where its record is, or none
-	id                   int64 // as in a record
-	isText               bool
+	sketch               int32 // where its sketch is, or none
+	id                   int64 // as in a sketch
+	// Whether a point of the area can be under the floor, and over the ceiling.
+	hasFloor, hasCeiling bool
 }
+
+func (s *source) isText() bool { return s.end > s.start }
 
 const none = -1
 
@@ -60,8 +65,8 @@ type piece struct {
 
 // start begins a patch for the cells that take is given.
 func (b *builder) start(f *frame) {
-	b.frame, b.sources, b.bytes, b.vertices, b.pieces = f, b.sources[:0], b.bytes[:0], b.vertices[:0], b.pieces[:0]
-	b.slots, b.entries, b.records, b.texts, b.lost = append(b.slots[:0], 0), b.entries[:0], b.records[:0], nil, 0
+	b.frame, b.sources, b.idTexts, b.vertices, b.pieces = f, b.sources[:0], b.idTexts[:0], b.vertices[:0], b.pieces[:0]
+	b.slots, b.entries, b.sketches, b.texts, b.lost = b.slots[:0], b.entries[:0], b.sketches[:0], nil, 0
 	b.lists, b.hasCurtains = b.lists[:0], false
 }
 
@@ -71,18 +76,16 @@ func (b *builder) take(c cell.Cell, s *cell.Shape) {
 	}
 	owner, floor := c.Owner(), int32(len(b.vertices))
 	b.sources = append(b.sources, source{
-		start: int32(len(b.bytes)), end: int32(len(b.bytes) + len(c)),
+		start: int32(len(b.idTexts)), end: int32(len(b.idTexts) + len(owner.Text)),
 		floor: floor, ceiling: floor + int32(len(s.Floor)), past: floor + int32(len(s.Floor)+len(s.Ceiling)),
-		record: none, id: owner.Int, isText: len(owner.Text) > 0,
+		sketch: none, id: owner.Int,
 	})
-	b.bytes, b.vertices = append(b.bytes, c...), append(append(b.vertices, s.Floor...), s.Ceiling...)
+	b.idTexts, b.vertices = append(b.idTexts, owner.Text...), append(append(b.vertices, s.Floor...), s.Ceiling...)
 	b.pieces = append(b.pieces, piece{
 		x0: s.X0, x1: s.X1, left: b.frame.unit(0, s.X0), right: b.frame.unit(0, s.X1), source: int32(len(b.sources) - 1), isCurtain: s.IsCurtain,
 	})
 	b.hasCurtains = b.hasCurtains || s.IsCurtain
 }
-
-func (b *builder) cellOf(s *source) cell.Cell { return b.bytes[s.start:s.end] }
 
 // measure sets a piece's limits of y to those that its cell has between two x, which must meet it.
 func (b *builder) measure(p *piece, from, to float64) {
@@ -98,10 +101,10 @@ func (b *builder) measure(p *piece, from, to float64) {
 // sorted lists the pieces that meet an area, by id and then from left to right.
 func (b *builder) sorted(area square) []int32 {
 	b.order = b.order[:0]
-	from, to := b.frame.around(0, area.x, area.lastX())
 	for i := range b.pieces {
 		p := &b.pieces[i]
-		b.measure(p, from, to)
+		b.measure(p, b.from, b.to)
+		b.sources[i].hasFloor, b.sources[i].hasCeiling = p.floorTop >= area.y, p.ceilingBottom <= area.lastY()
 		if p.right >= area.x && p.left <= area.lastX() && p.top >= area.y && p.bottom <= area.lastY() {
 			b.order = append(b.order, extsort.Pair{Key: uint64(p.left), At: uint64(i)})
 		}
@@ -119,7 +122,7 @@ func (b *builder) sorted(area square) []int32 {
 }
 
 func (b *builder) isSameOwner(i, j uint64) bool {
-	return b.sources[i].id == b.sources[j].id && b.sources[i].isText == b.sources[j].isText
+	return b.sources[i].id == b.sources[j].id && b.sources[i].isText() == b.sources[j].isText()
 }
 
 // sortByID keeps the order of each feature's cells, and gives each text id its place among the texts.
@@ -127,16 +130,16 @@ func (b *builder) sortByID() {
 	hasTexts := false
 	for i := range b.order {
 		s := &b.sources[b.order[i].At]
-		b.order[i].Key, hasTexts = uint64(s.id)^1<<63, hasTexts || s.isText
+		b.order[i].Key, hasTexts = uint64(s.id)^1<<63, hasTexts || s.isText()
 	}
 	b.spare = extsort.SortPairs(b.order, b.spare)
 	if !hasTexts {
 		return
 	}
-	textOf := func(p extsort.Pair) []byte { return b.cellOf(&b.sources[p.At]).Owner().Text }
+	textOf := func(p extsort.Pair) []byte { return b.idTexts[b.sources[p.At].start:b.sources[p.At].end] }
 	slices.SortStableFunc(b.order, func(p, q extsort.Pair) int { return bytes.Compare(textOf(p), textOf(q)) })
 	for _, p := range b.order {
-		if s, text := &b.sources[p.At], textOf(p); s.isText {
+		if s, text := &b.sources[p.At], textOf(p); s.isText() {
 			if len(b.texts) == 0 || b.texts[len(b.texts)-1] != string(text) {
 				b.texts = append(b.texts, string(text))
 			}
@@ -145,28 +148,34 @@ func (b *builder) sortByID() {
 	}
 }
 
-// recordOf returns where the record for a piece is, which it writes if need be.
-func (b *builder) recordOf(p *piece, s square) int {
+// sketchOf returns where the sketch for a piece is, which it draws if need be. The cells of a span
+// fill the square's height, so only its walls can leave a point in doubt.
+func (b *builder) sketchOf(p *piece, s square) int {
 	source := &b.sources[p.source]
 	switch {
-	case p.isSpan && !p.covers(s): // only then can a point be in doubt
-		var walls [16]byte
-		binary.LittleEndian.PutUint64(walls[:], math.Float64bits(p.x0))
-		binary.LittleEndian.PutUint64(walls[8:], math.Float64bits(p.x1))
-		return b.addRecord(source, isSpan, walls[:])
-	case source.record == none:
-		source.record = int32(b.addRecord(source, 0, b.cellOf(source)))
+	case p.isSpan && !p.covers(s):
+		return b.draw(source, p, false, false)
+	case source.sketch == none:
+		source.sketch = int32(b.draw(source, &b.pieces[p.source], source.hasFloor, source.hasCeiling))
 	}
-	return int(source.record)
+	return int(source.sketch)
 }
 
-func (b *builder) addRecord(s *source, flags uint16, body []byte) (at int) {
-	if s.isText {
-		flags |= textID
+func (b *builder) draw(s *source, p *piece, hasFloor, hasCeiling bool) (at int) {
+	d, f, x0, x1 := &b.draft, b.frame, max(p.x0, b.from, b.frame.origin[0]), min(p.x1, b.to)
+	*d = draft{xs: d.xs[:0], ys: d.ys[:0], isLost: !(x0 <= x1 && f.holds(0, x0))}
+	if hasFloor && !d.isLost {
+		d.slack[0] = d.addChain(f, b.vertices[s.floor:s.ceiling], x0, x1)
+	} else {
+		d.addLevel(f, x0, x1, farBelow)
 	}
-	at = len(b.records)
-	b.records = binary.LittleEndian.AppendUint16(binary.LittleEndian.AppendUint64(b.records, uint64(s.id)), flags|uint16(len(body)))
-	b.records = append(b.records, body...)
-	b.records = append(b.records, make([]byte, -len(b.records)&(recordAlignment-1))...)
+	d.floors = len(d.xs)
+	if hasCeiling && !d.isLost {
+		d.slack[1] = d.addChain(f, b.vertices[s.ceiling:s.past], x0, x1)
+	} else {
+		d.addLevel(f, x0, x1, farAbove)
+	}
+	at = len(b.sketches)
+	b.sketches = d.appendTo(b.sketches, s.id, s.isText())
 	return at
 }

@@ -4,10 +4,10 @@
 // The map's box is divided into areas, and an area with much in it into smaller ones. Once an area
 // has had enough lookups it gets a patch: a fine grid of squares, each with a short list of the
 // cells that meet it. A square wholly inside a feature, or outside all, settles a point at once.
-// In the others, a point gets the exact test from the one or two cells whose edges pass near it.
+// In the others, a point is tested against sketches of the one or two cells whose edges pass near it.
 //
-// Answers are exact, since every rounding here is monotonic or outwards. A commit spoils just the
-// squares under its cells, before any reader can see it.
+// Answers are exact: where a rounding here could matter, the grid says that it does not know. A commit
+// spoils just the squares under its cells, before any reader can see it.
 package grid
 
 import (
@@ -89,10 +89,15 @@ func (f *frame) unit(axis int, v float64) uint32 {
 	return uint32(int64(place))
 }
 
-// units returns those of a point, if it is in the frame.
-func (f *frame) units(x, y float64) (ux, uy uint32, ok bool) {
-	x, y = f.place(0, x), f.place(1, y)
-	return uint32(int64(x)), uint32(int64(y)), x >= 0 && x < math.MaxUint32 && y >= 0 && y < math.MaxUint32
+// fine returns a coordinate in the frame with fineBits more than a unit has, rounded down.
+// Before that it is off by less than 2^-7.
+func (f *frame) fine(axis int, v float64) int64 { return int64(f.place(axis, v) * (1 << fineBits)) }
+
+func unitOf(fine int64) uint32 { return uint32(fine >> fineBits) }
+
+func (f *frame) holds(axis int, v float64) bool {
+	place := f.place(axis, v)
+	return place >= 0 && place < math.MaxUint32
 }
 
 // around returns a range of coordinates that has all those from one unit to another.
@@ -141,64 +146,6 @@ func (s *sheet) areaAt(x, y uint32) (a *area, bits uint) {
 		a = &below[partAt(x, y, bits, areaBits)]
 	}
 	return a, bits
-}
-
-// Find reports whether the grid knows the features that contain a point, in the state of a given
-// sequence. If so, they are in answer.
-func (g *Grid) Find(x, y float64, sequence int64, answer *Answer) bool {
-	s := g.sheet.Load()
-	if s == nil || !s.list(x, y, sequence, answer) {
-		return false
-	}
-	answer.sift()
-	answer.test(x, y)
-	return true
-}
-
-// list gives an answer the entries of its point's square, if they are known.
-func (s *sheet) list(x, y float64, sequence int64, answer *Answer) bool {
-	ux, uy, ok := s.units(x, y)
-	if !ok {
-		return false
-	}
-	a, bits := s.areaAt(ux, uy)
-	p := a.patch.Load()
-	if p == nil || p.since > sequence {
-		return false
-	}
-	found, bits := p.slotAt(ux, uy, bits)
-	if !found.isList() {
-		return false
-	}
-	answer.patch, answer.entries, answer.spot = p, p.entries[found.start():][:found.count()], spotOf(ux, uy, bits)
-	return true
-}
-
-// Lot is how many points FindMany takes at a time.
-const Lot = 64
-
-// FindMany is Find for up to Lot points, and returns a bit for each that is known. Each step goes
-// through all the points, so that their misses in the processor's cache overlap.
-func (g *Grid) FindMany(points []orb.Point, sequence int64, answers *[Lot]Answer) (known uint64) {
-	s := g.sheet.Load()
-	if s == nil {
-		return 0
-	}
-	for i := range points {
-		if answer := &answers[i]; s.list(points[i][0], points[i][1], sequence, answer) {
-			known |= 1 << i
-			answer.prefetchEntries()
-		} else {
-			answer.entries = nil
-		}
-	}
-	for i := range points {
-		answers[i].sift()
-	}
-	for i := range points {
-		answers[i].test(points[i][0], points[i][1])
-	}
-	return known
 }
 
 // IsEmpty reports whether the grid knows no point.

@@ -3,6 +3,7 @@ package grid
 import (
 	"fmt"
 	"maps"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -115,11 +116,17 @@ func (s *state) ask(t *testing.T, g *Grid, p orb.Point, teacher *state) bool {
 		}
 	}
 	slices.SortFunc(want, cell.Owner.Compare)
-	var many [Lot]Answer
-	if known := g.FindMany([]orb.Point{{}, p}, s.sequence, &many); known&2 == 0 {
+	var many Lot
+	if g.FindMany([]orb.Point{{}, p}, s.sequence, &many); many.Known&2 == 0 {
 		t.Fatalf("%v is known alone, and not among many", p)
 	}
-	for _, answer := range []*Answer{&answer, &many[1]} {
+	among := *many.Answer(1)
+	if (many.Sole|many.Several)&2 == 0 {
+		among = Answer{}
+	} else if many.Sole&2 != 0 && (len(want) != 1 || want[0].Compare(cell.Owner{Int: many.ID(1)}) != 0) {
+		t.Fatalf("%v is only in %d; want %v", p, many.ID(1), want)
+	}
+	for _, answer := range []*Answer{&answer, &among} {
 		var got []cell.Owner
 		for answer.More() {
 			n, text := answer.Next()
@@ -154,7 +161,11 @@ func TestWhatItKnowsIsExact(t *testing.T) {
 					known++
 				}
 			}
-			if hasFrame := g.sheet.Load() != nil; hasFrame && known < points/4 {
+			least := points / 4
+			if lattice.At(1) == math.Nextafter(lattice.At(0), math.Inf(1)) { // every point has the x of some vertex
+				least /= 5
+			}
+			if hasFrame := g.sheet.Load() != nil; hasFrame && known < least {
 				t.Errorf("it knows only %d points of %d", known, points)
 			}
 		})
@@ -170,7 +181,7 @@ func comb(rng *rand.Rand, x, y float64) orb.Geometry {
 	return orb.Polygon{ring, orb.Bound{Min: orb.Point{x + 50, y + 50}, Max: orb.Point{x + 50.0001, y + 150}}.ToRing()}
 }
 
-func TestAPointFarFromAnEdgeGetsNoExactTest(t *testing.T) {
+func TestAPointFarFromAnEdgeNeedsNoSketch(t *testing.T) {
 	rng, g := rand.New(rand.NewPCG(2, 2)), New(64<<20)
 	s := newState(orb.Bound{Max: orb.Point{2000, 2000}}, 3, func(key int) orb.Geometry { return comb(rng, 100*float64(key), 10) })
 	tests := 0
@@ -180,11 +191,10 @@ func TestAPointFarFromAnEdgeGetsNoExactTest(t *testing.T) {
 			p[0] = 150.00005
 		}
 		s.ask(t, g, p, s)
-		var answer Answer
-		if g.sheet.Load().list(p[0], p[1], 0, &answer) {
-			answer.sift()
-		}
-		if i%10 > 0 && (answer.patch == nil || answer.unsure != 0) {
+		var lot Lot
+		patched := lot.findPatches(g.sheet.Load(), []orb.Point{p}, 0, new(queue))
+		lot.findSlots(patched, new(queue))
+		if unsure := lot.sift(lot.findLists(patched, new(queue)), new(queue)); i%10 > 0 && (lot.Known == 0 || len(unsure) > 0) {
 			tests++
 		}
 	}

@@ -52,7 +52,7 @@ func (g *Grid) Teach(x, y float64, credit int32, t Teacher) {
 		g.startSheet(t.Bounds())
 		return
 	}
-	ux, uy, isInFrame := s.units(x, y)
+	ux, uy, isInFrame := s.unit(0, x), s.unit(1, y), s.holds(0, x) && s.holds(1, y)
 	a, bits := s.areaAt(ux, uy)
 	if p := a.patch.Load(); p != nil && isInFrame {
 		if found, _ := p.slotAt(ux, uy, bits); found != spoilt || p.since > t.Sequence() {
@@ -132,11 +132,13 @@ func (g *Grid) makePatch(s *sheet, a *area, at square, box cell.Bound, t Teacher
 	}
 	before := s.arena.size
 	p := &patch{since: t.Sequence(), texts: b.texts}
+	p.root.Store(uint32(b.root))
 	p.slots = allocate[atomic.Uint32](&s.arena, len(b.slots), g.budget)
-	p.entries, p.records = allocate[entry](&s.arena, len(b.entries), g.budget), allocate[byte](&s.arena, len(b.records), g.budget)
-	copy(unsafe.Slice((*slot)(unsafe.Pointer(&p.slots[0])), len(p.slots)), b.slots) // no one can see them yet
-	copy(p.entries, b.entries)
-	copy(p.records, b.records)
+	copy(unsafe.Slice((*slot)(unsafe.Pointer(unsafe.SliceData(p.slots))), len(p.slots)), b.slots) // no one can see them yet
+	// The sketches follow the lists, and loads that go past either's end stay in the same memory.
+	memory := allocate[byte](&s.arena, len(b.entries)+len(b.sketches)+padding, g.budget)
+	p.lists, p.sketches = memory, memory[copy(memory, b.entries):]
+	copy(p.sketches, b.sketches)
 	g.charge(s, s.arena.size-before+p.sizeOnHeap())
 	g.install(s, a, at, p)
 	return true
@@ -164,5 +166,5 @@ func (p *patch) size() int64 {
 	if p == nil {
 		return 0
 	}
-	return int64(4*len(p.slots)+8*len(p.entries)+len(p.records)) + p.sizeOnHeap()
+	return int64(4*len(p.slots)+len(p.lists)) + p.sizeOnHeap()
 }

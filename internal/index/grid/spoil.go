@@ -67,7 +67,7 @@ func (g *Grid) install(s *sheet, a *area, at square, p *patch) {
 	}
 	changes := g.journal.changes
 	for i := len(changes) - 1; i >= 0 && changes[i].sequence > p.since; i-- {
-		p.spoil(&p.slots[0], at, s.unitsOf(&changes[i].box))
+		p.spoil(&p.root, at, s.unitsOf(&changes[i].box))
 	}
 	s.garbage += a.patch.Swap(p).size()
 }
@@ -94,7 +94,7 @@ func spoilAreas(areas []area, s square, by uint, r rectangle) {
 		if below := areas[i].below.Load(); below != nil {
 			spoilAreas(below[:], s.part(by, i), areaBits, r)
 		} else if p := areas[i].patch.Load(); p != nil {
-			p.spoil(&p.slots[0], s.part(by, i), r)
+			p.spoil(&p.root, s.part(by, i), r)
 		}
 	})
 }
