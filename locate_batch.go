@@ -275,7 +275,10 @@ func (w *stripWorker) answer(into *Matches, index int, rows []uint32) {
 			n++
 		}
 		own, at := byPoint[:n], len(words)
-		if byPoint = byPoint[n:]; n > 1 {
+		byPoint = byPoint[n:]
+		if n > 1 && len(texts) == 0 && n <= fewMatches {
+			own = sortFewInts(own)
+		} else if n > 1 {
 			slices.SortFunc(own, compare)
 			own = slices.CompactFunc(own, func(a, b cellblock.Match) bool { return compare(a, b) == 0 })
 		}
@@ -296,4 +299,24 @@ func (w *stripWorker) answer(into *Matches, index int, rows []uint32) {
 		refs[row] = rowRef{uint32(index), ends[place]}
 	}
 	*answer = stripAnswer{words, string(texts), pairs}
+}
+
+// fewMatches is how many are sorted faster by insertion.
+const fewMatches = 32
+
+// sortFewInts orders matches with integer ids, and drops repeats.
+func sortFewInts(matches []cellblock.Match) []cellblock.Match {
+	for i := 1; i < len(matches); i++ {
+		id, j := matches[i].ID, i
+		for ; j > 0 && matches[j-1].ID > id; j-- {
+			matches[j].ID = matches[j-1].ID
+		}
+		matches[j].ID = id
+	}
+	n := 1
+	for _, m := range matches[1:] {
+		matches[n].ID = m.ID
+		n += base.Bit(m.ID != matches[n-1].ID)
+	}
+	return matches[:n]
 }

@@ -74,7 +74,7 @@ func (b *Batch) searchTile(r *Run, i int, in *cloud, from, to int) {
 	}
 	var frame trapezoid
 	r.frame(i, &frame)
-	for r.sparse && from < to && !r.mayHave(i, frame.boxAt(stretch{in.xs[from], in.ys[from], in.ys[from]})) {
+	for r.sparse && from < to && !r.mayHave(i, frame.spotAt(in.xs[from], in.ys[from])) {
 		from++
 	}
 	var t tile
@@ -86,7 +86,7 @@ func (b *Batch) searchTile(r *Run, i int, in *cloud, from, to int) {
 		return
 	}
 	for k := from; k < to; k++ {
-		for near := t.near(frame.boxAt(stretch{in.xs[k], in.ys[k], in.ys[k]})); near != 0; near &= near - 1 {
+		for near := t.near(frame.spotAt(in.xs[k], in.ys[k])); near != 0; near &= near - 1 {
 			if c := b.cellIn(r, &t, bits.TrailingZeros64(near)); c != nil {
 				b.test(c, in.places[k:k+1])
 			}
@@ -103,7 +103,7 @@ func (b *Batch) searchByCell(r *Run, t *tile, frame *trapezoid, in *cloud, from,
 	size := (n + lot - 1) / lot * lotSize
 	b.spots, b.near = slices.Grow(b.spots[:0], size)[:size], slices.Grow(b.near[:0], n)[:n]
 	for k := range n {
-		frame.boxAt(stretch{xs[k], ys[k], ys[k]}).put(b.spots[k/lot*lotSize:], k%lot, lot)
+		frame.spotAt(xs[k], ys[k]).put(b.spots[k/lot*lotSize:], k%lot, lot)
 	}
 	for place := range t.cells {
 		cellBox, count := boxIn(t.boxes, place, t.cells), 0
@@ -181,8 +181,9 @@ func (b *Batch) keepInside(out, places []uint32) []uint32 {
 	if len(floor) < 2 || len(ceiling) < 2 {
 		return slices.DeleteFunc(append(out[:0], places...), func(place uint32) bool { return !s.Contains(b.Points[place]) })
 	}
+	points := b.Points
 	for _, place := range places {
-		x, y := b.Points[place][0], b.Points[place][1]
+		x, y := points[place][0], points[place][1]
 		f, c := 0, 0
 		for i := 1; i < len(floor)-1; i++ {
 			f += base.Bit(floor[i][0] <= x)
@@ -194,8 +195,8 @@ func (b *Batch) keepInside(out, places []uint32) []uint32 {
 		over, sure := exact.QuickTurn(q[0]-p[0], q[1]-p[1], x-p[0], y-p[1])
 		under, alsoSure := exact.QuickTurn(v[0]-u[0], v[1]-u[1], x-u[0], y-u[1])
 		out[n] = place
-		if sure && alsoSure && s.X0 < x && x < s.X1 && x != p[0] && x != u[0] {
-			n += base.Bit(over > 0) & base.Bit(under < 0)
+		if sure && alsoSure && x != s.X0 && x != s.X1 && x != p[0] && x != u[0] {
+			n += base.Bit(over > 0) & base.Bit(under < 0) & base.Bit(s.X0 < x) & base.Bit(x < s.X1)
 		} else {
 			n += base.Bit(s.Contains(cell.Point{x, y}))
 		}

@@ -70,6 +70,20 @@ func (z *trapezoid) boxAt(s stretch) box {
 	return box{column, column, toSquare(bottom), toSquare(top)}
 }
 
+// spotAt is boxAt for a point. Every lookup makes it for every tile that it meets, so it calls nothing
+// on its usual way.
+func (z *trapezoid) spotAt(x, y float32) box {
+	run, width := float64(x)-float64(z.x0), float64(z.x1)-float64(z.x0)
+	floor, ceiling := float64(z.lo)+float64(z.loSlope)*run, float64(z.hi)+float64(z.hiSlope)*run
+	height := ceiling - floor
+	column, row := run/width*squares, (float64(y)-floor)*(squares/height)
+	left, right := z.heights()
+	if column >= 0 && column < squares && row >= 0 && row < squares && height > tipHeight*left && height > tipHeight*right {
+		return box{uint8(int(column)), uint8(int(column)), uint8(int(row)), uint8(int(row))}
+	}
+	return z.boxAt(stretch{x, y, y})
+}
+
 // boxOfWindow returns the squares that a search must take for a window.
 func (z *trapezoid) boxOfWindow(window *trapezoid) box {
 	from, to := max(window.x0, z.x0), min(window.x1, z.x1)

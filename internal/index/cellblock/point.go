@@ -33,7 +33,7 @@ func (p *Probe) putOff(r *Run) {
 		i := int(index)
 		r.prefetch(i)
 		r.frame(i, &frame)
-		at := frame.boxAt(s)
+		at := frame.spotAt(s.x, y)
 		if !r.mayHave(i, at) {
 			continue
 		}
