@@ -237,3 +237,20 @@ func TestAWarmLookupAllocatesNothing(t *testing.T) {
 		t.Errorf("%v allocations for %v", allocations, ids)
 	}
 }
+
+// A frame's sides are as tall as the frame, and must not stretch the bounds of its top and bottom.
+func TestConcentricFrames(t *testing.T) {
+	const frames = 20_000
+	ring := func(r float64) orb.Ring { return orb.Bound{Min: Point{-r, -r}, Max: Point{r, r}}.ToRing() }
+	for name, frame := range map[string]func(r float64) orb.Geometry{
+		"areas": func(r float64) orb.Geometry { return orb.Polygon{ring(r + 0.5), ring(r)} },
+		"lines": func(r float64) orb.Geometry { return orb.LineString(ring(r)) },
+	} {
+		path := builtOf(t, frames, false, func(i int) Feature { return Feature{ID: IntID(int64(i)), Geometry: frame(float64(i + 1))} })
+		var hit Hit
+		share := shareRead(path, func(ix *Index) { hit = must(ix.Shoot(Point{0.25, 99.75}, Up)) })
+		if share > 0.03 || hit.Y != 100 {
+			t.Errorf("%s: a ray reads %.2f of the file, and finds %v", name, share, hit)
+		}
+	}
+}

@@ -41,7 +41,7 @@ func newBenchCommand(a *app) *cobra.Command {
 point, in the file's order, and with one call for all. --threads gives that batch more threads.
 
 Each figure is the median of three passes. A pass opens the index anew, warms it on every
-other point, and times the rest, so no point is timed that the index has seen.
+other point, one by one, and times the rest, so no point is timed that the index has seen.
 
 All the points are held in memory, on top of --memory.`,
 		Example: "  plumb bench counties.plumb points.csv --memory 2GiB --json",
@@ -101,16 +101,15 @@ func (b *benchmark) run(pointsPath string, flags *pointFlags) (t timings, err er
 	if err != nil {
 		return t, err
 	}
-	single, err := b.medianPass(oneByOne, 1)
+	single, err := b.medianPass(oneByOne)
 	if err != nil {
 		return t, err
 	}
 	var matches plumb.Matches
-	const batchWarmings = 2 // a batch caches a block the second time that it reads it
 	batch, err := b.medianPass(func(ix *plumb.Index, some []plumb.Point) (int, error) {
 		err := ix.LocateBatch(some, &matches)
 		return matches.Pairs(), err
-	}, batchWarmings)
+	})
 	if err != nil {
 		return t, err
 	}
@@ -158,12 +157,12 @@ type pass struct {
 	pairs     int
 }
 
-func (b *benchmark) medianPass(ask lookup, warmings int) (pass, error) {
+func (b *benchmark) medianPass(ask lookup) (pass, error) {
 	passes := make([]pass, benchPasses)
 	for i := range passes {
 		runtime.GC() // frees the cache of the pass before
 		err := b.withNewIndex(func(ix *plumb.Index) (err error) {
-			passes[i], err = b.timePass(ix, ask, warmings)
+			passes[i], err = b.timePass(ix, ask)
 			return cmp.Or(err, b.ctx.Err())
 		})
 		if err != nil {
@@ -174,13 +173,14 @@ func (b *benchmark) medianPass(ask lookup, warmings int) (pass, error) {
 	return passes[benchPasses/2], nil
 }
 
-func (b *benchmark) timePass(ix *plumb.Index, ask lookup, warmings int) (p pass, err error) {
+func (b *benchmark) timePass(ix *plumb.Index, ask lookup) (p pass, err error) {
 	defer b.timed("timing")()
-	var warmingPairs int
-	for range warmings {
-		if warmingPairs, err = ask(ix, b.warming); err != nil {
-			return p, err
-		}
+	warmingPairs, err := oneByOne(ix, b.warming)
+	if err == nil {
+		_, err = ask(ix, b.warming) // which gives a batch its working memory
+	}
+	if err != nil {
+		return p, err
 	}
 	runtime.GC()
 	readBefore, began := ix.Stats().BytesRead, time.Now()

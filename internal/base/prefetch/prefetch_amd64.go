@@ -10,7 +10,8 @@ import "unsafe"
 //go:noescape
 func Lines(at *byte, lines int)
 
-// Each asks for two lines at each of some places.
+// Each loads the first 64 bytes at each of some places, which must all be there. With so many in a
+// row, real loads were measured to overlap better than prefetches.
 func Each[T any](places []*T) {
 	if len(places) > 0 {
 		each(unsafe.Pointer(&places[0]), len(places))

@@ -163,7 +163,7 @@ func (c *Cutter) cutPart(kind partKind, path []orb.Point, rings orb.Polygon) (er
 func (c *Cutter) cutPolygon() error {
 	o, gaps, area := &c.outline, 0, 0.0
 	most := len(o.vertices)*3/2 + 32
-	c.gaps = c.gaps[:0]
+	c.gaps = withRoom(c.gaps[:0], len(o.chains)*3/2) // as many as holes make
 	err := c.sweep.run(o, func(p piece) {
 		gaps++
 		if gaps <= most {
@@ -176,7 +176,11 @@ func (c *Cutter) cutPolygon() error {
 		return err
 	}
 	if gaps <= most {
-		for _, p := range c.gaps {
+		for i, p := range c.gaps {
+			if i+8 < len(c.gaps) { // they come in the order of x, from all over a large outline
+				o.prefetch(c.gaps[i+8].floor.first)
+				o.prefetch(c.gaps[i+8].ceiling.first)
+			}
 			o.divide(p, c.keep)
 		}
 		return nil

@@ -2,10 +2,12 @@ package cut
 
 import (
 	"slices"
+	"unsafe"
 
 	"github.com/paulmach/orb"
 
 	"github.com/plumb/plumb/internal/base"
+	"github.com/plumb/plumb/internal/base/prefetch"
 	"github.com/plumb/plumb/internal/geom/cell"
 )
 
@@ -52,6 +54,11 @@ func countChains(path []cell.Point) int {
 }
 
 func (o *outline) at(s span) []cell.Point { return o.vertices[s.first : s.last+1] }
+
+// prefetch asks for a few vertices ahead of their use.
+func (o *outline) prefetch(first int32) {
+	prefetch.Lines((*byte)(unsafe.Pointer(&o.vertices[first])), 2)
+}
 
 // addRing adds a closed ring. rings then ends with the number of chains so far.
 func (o *outline) addRing(ring []cell.Point) {

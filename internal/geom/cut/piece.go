@@ -74,6 +74,12 @@ func (o *outline) divide(p piece, emit func(piece, float64)) {
 	}
 	x, ok := o.innerVertex(p, share)
 	if !ok { // only steps on the two walls are left, eight vertices a chain at most
+		if p.x0 < p.x1 {
+			p.floor = o.shedSteps(p.floor, p, emit)
+		}
+		if p.x0 < p.x1 && p.isArea {
+			p.ceiling = o.shedSteps(p.ceiling, p, emit)
+		}
 		emit(p, area)
 		return
 	}
@@ -84,6 +90,24 @@ func (o *outline) divide(p piece, emit func(piece, float64)) {
 		}
 		o.divide(part, emit)
 	}
+}
+
+// shedSteps emits the steps of a chain that lie on p's walls as pieces of no width, and returns the
+// rest. A tall step would else stretch the bound of a flat cell over all that lies beside it.
+func (o *outline) shedSteps(s span, p piece, emit func(piece, float64)) span {
+	rest := s
+	for rest.first < rest.last && o.vertices[rest.first][0] == p.x0 && o.vertices[rest.first+1][0] == p.x0 {
+		rest.first++
+	}
+	for rest.first < rest.last && o.vertices[rest.last][0] == p.x1 && o.vertices[rest.last-1][0] == p.x1 {
+		rest.last--
+	}
+	for _, step := range [2]span{{s.first, rest.first}, {rest.last, s.last}} {
+		if step.len() > 1 {
+			emit(o.whole(step, p.isArea), 0)
+		}
+	}
+	return rest
 }
 
 // isSnug reports whether a shape is so close to its bound that dividing it would gain little.

@@ -86,7 +86,7 @@ func (s *sweep) run(o *outline, emit func(piece)) error {
 
 // prefetch asks for the vertices of a junction that comes soon, and for the chains of one that comes later.
 func (s *sweep) prefetch(soon, later extsort.Pair) {
-	prefetch.Lines((*byte)(unsafe.Pointer(&s.outline.vertices[s.chains[soon.At>>32].first])), 3)
+	s.outline.prefetch(s.chains[soon.At>>32].first)
 	prefetch.Lines((*byte)(unsafe.Pointer(&s.chains[later.At>>32])), 3)
 }
 

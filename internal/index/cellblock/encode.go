@@ -111,13 +111,14 @@ func (e *Encoder) encode(entries []Entry, layout Layout) cell.Bound {
 	return r.fill(e.tileBounds)
 }
 
-// chooseOrigin puts it amid the cells, so that float32 keeps small ones far from zero apart.
+// chooseOrigin puts it amid the cells, so that float32 keeps small ones far from zero apart. It
+// takes the least tall of a few about the middle, since a tall cell's corner may be far from all others.
 func (e *Encoder) chooseOrigin() {
-	if len(e.bounds) == 0 {
-		return
-	}
-	if middle := &e.bounds[len(e.bounds)/2]; math.Abs(middle.X0)+math.Abs(middle.Lo) <= math.MaxFloat64 {
-		e.run.originX, e.run.originY = middle.X0, middle.Lo
+	least := math.Inf(1)
+	for i := len(e.bounds) / 2; i < min(len(e.bounds)/2+8, len(e.bounds)); i++ {
+		if b := &e.bounds[i]; b.Hi-b.Lo < least && math.Abs(b.X0)+math.Abs(b.Lo) <= math.MaxFloat64 {
+			e.run.originX, e.run.originY, least = b.X0, b.Lo, b.Hi-b.Lo
+		}
 	}
 }
 
