@@ -22,6 +22,8 @@ const (
 type app struct {
 	ctx     context.Context
 	console *console
+	// catchSignals must be called before any work that may be long, or may leave a file behind.
+	catchSignals func()
 
 	memory    size
 	threads   int
@@ -52,7 +54,7 @@ func (a *app) addFlags(root *cobra.Command) {
 
 // action makes a command's work into its RunE. Any error before this is one of usage.
 func (a *app) action(work func(args []string) error) func(*cobra.Command, []string) error {
-	return func(_ *cobra.Command, args []string) error {
+	return func(c *cobra.Command, args []string) error {
 		switch {
 		case a.memory < minMemory:
 			return wrongCall("--memory is %v, and must be at least 8MiB", &a.memory)
@@ -67,9 +69,23 @@ func (a *app) action(work func(args []string) error) func(*cobra.Command, []stri
 			}
 		}
 		a.began, a.beganAt = true, time.Now()
-		limitMemory(int64(a.memory), args)
+		brief := isBrief(c, args)
+		if !brief {
+			a.catchSignals()
+		}
+		limitMemory(int64(a.memory), args, brief)
 		return work(args)
 	}
+}
+
+// isBrief reports whether a call only prints the answers to --at from a local file. Catching signals
+// and asking for huge pages would take a third of its time.
+func isBrief(c *cobra.Command, args []string) bool {
+	if !c.Flags().Changed("at") || c.Flags().Changed("output") {
+		return false
+	}
+	info, err := os.Stat(args[0])
+	return err == nil && info.Mode().IsRegular()
 }
 
 func (a *app) options() plumb.Options {

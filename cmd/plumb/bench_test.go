@@ -39,12 +39,12 @@ func TestBenchTimesOnlyPointsThatTheIndexHasNotSeen(t *testing.T) {
 			asked[ix] = append(asked[ix], p[0])
 		}
 		return oneByOne(ix, some)
-	}, 2)
+	})
 	if err != nil || got.pairs != 6 || len(asked) != benchPasses {
 		t.Fatalf("%d pairs from %d openings, %v; want 6 from %d", got.pairs, len(asked), err, benchPasses)
 	}
 	for _, xs := range asked {
-		if want := []float64{1, 3, 1, 3, 0, 2, 4}; !slices.Equal(xs, want) {
+		if want := []float64{1, 3, 0, 2, 4}; !slices.Equal(xs, want) {
 			t.Errorf("a pass asked %v, want %v", xs, want)
 		}
 	}
@@ -53,11 +53,11 @@ func TestBenchTimesOnlyPointsThatTheIndexHasNotSeen(t *testing.T) {
 func TestBenchCountsTheReadsOfTimedPointsOnly(t *testing.T) {
 	b := benchOfSquares(t, 20_000, 0)
 	b.fresh = []plumb.Point{{0.5, 0.5}}
-	if cold, err := b.medianPass(oneByOne, 1); err != nil || cold.bytesRead == 0 {
+	if cold, err := b.medianPass(oneByOne); err != nil || cold.bytesRead == 0 {
 		t.Errorf("with no warming, %d bytes were read, %v", cold.bytesRead, err)
 	}
 	b.warming = []plumb.Point{{0.4, 0.5}}
-	if warm, err := b.medianPass(oneByOne, 1); err != nil || warm.bytesRead != 0 {
+	if warm, err := b.medianPass(oneByOne); err != nil || warm.bytesRead != 0 {
 		t.Errorf("beside a point that was asked, %d bytes were read, %v", warm.bytesRead, err)
 	}
 }

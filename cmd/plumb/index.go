@@ -81,6 +81,7 @@ func (a *app) withIndexOrMap(path string, flags *mapFlags, opts plumb.Options, w
 		if !errors.As(err, new(notIndex)) {
 			return err
 		}
+		a.catchSignals()
 		folder, err := os.MkdirTemp(a.tempDir, "plumb-*")
 		if err != nil {
 			return fmt.Errorf("making a scratch folder (--temp-dir says where): %w", err)

@@ -12,6 +12,7 @@ import (
 	"os/signal"
 	"runtime/debug"
 	"strings"
+	"sync"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -30,17 +31,23 @@ const (
 var version string
 
 func main() {
-	// The first interrupt lets the command undo its work. A second ends the process at once.
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop)
-	// A closed pipe becomes an error of the write, so scratch files are still removed.
-	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
-	os.Exit(run(ctx, os.Args[1:]))
+	os.Exit(run(os.Args[1:]))
 }
 
-func run(ctx context.Context, args []string) int {
-	a := &app{ctx: ctx, console: newConsole(os.Stderr)}
-	root := newRootCommand(a)
+// catchSignals makes the first interrupt cancel the command, so that it can undo its work. A second
+// ends the process at once.
+func catchSignals(cancel context.CancelFunc) {
+	interrupted, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(interrupted, func() { stop(); cancel() })
+	// A closed pipe becomes an error of the write, so scratch files are still removed.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+}
+
+func run(args []string) int {
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	a := &app{ctx: ctx, console: newConsole(os.Stderr), catchSignals: sync.OnceFunc(func() { catchSignals(cancel) })}
+	root := newRootCommand(a, args...)
 	root.SetArgs(args)
 	if len(args) == 0 {
 		root.SetOut(os.Stderr)
@@ -82,7 +89,9 @@ type usageError struct{ error }
 
 func wrongCall(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
-func newRootCommand(a *app) *cobra.Command {
+// newRootCommand has all the commands, unless args are a call of locate: a shell may make that in a
+// loop, and would pay for defining the others' flags.
+func newRootCommand(a *app, args ...string) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "plumb",
 		Short: "Exact point-in-polygon from one file",
@@ -105,6 +114,11 @@ A - in place of a file is standard input.`,
 	root.SetVersionTemplate("plumb {{.Version}}\n")
 	a.addFlags(root)
 	cobra.EnableCommandSorting = false
+	if len(args) > 0 && args[0] == "locate" {
+		root.CompletionOptions.DisableDefaultCmd = true
+		root.AddCommand(newLocateCommand(a))
+		return root
+	}
 	root.AddCommand(
 		newBuildCommand(a), newLocateCommand(a), newShootCommand(a), newTrackCommand(a),
 		newPutCommand(a), newDeleteCommand(a), newExportCommand(a),

@@ -24,12 +24,12 @@ const (
 // limitMemory holds the process to 1.5 × budget + 32 MiB resident. The collector gets
 // all but 24 MiB of that; the rest is for the program's own code, and for what the
 // collector overshoots. The user's GOMEMLIMIT or GOGC takes precedence.
-func limitMemory(budget int64, args []string) {
+func limitMemory(budget int64, args []string, isBrief bool) {
 	p := pacer{least: budget + budget/2 + 8<<20, ample: budget >= minForHugePages}
-	if p.ample {
+	if p.ample && !isBrief { // clearing the first few huge pages takes longer than one answer does
 		hugepages.UseForHeap(min(budget, maxForHugePages, likelyHeap(args)))
 	}
-	p.follow()
+	p.pace(0)
 }
 
 // likelyHeap guesses how much memory work on these arguments will touch. Asking for huge
@@ -54,11 +54,12 @@ type pacer struct {
 	lastLive int64
 }
 
-// follow keeps the limit a third above what is live: one huge feature can keep more alive
+func (p pacer) follow() { p.pace(liveBytes()) }
+
+// pace keeps the limit a third above what is live: one huge feature can keep more alive
 // than the budget allows, and the collector would then run without pause. It takes the
 // lesser of two readings, since a slow collection counts all that is made meanwhile as live.
-func (p pacer) follow() {
-	live := liveBytes()
+func (p pacer) pace(live int64) {
 	if os.Getenv("GOGC") == "" {
 		percent := gcPercent
 		if p.ample && live < earlyLive {

@@ -78,7 +78,10 @@ func (r *Reader) seekable(in io.Reader, file *os.File) (*os.File, error) {
 }
 
 func (r *Reader) openPipe(pipe io.Reader) error {
-	in := counter{of: r, stream: newFeed(r.ctx, pipe, r.pause)}
+	in := counter{of: r, stream: pipe}
+	if _, isInMemory := pipe.(*strings.Reader); !isInMemory {
+		in.stream = newFeed(r.ctx, pipe, r.pause)
+	}
 	if r.opts.Keep != KeepAllColumns {
 		return r.openStream(in, nil)
 	}
