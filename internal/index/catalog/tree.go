@@ -13,7 +13,7 @@ import (
 )
 
 // PageSize and the other sizes follow the index's block, so that small blocks make this tree deep too.
-func PageSize(s cellblock.Shape) int { return int(min(s.Block/8, 8<<10)) }
+func PageSize(s cellblock.Shape) int { return int(min(s.Block/8, 4<<10)) }
 
 func fanOut(s cellblock.Shape) int     { return int(min(s.Block>>10, 64)) }
 func maxPending(s cellblock.Shape) int { return max(2, fanOut(s)/2) } // pages

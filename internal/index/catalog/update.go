@@ -11,6 +11,7 @@ import (
 type writer struct {
 	*cellblock.Env
 	page []byte
+	open []Record // memory for rewriteLeaves
 }
 
 // Apply returns the tree with changes made, which are in key order and have each key once.
@@ -105,7 +106,8 @@ func (w *writer) takePending(pages []pendingPage) []Record {
 // rewriteLeaves applies changes to a node's leaves. Neighbours that change are packed
 // together, and a remnant takes in the next leaf, so pages stay well filled.
 func (w *writer) rewriteLeaves(n *node, changes []Record) (leaves []child) {
-	var open []Record
+	open := w.open[:0]
+	defer func() { w.open = open }()
 	finish := func() {
 		for _, records := range w.paginate(open) {
 			key := records[0].Key

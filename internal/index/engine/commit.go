@@ -11,7 +11,8 @@ import (
 	"github.com/plumb/plumb/internal/storage/wire"
 )
 
-const minLog = 64 << 10
+// One commit moves all that the log holds into the catalogue, so the log's size sets the longest wait.
+const minLog, maxLog = 64 << 10, pager.MaxLog / 2
 
 // Commit makes the changes durable, and then visible. A small change is one record in the
 // log and one sync, which it shares with any that were logged meanwhile. A large one, or one
@@ -57,36 +58,36 @@ func (t *Txn) write() (*State, error) {
 		cells, records := t.gathered()
 		record := encodeCommit(&t.Facts, before.Labels, cells, records)
 		db.Grid.Spoil(before.sequence+1, cells)
-		next := t.state
-		next.addRecent(&db.encoder, cells, records)
 		if db.Store.LogFits(len(record)) {
-			return &next, t.log(record, &next)
+			return t.log(record, cells, records)
 		}
-		t.state, logSize = next, 4*logSize
+		t.spillGathered(cells, records, 0)
+		logSize *= 4
 	} else {
 		db.Grid.Reset(before.sequence + 1)
 	}
 	// The log starts small, for a small file's sake, and grows each time that it fills.
-	logSize = min(max(logSize, db.Store.Size()/32, minLog), db.recentLimit(), pager.MaxLog)
-	if current := db.Store.LogSize(); logSize < 2*current && logSize < min(db.recentLimit(), pager.MaxLog) {
+	logSize = min(max(logSize, db.Store.Size()/32, minLog), db.recentLimit(), maxLog)
+	if current := db.Store.LogSize(); logSize < 2*current && logSize < min(db.recentLimit(), maxLog) {
 		logSize = current // not worth a move
 	}
 	return t.checkpoint(logSize)
 }
 
 // log appends a commit to the log, and makes the next transaction start from its state.
-func (t *Txn) log(record []byte, next *State) (err error) {
-	t.workOnBacklog(0)
+func (t *Txn) log(record []byte, cells []cellblock.Entry, records []catalog.Record) (_ *State, err error) {
+	next := t.state
+	sideBySide(len(cells), func() { next.addRecent(&t.db.encoder, cells, records) }, func() { t.workOnBacklog(0) })
 	if t.Err() != nil {
-		return t.Err()
+		return nil, t.Err()
 	}
 	next.logEnd, err = t.db.Store.Append(record)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	next.sequence++
-	t.db.head.Store(next)
-	return nil
+	t.db.head.Store(&next)
+	return &next, nil
 }
 
 // checkpoint moves all changes out of memory, and makes that state durable and current.
@@ -149,7 +150,8 @@ func (db *DB) awaitDurable(s *State) error {
 }
 
 func encodeCommit(f *Facts, previous *Labels, cells []cellblock.Entry, records []catalog.Record) []byte {
-	var w wire.Writer
+	live, dead := cellblock.Weigh(cells)
+	w := make(wire.Writer, 0, 128+2*(live+dead)) // as a rule the records are smaller than their cells
 	f.encode(&w, previous)
 	w.Count(len(cells))
 	for _, e := range cells {

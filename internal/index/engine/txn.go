@@ -4,6 +4,7 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/plumb/plumb/internal/geom/cell"
@@ -150,27 +151,55 @@ func (t *Txn) touchTrees() {
 // spill moves all changes in memory into the file, and does some work on the backlog beyond the
 // transaction's share.
 func (t *Txn) spill(extraWork int64) {
+	cells, records := t.gathered()
+	t.spillGathered(cells, records, extraWork)
+}
+
+func (t *Txn) spillGathered(cells []cellblock.Entry, records []catalog.Record, extraWork int64) {
 	t.touchTrees()
 	s := &t.state
-	cells, records := t.gathered()
-	cells, records = s.mergeCells(s.recentCells, cells), mergeRecords(s.recentRecords, records)
+	recentCells, recentRecords := s.recentCells, s.recentRecords
 	s.recentCells, s.recentRecords, t.size, t.unlogged = nil, nil, 0, true
 	if t.env.Failed() {
 		return
 	}
-	s.Catalog = s.Catalog.Apply(t.env, records)
-	t.sweep.Reset()
 	if t.db.Plain { // a backlog would add reads that the paper's bound does not have
-		s.Tree = s.Tree.Apply(t.env, cells)
+		s.Tree = s.Tree.Apply(t.env, s.mergeCells(recentCells, cells))
 		return
 	}
+	count, catalogEnv := len(cells), t.db.NewEnv(context.Background())
+	for _, r := range recentCells {
+		count += r.Live()
+	}
+	sideBySide(count,
+		func() { s.Catalog = s.Catalog.Apply(catalogEnv, mergeRecords(recentRecords, records)) },
+		func() { s.Backlog = t.extendBacklog(s.mergeCells(recentCells, cells)) })
+	t.env.Fail(catalogEnv.Err)
+	t.workOnBacklog(extraWork)
+	t.db.worker.handOver(s)
+}
+
+// sideBySide does two jobs on so many cells, at once if they are enough to be worth a goroutine.
+func sideBySide(cells int, first, second func()) {
+	if cells < 512 {
+		first()
+		second()
+		return
+	}
+	var both sync.WaitGroup
+	both.Go(first)
+	second()
+	both.Wait()
+}
+
+func (t *Txn) extendBacklog(cells []cellblock.Entry) cellblock.Buffer {
+	backlog := slices.Clip(t.state.Backlog)
 	for len(cells) > 0 {
 		n := countWithin(cells, 2*t.db.recentLimit())
 		chunk, _ := t.env.WriteChunk(cells[:n], nil)
-		s.Backlog, cells = append(slices.Clip(s.Backlog), chunk), cells[n:]
+		backlog, cells = append(backlog, chunk), cells[n:]
 	}
-	t.workOnBacklog(extraWork)
-	t.db.worker.handOver(s)
+	return backlog
 }
 
 // countWithin returns how many of the first entries it takes to reach a weight, or all.
