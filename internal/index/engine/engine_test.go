@@ -57,6 +57,12 @@ func change(rng *rand.Rand, txn *Txn, m cellmodel.Model, n int64) cellmodel.Mode
 	stored, m := maps.Clone(m), maps.Clone(m)
 	for _, e := range m.Change(rng, n, 1200, 0.3, blob) {
 		id := e.Cell.Owner().Int
+		if n > 20 { // enough to spill between two reads
+			value, _, err := txn.Value(recordKeyOf(id))
+			if errors.Is(err, pager.ErrDamaged) || err == nil && !bytes.Equal(value, stored[id]) {
+				panic("a transaction does not see the latest record")
+			}
+		}
 		for range 1 + id%2 { // a feature may have one cell twice
 			if stored[id] != nil {
 				txn.Change(stored[id], true)

@@ -175,6 +175,7 @@ func (t *Txn) spillGathered(cells []cellblock.Entry, records []catalog.Record, e
 		func() { s.Catalog = s.Catalog.Apply(catalogEnv, mergeRecords(recentRecords, records)) },
 		func() { s.Backlog = t.extendBacklog(s.mergeCells(recentCells, cells)) })
 	t.env.Fail(catalogEnv.Err)
+	t.sweep.Reset()
 	t.workOnBacklog(extraWork)
 	t.db.worker.handOver(s)
 }
