@@ -162,7 +162,9 @@ func (b *builder) sketchOf(p *piece, s square) int {
 }
 
 func (b *builder) draw(s *source, p *piece, hasFloor, hasCeiling bool) (at int) {
-	d, f, x0, x1 := &b.draft, b.frame, max(p.x0, b.from, b.frame.origin[0]), min(p.x1, b.to)
+	// A sketch is unsure near its ends, so they lie beyond the area's walls, where round coordinates tend to fall.
+	d, f, margin := &b.draft, b.frame, (b.to-b.from)/4096
+	x0, x1 := max(p.x0, b.from-margin, f.origin[0]), min(p.x1, b.to+margin)
 	*d = draft{xs: d.xs[:0], ys: d.ys[:0], isLost: !(x0 <= x1 && f.holds(0, x0))}
 	if hasFloor && !d.isLost {
 		d.slack[0] = d.addChain(f, b.vertices[s.floor:s.ceiling], x0, x1)
