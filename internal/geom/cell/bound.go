@@ -144,6 +144,9 @@ func extendToWall(lo, hi float64, a, b Point, x float64) (float64, float64) {
 	return extendYs(lo, hi, []Point{{x, y - slack}, {x, y + slack}})
 }
 
+// longEdge is the share of a shape's width over which one edge sets the direction of its chain.
+const longEdge = 3.0 / 4
+
 // lineUnder fits a line under the chain with its ys times sign, and under the steps of
 // the other chain, which alone can reach past it.
 func (s *Shape) lineUnder(chain, other []Point, sign float64) (y, slope float64) {
@@ -163,7 +166,13 @@ func (s *Shape) lineUnder(chain, other []Point, sign float64) (y, slope float64)
 	if n > 2 && chain[n-2][0] == s.X1 {
 		right = sign * chain[n-2][1]
 	}
-	f := newFit((right-left)/width).add(0, first).add(width, last)
+	slope = (right - left) / width
+	for i := 1; i < n && n > 2; i++ { // nor does a short end beside one long edge, as at the rim of a wedge
+		if a, b := chain[i-1], chain[i]; min(b[0], s.X1)-max(a[0], s.X0) > longEdge*width {
+			slope = sign * (b[1] - a[1]) / (b[0] - a[0])
+		}
+	}
+	f := newFit(slope).add(0, first).add(width, last)
 	for i := from; i < to; i++ {
 		f = f.add(chain[i][0]-s.X0, sign*chain[i][1])
 	}
@@ -183,41 +192,67 @@ func lowEstimate(a, b Point, x, sign float64) float64 {
 // Union returns a bound around the bounds. It tries the slopes of the lowest and of the
 // highest, which keeps a stack of parallel strips, or a fan, tight.
 func Union(bounds ...Bound) Bound {
-	u := Empty
+	u, commonX0, commonX1 := Empty, math.Inf(-1), math.Inf(1)
+	for i := range bounds {
+		if b := &bounds[i]; !b.IsEmpty() {
+			u.X0, u.X1 = min(u.X0, b.X0), max(u.X1, b.X1)
+			commonX0, commonX1 = max(commonX0, b.X0), min(commonX1, b.X1)
+		}
+	}
+	if u.IsEmpty() {
+		return Empty
+	}
+	u.LoSlope, u.HiSlope = outerSlopes(bounds, math.NaN())
+	other := u
+	if commonX0 < commonX1 { // steep wedges have their middles at about one height, but are in order at an x that they share
+		other.LoSlope, other.HiSlope = outerSlopes(bounds, commonX0/2+commonX1/2)
+	}
+	isSame := other == u
+	u.fitAround(bounds)
+	if isSame {
+		return u
+	}
+	other.fitAround(bounds)
+	if other.Area() < u.Area() {
+		return other
+	}
+	return u
+}
+
+// outerSlopes returns those of the lowest and of the highest line at x, or for NaN each at its own middle.
+func outerSlopes(bounds []Bound, x float64) (loSlope, hiSlope float64) {
 	lowest, highest := math.Inf(1), math.Inf(-1)
 	for i := range bounds {
 		b := &bounds[i]
 		if b.IsEmpty() {
 			continue
 		}
-		if b.X0 < u.X0 {
-			u.X0 = b.X0
+		run := x - b.X0
+		if math.IsNaN(x) {
+			run = (b.X1 - b.X0) / 2
 		}
-		if b.X1 > u.X1 {
-			u.X1 = b.X1
+		if y := b.Lo + b.LoSlope*run; y < lowest {
+			lowest, loSlope = y, b.LoSlope
 		}
-		half := (b.X1 - b.X0) / 2
-		if y := b.Lo + b.LoSlope*half; y < lowest {
-			lowest, u.LoSlope = y, b.LoSlope
-		}
-		if y := b.Hi + b.HiSlope*half; y > highest {
-			highest, u.HiSlope = y, b.HiSlope
+		if y := b.Hi + b.HiSlope*run; y > highest {
+			highest, hiSlope = y, b.HiSlope
 		}
 	}
-	if u.IsEmpty() {
-		return Empty
-	}
-	lower, upper := newFit(u.LoSlope), newFit(-u.HiSlope)
+	return loSlope, hiSlope
+}
+
+// fitAround sets the lines, given the range of x and the slopes to try.
+func (b *Bound) fitAround(bounds []Bound) {
+	lower, upper := newFit(b.LoSlope), newFit(-b.HiSlope)
 	for i := range bounds {
-		if b := &bounds[i]; !b.IsEmpty() {
-			lower = lower.add(b.X0-u.X0, b.Lo).add(b.X1-u.X0, b.LoAt(b.X1))
-			upper = upper.add(b.X0-u.X0, -b.Hi).add(b.X1-u.X0, -b.HiAt(b.X1))
+		if o := &bounds[i]; !o.IsEmpty() {
+			lower = lower.add(o.X0-b.X0, o.Lo).add(o.X1-b.X0, o.LoAt(o.X1))
+			upper = upper.add(o.X0-b.X0, -o.Hi).add(o.X1-b.X0, -o.HiAt(o.X1))
 		}
 	}
-	u.Lo, u.LoSlope = lower.line(u.X1 - u.X0)
-	u.Hi, u.HiSlope = upper.line(u.X1 - u.X0)
-	u.Hi, u.HiSlope = -u.Hi, -u.HiSlope
-	return u
+	b.Lo, b.LoSlope = lower.line(b.X1 - b.X0)
+	b.Hi, b.HiSlope = upper.line(b.X1 - b.X0)
+	b.Hi, b.HiSlope = -b.Hi, -b.HiSlope
 }
 
 func (b *Bound) Encode(w *wire.Writer) {

@@ -43,27 +43,33 @@ func (z *trapezoid) heights() (left, right float64) {
 	return left, left + (float64(z.hiSlope)-float64(z.loSlope))*(float64(z.x1)-float64(z.x0))
 }
 
-// At the tip of a fan each wedge fills the whole tile, and so would its box. So a search takes all
-// rows wherever the tile has under tipHeight of its greatest height, and boxes leave out a part
-// of that: tipWidth of the tile, from an end with under half of tipWidth of that height.
-const (
-	tipHeight = 1.0 / 16
-	tipWidth  = 1.0 / 32
-)
+// At the tip of a fan each wedge fills the whole tile, and so would its box. So a search takes all rows
+// wherever the tile has under some share of its greatest height, and boxes leave out about half of that part.
+const minTipShare, maxTipShare = 1.0 / 256, 1.0 / 16
 
-func (z *trapezoid) isTip(x float32) bool {
+// tipShare is for a tile with the given heights at its ends. A long tip costs the points in it a test of every
+// cell, and a short one widens all boxes by the bluntness of the end. The two balance at about its square root.
+func tipShare(left, right float64) float64 {
+	if share := math.Sqrt(min(left, right) / max(left, right)); share < maxTipShare {
+		return max(share, minTipShare)
+	}
+	return maxTipShare
+}
+
+// isTip reports whether the tile at x has at most part of the height at which the tip ends.
+func (z *trapezoid) isTip(x float32, part float64) bool {
 	if z.loSlope == z.hiSlope {
 		return false
 	}
 	floor, ceiling := z.ysAt(x)
 	left, right := z.heights()
-	return !(ceiling-floor > tipHeight*left && ceiling-floor > tipHeight*right)
+	return !(ceiling-floor > part*tipShare(left, right)*max(left, right))
 }
 
 // boxAt returns the squares that a search must take for a stretch.
 func (z *trapezoid) boxAt(s stretch) box {
 	column := z.column(s.x)
-	if z.isTip(s.x) {
+	if z.isTip(s.x, 1) {
 		return box{column, column, 0, squares - 1}
 	}
 	bottom, top := z.rows(s.x, float64(s.lo), float64(s.hi))
@@ -78,7 +84,7 @@ func (z *trapezoid) spotAt(x, y float32) box {
 	height := ceiling - floor
 	column, row := run/width*squares, (float64(y)-floor)*(squares/height)
 	left, right := z.heights()
-	if column >= 0 && column < squares && row >= 0 && row < squares && height > tipHeight*left && height > tipHeight*right {
+	if column >= 0 && column < squares && row >= 0 && row < squares && height > maxTipShare*left && height > maxTipShare*right {
 		return box{uint8(int(column)), uint8(int(column)), uint8(int(row)), uint8(int(row))}
 	}
 	return z.boxAt(stretch{x, y, y})
@@ -88,7 +94,7 @@ func (z *trapezoid) spotAt(x, y float32) box {
 func (z *trapezoid) boxOfWindow(window *trapezoid) box {
 	from, to := max(window.x0, z.x0), min(window.x1, z.x1)
 	b := box{z.column(from), z.column(to), 0, squares - 1}
-	if !z.isTip(from) && !z.isTip(to) {
+	if !z.isTip(from, 1) && !z.isTip(to, 1) {
 		b.bottom, b.top = z.rowsBetween(from, to, window)
 	}
 	return b
@@ -100,12 +106,12 @@ func (z *trapezoid) boxOfCell(bound *trapezoid) box {
 	b := box{left: z.column(from), right: z.column(to)}
 	if z.loSlope != z.hiSlope {
 		left, right := z.heights()
-		tip := tipWidth * (float64(z.x1) - float64(z.x0))
-		// A tip too narrow for float32 to tell from the end stays in.
-		if inner := float32(float64(z.x0) + tip); left < right*tipWidth/2 && z.isTip(inner) {
+		width := tipShare(left, right) / 2 * (float64(z.x1) - float64(z.x0))
+		// A blunt tip stays in, and so does one too narrow for float32 to tell from the end.
+		if inner := float32(float64(z.x0) + width); left < right && z.isTip(inner, 0.75) {
 			from = min(max(from, inner), to)
 		}
-		if inner := float32(float64(z.x1) - tip); right < left*tipWidth/2 && z.isTip(inner) {
+		if inner := float32(float64(z.x1) - width); right < left && z.isTip(inner, 0.75) {
 			to = max(min(to, inner), from)
 		}
 	}

@@ -2,6 +2,7 @@ package cellblock_test
 
 import (
 	"errors"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -116,7 +117,16 @@ func TestAPointTakesAboutOneTileAndOneCell(t *testing.T) {
 		}, 1.1, 1.5},
 		"a fan": {func(i int) cell.Cell {
 			return quadrilateral(i, 0, 5000, [4]float64{0, float64(i + 9000), 0, float64(i + 9001)})
-		}, 1.1, 2},
+		}, 1.1, 4.5},
+		"a fan of steep triangles": {func(i int) cell.Cell {
+			rim := func(i int) cell.Point {
+				sin, cos := math.Sincos(1 + (float64(i)+0.4*math.Sin(float64(i*i)))/8000)
+				return cell.Point{12 + cos, 45 + sin}
+			}
+			hub, a, b := cell.Point{12, 45}, rim(i), rim(i+1)
+			s := cell.Shape{X0: hub[0], X1: a[0], Floor: []cell.Point{hub, a}, Ceiling: []cell.Point{hub, b, a}}
+			return cell.Append(nil, &s, cell.Unscaled, cell.Owner{Int: int64(i)})
+		}, 1.1, 4.5},
 		"a few large among the small": {func(i int) cell.Cell {
 			if i%100 == 7 {
 				return square(i, float64(i%side-20), float64(i/side-20), 40)
@@ -130,7 +140,12 @@ func TestAPointTakesAboutOneTileAndOneCell(t *testing.T) {
 		for i := range side * side {
 			cells = append(cells, c.cell(i))
 			cells[i].Decode(&s)
-			points = append(points, cell.Point{(s.X0 + s.X1) / 2, (s.Floor[0][1] + s.Floor[1][1] + s.Ceiling[0][1] + s.Ceiling[1][1]) / 4})
+			along := (float64(i*37%100) + 0.5) / 100 // so that some are in the tip of a fan
+			midway := func(end int) cell.Point {
+				return cell.Point{(s.Floor[end][0] + s.Ceiling[end][0]) / 2, (s.Floor[end][1] + s.Ceiling[end][1]) / 2}
+			}
+			from, to := midway(0), midway(1)
+			points = append(points, cell.Point{from[0] + along*(to[0]-from[0]), from[1] + along*(to[1]-from[1])})
 		}
 		if tiles, tested := effort(t, cells, cellblock.Layout{}, points); tiles > c.mostTiles || tested > c.mostTested || tested < 1 {
 			t.Errorf("%s: a point takes %.2f tiles and %.2f cells", name, tiles, tested)
