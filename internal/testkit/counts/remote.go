@@ -22,28 +22,35 @@ func (t *trial) withColdIndex(memory int64, work func(*plumb.Index) error) error
 	return cmp.Or(work(ix.Index), ix.Close())
 }
 
-// coldLookups opens the index for each of the first points, and gets its features' properties.
+// coldLookups opens the index for each of the first points, and then gets its features' properties.
 func (t *trial) coldLookups() error {
-	var requests []int
-	var bytes []int64
+	var lookups, properties []rangetest.Traffic
 	for _, p := range t.points[:min(len(t.points), 200)] {
 		err := t.withColdIndex(0, func(ix *plumb.Index) error {
 			ids, err := ix.Locate(p)
+			lookups = append(lookups, t.meter.Take())
 			return cmp.Or(err, readProperties(ix, ids))
 		})
 		if err != nil {
 			return err
 		}
-		traffic := t.meter.Take()
-		requests, bytes = append(requests, traffic.Requests), append(bytes, traffic.Bytes)
+		properties = append(properties, t.meter.Take())
 	}
-	if n := len(requests); n > 0 {
-		slices.Sort(requests)
-		slices.Sort(bytes)
-		t.report(fmt.Sprintf("cold lookup, median of %d", n), rangetest.Traffic{Requests: requests[n/2], Bytes: bytes[n/2]})
-		t.report("cold lookup, most", rangetest.Traffic{Requests: requests[n-1], Bytes: bytes[n-1]})
-	}
+	t.reportSpread("cold lookup", lookups)
+	t.reportSpread("  then the properties", properties)
 	return nil
+}
+
+// reportSpread reports the median and the greatest of some traffic, by its requests.
+func (t *trial) reportSpread(what string, all []rangetest.Traffic) {
+	if len(all) == 0 {
+		return
+	}
+	slices.SortFunc(all, func(a, b rangetest.Traffic) int {
+		return cmp.Or(cmp.Compare(a.Requests, b.Requests), cmp.Compare(a.Bytes, b.Bytes))
+	})
+	t.report(fmt.Sprintf("%s, median of %d", what, len(all)), all[len(all)/2])
+	t.report(what+", most", all[len(all)-1])
 }
 
 func readProperties(ix *plumb.Index, ids []plumb.ID) error {
