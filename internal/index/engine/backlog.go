@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"errors"
+	"sync"
 
 	"github.com/plumb/plumb/internal/index/cellblock"
 	"github.com/plumb/plumb/internal/index/interval"
@@ -23,6 +24,11 @@ type worker struct {
 	applied int           // chunks that it has finished since it last handed over
 	tree    interval.Tree // with those applied
 	job     *job          // for the next chunk; may be nil
+
+	// The share of a large commit runs on after the commit. It has all the above to itself, and the
+	// store's space, until await returns.
+	behind  sync.WaitGroup
+	failure error // of that share, until the rollback
 }
 
 // Work is counted in bytes: of blocks read and written, and of records sorted.
@@ -72,6 +78,19 @@ func (w *worker) advance(s *State, work int64) error {
 	return nil
 }
 
+// advanceBehind starts an advance and does not wait, so that it overlaps the commit's sync and the
+// gathering of the next. A failure is left for the next transaction that writes.
+func (w *worker) advanceBehind(s *State, work int64) {
+	w.db.Store.Begin()
+	w.behind.Go(func() { w.failure = w.advance(s, work) })
+}
+
+// await waits for the work of advanceBehind. After an error the caller must roll back.
+func (w *worker) await() error {
+	w.behind.Wait()
+	return w.failure
+}
+
 // handOver gives the finished work to a state that is on its way to a checkpoint.
 func (w *worker) handOver(s *State) {
 	if w.applied > 0 {
@@ -81,6 +100,7 @@ func (w *worker) handOver(s *State) {
 
 // stop throws away the job in progress, and keeps what is finished.
 func (w *worker) stop() {
+	w.behind.Wait()
 	if w.job != nil {
 		w.db.Store.WorkAside(w.job.cancel)
 		w.db.Store.Abandon()
@@ -91,7 +111,7 @@ func (w *worker) stop() {
 // rollback returns the file's blocks, and the worker, to the last checkpoint.
 func (db *DB) rollback() {
 	db.worker.stop()
-	db.worker.applied = 0
+	db.worker.applied, db.worker.failure = 0, nil
 	db.Store.Rollback()
 }
 

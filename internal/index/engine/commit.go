@@ -77,7 +77,12 @@ func (t *Txn) write() (*State, error) {
 // log appends a commit to the log, and makes the next transaction start from its state.
 func (t *Txn) log(record []byte, cells []cellblock.Entry, records []catalog.Record) (_ *State, err error) {
 	next := t.state
-	sideBySide(len(cells), func() { next.addRecent(&t.db.encoder, cells, records) }, func() { t.workOnBacklog(0) })
+	next.addRecent(&t.db.encoder, cells, records)
+	if len(cells) < manyCells {
+		t.workOnBacklog(0)
+	} else {
+		t.awaitWorker()
+	}
 	if t.Err() != nil {
 		return nil, t.Err()
 	}
@@ -87,12 +92,16 @@ func (t *Txn) log(record []byte, cells []cellblock.Entry, records []catalog.Reco
 	}
 	next.sequence++
 	t.db.head.Store(&next)
+	if w := &t.db.worker; t.owed > 0 && w.waiting(&next) > 0 {
+		w.advanceBehind(&next, shareOf(t.owed, w.waiting(&next)))
+	}
 	return &next, nil
 }
 
 // checkpoint moves all changes out of memory, and makes that state durable and current.
 func (t *Txn) checkpoint(logSize int64) (*State, error) {
 	db := t.db
+	t.awaitWorker()
 	if logSize > 0 {
 		t.spill(db.spillWork())
 	} else {

@@ -143,8 +143,16 @@ func (t *Txn) View() (*State, error) {
 // touchTrees lets the transaction write and free blocks.
 func (t *Txn) touchTrees() {
 	if t.env == nil {
-		t.db.Store.Begin()
 		t.env = t.db.NewEnv(context.Background())
+		t.env.Fail(t.db.worker.await())
+		t.db.Store.Begin()
+	}
+}
+
+// awaitWorker waits for the share of the commit before, and takes on its failure.
+func (t *Txn) awaitWorker() {
+	if t.db.worker.await() != nil {
+		t.touchTrees()
 	}
 }
 
@@ -180,9 +188,12 @@ func (t *Txn) spillGathered(cells []cellblock.Entry, records []catalog.Record, e
 	t.db.worker.handOver(s)
 }
 
-// sideBySide does two jobs on so many cells, at once if they are enough to be worth a goroutine.
+// manyCells are enough to be worth a goroutine.
+const manyCells = 512
+
+// sideBySide does two jobs on so many cells, at once if they are many.
 func sideBySide(cells int, first, second func()) {
-	if cells < 512 {
+	if cells < manyCells {
 		first()
 		second()
 		return
@@ -213,6 +224,7 @@ func countWithin(entries []cellblock.Entry, weight int64) (n int) {
 
 // workOnBacklog does the transaction's share, and some extra.
 func (t *Txn) workOnBacklog(extraWork int64) {
+	t.awaitWorker()
 	w := &t.db.worker
 	if chunks := w.waiting(&t.state); chunks > 0 && t.Err() == nil {
 		t.touchTrees()
