@@ -24,6 +24,9 @@ func (t *Txn) Commit() error {
 		t.Rollback()
 		return err
 	}
+	if t.workBehind > 0 {
+		db.worker.advanceBehind(logged, t.workBehind)
+	}
 	t.ended = true
 	db.writing.Unlock()
 	if err := db.awaitDurable(logged); err != nil {
@@ -56,6 +59,7 @@ func (t *Txn) write() (*State, error) {
 			return before, nil
 		}
 		cells, records := t.gathered()
+		t.putsOffWork = len(cells) >= manyCells
 		record := encodeCommit(&t.Facts, before.Labels, cells, records)
 		db.Grid.Spoil(before.sequence+1, cells)
 		if db.Store.LogFits(len(record)) {
@@ -78,11 +82,7 @@ func (t *Txn) write() (*State, error) {
 func (t *Txn) log(record []byte, cells []cellblock.Entry, records []catalog.Record) (_ *State, err error) {
 	next := t.state
 	next.addRecent(&t.db.encoder, cells, records)
-	if len(cells) < manyCells {
-		t.workOnBacklog(0)
-	} else {
-		t.awaitWorker()
-	}
+	t.workOnBacklog(0)
 	if t.Err() != nil {
 		return nil, t.Err()
 	}
@@ -92,9 +92,6 @@ func (t *Txn) log(record []byte, cells []cellblock.Entry, records []catalog.Reco
 	}
 	next.sequence++
 	t.db.head.Store(&next)
-	if w := &t.db.worker; t.owed > 0 && w.waiting(&next) > 0 {
-		w.advanceBehind(&next, shareOf(t.owed, w.waiting(&next)))
-	}
 	return &next, nil
 }
 

@@ -29,6 +29,9 @@ type Txn struct {
 	size    int64 // of cells, records and the state's recent changes
 	owed    int64 // the weight of cells for which it has not done its share of the backlog
 
+	putsOffWork bool  // its share is to follow the commit; see advanceBehind
+	workBehind  int64 // that share
+
 	env      *cellblock.Env // nil until the trees are touched
 	unlogged bool           // some changes are no longer at hand for a log record
 	waited   time.Duration
@@ -226,7 +229,11 @@ func countWithin(entries []cellblock.Entry, weight int64) (n int) {
 func (t *Txn) workOnBacklog(extraWork int64) {
 	t.awaitWorker()
 	w := &t.db.worker
-	if chunks := w.waiting(&t.state); chunks > 0 && t.Err() == nil {
+	switch chunks := w.waiting(&t.state); {
+	case chunks == 0 || t.Err() != nil:
+	case t.putsOffWork:
+		t.workBehind += shareOf(t.owed, chunks) + extraWork
+	default:
 		t.touchTrees()
 		t.env.Fail(w.advance(&t.state, shareOf(t.owed, chunks)+extraWork))
 	}
