@@ -119,7 +119,7 @@ func (s *subject) memory(ctx context.Context) ([]ratio, error) {
 }
 
 func (s *subject) shoot(ctx context.Context) ([]ratio, error) {
-	const lines, vertices, rays = 500, 1000, 50_000
+	const lines, vertices, rays = 500, 1000, jobPoints // enough that warming reads the largest index
 	index, source, points := s.path("contours.plumb"), s.path("contours.geojsonl"), s.path("rays.csv")
 	defer os.Remove(points)
 	if err := writeUniformPoints(points, rays); err != nil {
