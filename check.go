@@ -130,7 +130,7 @@ func (ix *Index) Backup(ctx context.Context, w io.Writer) error {
 	if state.Account(env, audit); env.Failed() {
 		return ix.named(env.Err)
 	}
-	out := bufio.NewWriterSize(w, 256<<10)
+	out := bufio.NewWriterSize(w, pager.WriteSize)
 	if err := audit.Copy(ctx, out); err != nil {
 		return ix.named(err)
 	}

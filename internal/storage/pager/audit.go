@@ -117,7 +117,7 @@ func (a *Audit) Copy(ctx context.Context, w io.Writer) error {
 	if len(log) == 0 {
 		h.log, log = extent{}, nil
 	}
-	at, zeros := int64(0), make([]byte, 64<<10)
+	at, zeros := int64(0), make([]byte, WriteSize)
 	writeAt := func(data []byte, off int64) error {
 		for ; at < off; at += min(off-at, int64(len(zeros))) {
 			if _, err := w.Write(zeros[:min(off-at, int64(len(zeros)))]); err != nil {
@@ -125,8 +125,12 @@ func (a *Audit) Copy(ctx context.Context, w io.Writer) error {
 			}
 		}
 		at += int64(len(data))
-		_, err := w.Write(data)
-		return err
+		for piece := range slices.Chunk(data, WriteSize) {
+			if _, err := w.Write(piece); err != nil {
+				return err
+			}
+		}
+		return nil
 	}
 	for slot := range int64(2) {
 		if err := writeAt(h.encode(), slot*slotSpacing); err != nil {

@@ -194,13 +194,13 @@ func (s *Store) Write(data []byte) (Ref, error) {
 	return Ref{Off: off, Len: uint32(len(data)), Sum: sum}, nil
 }
 
-// writeSize is the most that one call writes, unless a block is larger. Linux caches a file in
+// WriteSize is the most that one call writes, unless a block is larger. Linux caches a file in
 // pieces as large as the writes that made it, and marks a whole piece dirty for a small change.
-const writeSize = 64 << 10
+const WriteSize = 64 << 10
 
 // drain writes out the gathered blocks. The caller holds mu.
 func (s *Store) drain() (err error) {
-	size := max(writeSize, s.Meter.BlockSize)
+	size := max(WriteSize, s.Meter.BlockSize)
 	for at := 0; at < len(s.out) && err == nil; at += size {
 		err = s.writeAt(s.out[at:min(at+size, len(s.out))], s.outAt.Load()+int64(at))
 	}

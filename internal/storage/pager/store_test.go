@@ -179,7 +179,7 @@ func TestBlocksWrittenTogetherGoOutTogether(t *testing.T) {
 		must(s.Read(ref, nil))
 	}
 	must(0, s.Checkpoint([]byte("root"), 0))
-	if disk.Calls() > 1<<20/writeSize+8 || s.Meter.Syncs.Load() != 3 {
+	if disk.Calls() > 1<<20/WriteSize+8 || s.Meter.Syncs.Load() != 3 {
 		t.Errorf("a megabyte of small blocks took %d calls, %d of them syncs", disk.Calls(), s.Meter.Syncs.Load())
 	}
 }
