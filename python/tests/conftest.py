@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import signal
 import subprocess
 from pathlib import Path
 
@@ -21,6 +22,12 @@ def command(tmp_path_factory):
         subprocess.run(["go", "build", "-o", os.environ["PLUMB_BINARY"], "./cmd/plumb"], cwd=ROOT, check=True)
     os.environ["PYTHONPATH"] = str(ROOT / "python/src")  # for the processes that tests start
     return os.environ["PLUMB_BINARY"]
+
+
+@pytest.fixture(autouse=True)
+def ctrl_c_raises():
+    """A shell starts a background job with SIGINT ignored, and Python then leaves it so."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
