@@ -133,6 +133,9 @@ func (r *Run) float(at int) float64 {
 // Live returns the number of cells that are not tombstones.
 func (r *Run) Live() int { return r.live }
 
+// Len returns the number of cells and tombstones.
+func (r *Run) Len() int { return r.live + r.dead }
+
 // Size returns the length in bytes of a run that is in no file.
 func (r *Run) Size() int { return len(r.data) }
 

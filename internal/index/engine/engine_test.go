@@ -213,6 +213,23 @@ func TestASmallCommitIsOneWriteAndOneSync(t *testing.T) {
 	}
 }
 
+// A lookup searches every run in memory, so they must be few however small the commits are.
+func TestSmallCommitsLeaveFewRunsInMemory(t *testing.T) {
+	rng, file := rand.New(rand.NewPCG(66, 66)), new(simdisk.Memory)
+	create(t, file)
+	db, most := must(OpenWriter(file, file.Size(), nil, Features, Config{Memory: DefaultMemory})), 0
+	for id := range int64(2000) {
+		txn, c := must(db.Begin()), cellmodel.Parcel(rng, id, 50)
+		txn.Change(c, false)
+		txn.Set(catalog.Record{Key: recordKeyOf(id), Value: c})
+		must(0, txn.Commit())
+		most = max(most, len(db.Latest().recentCells), len(db.Latest().recentRecords))
+	}
+	if most < 2 || most > 11 {
+		t.Errorf("2,000 commits left up to %d runs", most)
+	}
+}
+
 func TestCommitsThatWaitShareASyncAndAreUnseenUntilIt(t *testing.T) {
 	const writers = 6
 	db, disk := openEmpty(t)

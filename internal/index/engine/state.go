@@ -157,10 +157,9 @@ func decodeRoot(data []byte, format int) (p Params, s *State, err error) {
 // addRecent lays changes over the state's: cells, each once, and records, in key order.
 func (s *State) addRecent(encoder *cellblock.Encoder, cells []cellblock.Entry, records []catalog.Record) {
 	if len(cells) > 0 {
-		live, dead := cellblock.Weigh(cells)
-		size, keep := int(live+dead), len(s.recentCells)
-		for ; keep > 0 && s.recentCells[keep-1].Size() <= 2*size; keep-- {
-			size += s.recentCells[keep-1].Size()
+		count, keep := len(cells), len(s.recentCells) // not bytes, since most of a small run's are its head
+		for ; keep > 0 && s.recentCells[keep-1].Len() <= 2*count; keep-- {
+			count += s.recentCells[keep-1].Len()
 		}
 		cells = s.mergeCells(s.recentCells[keep:], cells)
 		s.recentCells = slices.Clone(s.recentCells[:keep])
