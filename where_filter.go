@@ -75,6 +75,8 @@ type verdicts struct {
 	filter *filter
 	state  *engine.State
 	memory int64
+	// readsAhead says that the index may use a second thread.
+	readsAhead bool
 
 	asked    atomic.Int64
 	sweeping sync.Mutex // held while swept is made
@@ -94,7 +96,7 @@ func (q *query) verdicts() *verdicts {
 	}
 	v := f.latest.Load()
 	if v == nil || v.state != q.state {
-		v = &verdicts{filter: f, state: q.state, memory: q.ix.db.Memory / 16}
+		v = &verdicts{filter: f, state: q.state, memory: q.ix.db.Memory / 16, readsAhead: q.ix.threads > 1}
 		f.latest.Store(v)
 	}
 	return v
@@ -124,7 +126,11 @@ func (v *verdicts) expect(questions int) (*verdict.Set, error) {
 	set := verdict.NewSet(v.memory)
 	v.extract.start()
 	var failure error
-	err := v.state.ScanRecords(catalog.Properties, func(r catalog.Record) bool {
+	scan := v.state.ScanRecords
+	if v.readsAhead {
+		scan = v.state.ScanRecordsAhead
+	}
+	err := scan(catalog.Properties, func(r catalog.Record) bool {
 		var admitted bool
 		admitted, failure = v.filter.admitsLabel(v.state, &r)
 		if admitted {
