@@ -29,7 +29,7 @@ type panel struct {
 
 func (pn panel) plot(legend bool) (*plot.Plot, error) {
 	p := plot.New()
-	p.Title.Text, p.X.Label.Text, p.Legend.Top = pn.ys[0].label, pn.x.label, true
+	p.Title.Text, p.X.Label.Text, p.Legend.Top, p.Legend.Left = pn.ys[0].label, pn.x.label, true, true
 	p.Add(plotter.NewGrid())
 	var ticks plot.ConstantTicks
 	for i, in := range inputs {
@@ -74,7 +74,7 @@ func (pn panel) plot(legend bool) (*plot.Plot, error) {
 func drawPanels(path string, panels []panel) error {
 	plots := [][]*plot.Plot{nil, nil}
 	for i, pn := range panels {
-		p, err := pn.plot(i == 2 && len(pn.ys) == 1)
+		p, err := pn.plot(i == 1 && pn.ys[0].log)
 		if err != nil {
 			return err
 		}
