@@ -229,13 +229,14 @@ func countWithin(entries []cellblock.Entry, weight int64) (n int) {
 func (t *Txn) workOnBacklog(extraWork int64) {
 	t.awaitWorker()
 	w := &t.db.worker
-	switch chunks := w.waiting(&t.state); {
-	case chunks == 0 || t.Err() != nil:
-	case t.putsOffWork:
-		t.workBehind += shareOf(t.owed, chunks) + extraWork
-	default:
-		t.touchTrees()
-		t.env.Fail(w.advance(&t.state, shareOf(t.owed, chunks)+extraWork))
+	if chunks := w.waiting(&t.state); chunks > 0 && t.Err() == nil {
+		work := shareOf(t.owed, chunks) + extraWork
+		if t.putsOffWork {
+			t.workBehind += work
+		} else {
+			t.touchTrees()
+			t.env.Fail(w.advance(&t.state, work))
+		}
 	}
 	t.owed = 0
 }
