@@ -2,8 +2,8 @@
 //
 // The old cells, those that were there at the last build, lie once each in a packed tree in
 // one total order. A new cell is cut into unit pieces, one for each slab that it spans, and
-// each goes to that slab's tree of section 3. When the changes reach 1/f of the old cells, all
-// is built again, so space stays linear.
+// each goes to that slab's tree of section 3. When the new cells reach 1/f of the old, or a third
+// of the old have been deleted, all is built again. So space stays linear.
 package multislab
 
 import (
@@ -21,7 +21,7 @@ import (
 type Tree struct {
 	old     prioritytree.Tree
 	units   []prioritytree.Tree // by lane, or nil
-	changed int64               // weight of the changes since the build
+	changed int64               // weight of the inserts since the build, and 2/f of that of the deletes
 	ordered bool                // in every lane the old cells lie in that lane's order, so they can guide
 }
 
@@ -126,7 +126,7 @@ func (t Tree) Apply(env *cellblock.Env, walls []float64, changes []cellblock.Ent
 		return t
 	}
 	live, dead := cellblock.Weigh(changes)
-	t.changed += live + dead
+	t.changed += live + 2*dead/int64(env.FanOut)
 	if t.changed*int64(env.FanOut) >= t.old.Weight() || t.old.Weight() <= env.Block {
 		return t.rebuild(env, walls, changes)
 	}

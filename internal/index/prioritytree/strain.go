@@ -13,8 +13,8 @@ import (
 //   - hide half a quota of that child's own guides, which may be all that it has, or
 //   - weigh three quotas, which would hide the guides of more than a few nodes further down.
 //
-// One number covers both: the strain is the weight of those tombstones, with each that hides a
-// guide counted six times. Only a search among disjoint cells cares.
+// One number covers both: the strain is the weight of those tombstones, or six times that of the ones
+// that hide a guide, whichever is more. Only a search among disjoint cells cares.
 const guideStrain = 6
 
 func (w writer) maxStrain() int64 { return guideStrain * w.quota() / 2 }
@@ -37,19 +37,20 @@ func (w writer) strainOf(l *link, changes []cellblock.Entry) int64 {
 		limbs[i].first = n.children[i].first
 	}
 	var most int64
-	strains := make([]int64, w.lanes())
+	all, hiding := make([]int64, w.lanes()), make([]int64, w.lanes())
 	for i, pile := range w.route(limbs, dead) {
-		clear(strains)
+		clear(all)
+		clear(hiding)
 		for _, e := range pile {
-			strain := cellblock.Weight(e.Cell)
-			if isGuide(e.Cell, &n.children[i]) {
-				strain *= guideStrain
-			}
+			weight, hides := cellblock.Weight(e.Cell), isGuide(e.Cell, &n.children[i])
 			for lane, end := w.span(e.Cell); lane < end; lane++ {
-				strains[lane] += strain
+				all[lane] += weight
+				if hides {
+					hiding[lane] += weight
+				}
 			}
 		}
-		most = max(most, slices.Max(strains))
+		most = max(most, slices.Max(all), guideStrain*slices.Max(hiding))
 	}
 	return most
 }
