@@ -1,6 +1,8 @@
 package band
 
 import (
+	"sort"
+
 	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/index/cellblock"
 	"github.com/plumb/plumb/internal/storage/pager"
@@ -21,34 +23,42 @@ func (s Stack) Search(p *cellblock.Probe) {
 		return
 	}
 	bands, window := n.bands, &p.Window
-	first, end := n.between(window.Lo, window.Hi)
-	for i := first; i < end; i++ {
-		b := &bands[i]
-		if p.Direction < 0 {
-			b = &bands[first+end-1-i]
+	if p.Direction < 0 {
+		for i := n.firstOver(window.Hi) - 1; i >= 0 && !(bands[i].top < window.Lo); i-- {
+			bands[i].search(p)
 		}
-		if b.bound.Meets(window) {
-			mark := p.Shadows()
-			p.Buffer(b.buffer)
-			p.Search(p.Run(b.ref))
-			p.Unshadow(mark)
-		}
+		return
+	}
+	for i := n.firstReaching(window.Lo); i < len(bands) && !(bands[i].bottom > window.Hi); i++ {
+		bands[i].search(p)
 	}
 }
 
-// between returns the range of bands outside which no cell has a y from lo to hi.
-func (n *node) between(lo, hi float64) (first, end int) {
+func (b *band) search(p *cellblock.Probe) {
+	if b.bound.Meets(&p.Window) {
+		mark := p.Shadows()
+		p.Buffer(b.buffer)
+		p.Search(p.Run(b.ref))
+		p.Unshadow(mark)
+	}
+}
+
+// firstReaching returns the place before which all bands are wholly under y. Every lookup makes
+// this search, so it calls nothing.
+func (n *node) firstReaching(y float64) (first int) {
 	for beyond := len(n.bands); first < beyond; {
-		if middle := (first + beyond) / 2; n.bands[middle].top < lo {
+		if middle := (first + beyond) / 2; n.bands[middle].top < y {
 			first = middle + 1
 		} else {
 			beyond = middle
 		}
 	}
-	for end = first; end < len(n.bands) && !(n.bands[end].bottom > hi); {
-		end++
-	}
-	return first, end
+	return first
+}
+
+// firstOver returns the place from which all bands are wholly over y.
+func (n *node) firstOver(y float64) int {
+	return sort.Search(len(n.bands), func(i int) bool { return n.bands[i].bottom > y })
 }
 
 // Locate shows the batch the runs of every band whose bound holds one of the listed points.
@@ -80,8 +90,8 @@ func locate(b *cellblock.Batch, bands []band, list []uint32) {
 // Approach gives a search for the nearest cells leads into the stack, which lies between x0 and x1.
 func (s Stack) Approach(a *cellblock.Approach, x0, x1 float64) {
 	if n := s.load(&a.Reader); n != nil {
-		first, end := n.between(a.Window.Lo, a.Window.Hi)
-		approach(a, n.bands[first:end], x0, x1)
+		first := n.firstReaching(a.Window.Lo)
+		approach(a, n.bands[first:max(first, n.firstOver(a.Window.Hi))], x0, x1)
 	}
 }
 

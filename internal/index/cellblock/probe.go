@@ -41,6 +41,7 @@ type Probe struct {
 	point   cell.Point
 	shape   cell.Shape
 	queue   []uint32
+	ahead   []tileAhead
 	waiting []errand
 	kept    []byte // the bytes of the last of Found
 

@@ -13,39 +13,55 @@ import (
 // tiles beyond it are not read.
 func (p *Probe) shoot(r *Run) {
 	s := p.rayIn(r)
-	candidates := r.candidates(0, 0, s, &p.queue)
 	var frame trapezoid
-	distance := func(i uint32) float64 {
+	p.ahead = p.ahead[:0]
+	for _, i := range r.candidates(0, 0, s, &p.queue) {
 		r.frame(int(i), &frame)
 		lo, hi := frame.ysAt(s.x)
 		if p.Direction < 0 {
-			return -hi
+			lo = -hi
 		}
-		return lo
+		p.ahead = append(p.ahead, tileAhead{int(i), lo})
 	}
-	slices.SortFunc(candidates, func(a, b uint32) int { return cmp.Compare(distance(a), distance(b)) })
-	for _, i := range candidates {
-		r.frame(int(i), &frame)
-		if frame.admits(s) && r.mayHave(int(i), frame.boxAt(s)) {
-			p.shootTile(r, int(i), &frame)
+	slices.SortFunc(p.ahead, func(a, b tileAhead) int { return cmp.Compare(a.distance, b.distance) })
+	for _, t := range p.ahead[:min(len(p.ahead), 2)] {
+		r.prefetch(t.index)
+	}
+	for _, t := range p.ahead {
+		r.frame(t.index, &frame)
+		if frame.admits(s) && r.mayHave(t.index, frame.boxAt(s)) {
+			p.shootTile(r, t.index, &frame)
 			s = p.rayIn(r)
 		}
 	}
 }
 
+// A tileAhead is one whose bound a ray meets, and how far along it.
+type tileAhead struct {
+	index    int
+	distance float64
+}
+
 // rayIn returns what is left of the ray, in a run's frame.
 func (p *Probe) rayIn(r *Run) stretch { return r.stretchAt(p.point[0], p.Window.Lo, p.Window.Hi) }
 
+// shootTile tests the cells of a tile whose boxes the ray meets, nearest first.
 func (p *Probe) shootTile(r *Run, i int, frame *trapezoid) {
 	var t tile
 	if !p.open(r, i, &p.searched, &t) {
 		return
 	}
-	for near := t.near(frame.boxAt(p.rayIn(r))); near != 0; {
-		place := bits.TrailingZeros64(near)
-		if p.Direction < 0 { // ordered cells lie bottom to top
-			place = bits.Len64(near) - 1
-		}
+	start := frame.boxAt(p.rayIn(r))
+	near := t.near(start)
+	if p.Direction < 0 {
+		start.bottom = start.top
+	}
+	start.top = start.bottom
+	for sure := t.near(start); sure != 0; sure &= sure - 1 { // no hit can spare these their test
+		t.prefetch(bits.TrailingZeros64(sure))
+	}
+	for near != 0 {
+		place := t.nearest(near, start)
 		near &^= 1 << place
 		c := p.cellIn(r, &t, place)
 		if c != nil && p.meet(c) {

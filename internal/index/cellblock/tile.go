@@ -55,6 +55,9 @@ func (t *tile) prefetch(i int) {
 
 // nearest returns the place, among some, of the cell whose box is nearest to a square.
 func (t *tile) nearest(places uint64, square box) (best int) {
+	if places&(places-1) == 0 { // a lone cell has no box
+		return bits.TrailingZeros64(places)
+	}
 	x, y, least := int(square.left), int(square.bottom), math.MaxInt
 	for ; places != 0; places &= places - 1 {
 		place := bits.TrailingZeros64(places)

@@ -42,7 +42,7 @@ func (s *sortedCells) plan() *planner {
 //   - The wall is cheap. The cells within the leaf nearly fill a block, and weigh keptPerCrossing
 //     times those that the wall would cross. The leaf is then about that many cells wide.
 //   - The cells that start in the leaf come near the most that it may hold.
-//   - Three blocks of slender cells start in it. Their boxes may overlap many deep, so a leaf
+//   - Three blocks of slender cells start in it, and their boxes lie many deep. A leaf
 //     would search them badly, where the structures at a wall have them in their true order.
 type planner struct {
 	shape cellblock.Shape
@@ -56,14 +56,12 @@ type planner struct {
 	expected int64 // about what total will be
 	most     int64 // the weight that may start in one leaf
 	previous float64
-	count    uint32
-	decoded  cell.Shape
 
 	last      float64 // the last wall
 	started   int64   // weight of the cells that start after it
-	slender   int64   // of those, about the slender ones
 	contained int64   // of those, the ones known to have ended
 	running   []ending
+	crowd     crowd
 	nextCount int64 // the weight started at which to count again
 }
 
@@ -86,7 +84,8 @@ func (p *planner) add(c cell.Cell) {
 	x0, x1 := c.Range()
 	if p.isLeafFull(x0) {
 		p.walls, p.before = append(p.walls, x0), append(p.before, p.total, p.total)
-		p.last, p.started, p.slender, p.contained, p.running, p.nextCount = x0, 0, 0, 0, p.running[:0], p.shape.Block*3/4
+		p.last, p.started, p.contained, p.running, p.nextCount = x0, 0, 0, p.running[:0], p.shape.Block*3/4
+		p.crowd.reset()
 	}
 	if 2*p.total <= p.expected {
 		p.middle = x0
@@ -98,14 +97,16 @@ func (p *planner) add(c cell.Cell) {
 		return
 	}
 	p.started += weight
-	p.slender += p.sampleSlender(c) * weight
+	if !p.shape.Plain {
+		p.crowd.add(c, weight)
+	}
 	p.running = append(p.running, ending{x1, weight})
 }
 
 // isLeafFull reports whether a wall should stand at x, where the next cell starts.
 func (p *planner) isLeafFull(x float64) bool {
 	switch left := p.expected - p.total; {
-	case p.slender >= 3*p.shape.Block:
+	case p.crowd.isTooDeep(x, 3*p.shape.Block):
 		return true
 	case !p.shape.Plain && left < p.started/4 && p.started+left < maxLeaf(p.shape): // the rest would be a poor leaf
 		return false
@@ -125,17 +126,4 @@ func (p *planner) isLeafFull(x float64) bool {
 	crossing := p.started - p.contained
 	p.running, p.nextCount = running, p.started+max(p.shape.Block/8, crossing/4)
 	return p.contained >= p.shape.Block*3/4 && (p.shape.Plain || p.contained >= keptPerCrossing*crossing)
-}
-
-// sampleSlender looks at about one cell in eight, with no period, and returns eight if that is slender.
-func (p *planner) sampleSlender(c cell.Cell) int64 {
-	p.count++
-	if p.shape.Plain || p.count*0x9E3779B9>>29 != 0 {
-		return 0
-	}
-	c.Decode(&p.decoded)
-	if isSlender, _ := p.decoded.IsSlender(); isSlender {
-		return 8
-	}
-	return 0
 }
