@@ -11,22 +11,7 @@ func (t Tree) Check(env *cellblock.Env, visit func(pager.Ref)) { t.check(env, ni
 
 // check verifies a subtree whose keys are from lo on and before hi, where those are not nil.
 func (t Tree) check(env *cellblock.Env, lo, hi *Key, visit func(pager.Ref)) {
-	page := func(ref pager.Ref, each func(*Record)) {
-		records, err := readPage(env.Store, ref)
-		env.Fail(err)
-		visit(ref)
-		for i := range records {
-			r := &records[i]
-			canonical := NewKey(r.Key.Shelf(), r.Key.ID())
-			env.Require(r.Key.Compare(&canonical) == 0, ref, "a key is malformed")
-			env.Require(i == 0 || records[i-1].Key.Compare(&r.Key) < 0, ref, "a page is out of order")
-			env.Require((lo == nil || lo.Compare(&r.Key) <= 0) && (hi == nil || r.Key.Compare(hi) < 0), ref, "a key is under the wrong child")
-			for _, block := range r.blocks() {
-				visit(block)
-			}
-			each(r)
-		}
-	}
+	page := func(ref pager.Ref, each func(*Record)) { checkPage(env, ref, lo, hi, visit, each) }
 	if env.Fail(env.Context.Err()); t.height == 0 {
 		page(t.ref, func(r *Record) { env.Require(!r.Dead, t.ref, "a leaf has a tombstone") })
 		return
@@ -49,5 +34,23 @@ func (t Tree) check(env *cellblock.Env, lo, hi *Key, visit func(pager.Ref)) {
 			to = &n.children[i+1].first
 		}
 		Tree{c.ref, t.height - 1}.check(env, from, to, visit)
+	}
+}
+
+// checkPage verifies a page whose keys are within lo and hi, and passes its records to each.
+func checkPage(env *cellblock.Env, ref pager.Ref, lo, hi *Key, visit func(pager.Ref), each func(*Record)) {
+	records, err := readPage(env.Store, ref)
+	env.Fail(err)
+	visit(ref)
+	for i := range records {
+		r := &records[i]
+		canonical := NewKey(r.Key.Shelf(), r.Key.ID())
+		env.Require(r.Key.Compare(&canonical) == 0, ref, "a key is malformed")
+		env.Require(i == 0 || records[i-1].Key.Compare(&r.Key) < 0, ref, "a page is out of order")
+		env.Require((lo == nil || lo.Compare(&r.Key) <= 0) && (hi == nil || r.Key.Compare(hi) < 0), ref, "a key is under the wrong child")
+		for _, block := range r.blocks() {
+			visit(block)
+		}
+		each(r)
 	}
 }

@@ -105,7 +105,7 @@ func appendPage(dst []byte, records []Record) []byte {
 // NewPage returns a page that is in no file, of one or more records in key order.
 func NewPage(records []Record) *Page {
 	p := new(Page)
-	p.Decode(appendPage(make([]byte, 0, sizeOf(records)+2*len(records)+pageHeaderSize+4+baseSize), records))
+	p.Decode(appendPage(make([]byte, 0, SizeOf(records)+2*len(records)+pageHeaderSize+4+baseSize), records))
 	return p
 }
 

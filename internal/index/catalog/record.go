@@ -112,7 +112,8 @@ const recordOverhead = 8 + 1 + 4
 
 func (r *Record) Size() int { return recordOverhead + len(r.Key.text) + len(r.Value) }
 
-func sizeOf(records []Record) (size int) {
+// SizeOf returns the sum of the records' sizes.
+func SizeOf(records []Record) (size int) {
 	for i := range records {
 		size += records[i].Size()
 	}

@@ -65,7 +65,7 @@ func (w *writer) push(c child, height int, changes []Record) []child {
 		return nil
 	}
 	w.Store.Free(c.ref)
-	n, size := &node{slices.Clone(stored.pending), stored.children}, sizeOf(changes)
+	n, size := &node{slices.Clone(stored.pending), stored.children}, SizeOf(changes)
 	if last := len(n.pending) - 1; last >= 0 && int(n.pending[last].ref.Len)+size <= PageSize(w.Shape) {
 		changes, n.pending = Merge(w.take(n.pending[last].ref), changes, w.drop), n.pending[:last]
 	}
@@ -119,7 +119,7 @@ func (w *writer) rewriteLeaves(n *node, changes []Record) (leaves []child) {
 	for i, c := range n.children {
 		var own []Record
 		own, changes = n.share(i, changes)
-		if len(own) == 0 && (len(open) == 0 || sizeOf(open) >= PageSize(w.Shape)/2) {
+		if len(own) == 0 && (len(open) == 0 || SizeOf(open) >= PageSize(w.Shape)/2) {
 			finish()
 			leaves = append(leaves, c)
 			continue
@@ -136,7 +136,7 @@ func (w *writer) rewriteLeaves(n *node, changes []Record) (leaves []child) {
 
 // paginate cuts records into the fewest pages, about evenly.
 func (w *writer) paginate(records []Record) (pages [][]Record) {
-	for left := sizeOf(records); len(records) > 0; {
+	for left := SizeOf(records); len(records) > 0; {
 		n, size := 1, records[0].Size()
 		share := left / ((left + PageSize(w.Shape) - 1) / PageSize(w.Shape))
 		for ; n < len(records) && size < share; n++ {

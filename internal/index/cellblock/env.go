@@ -40,6 +40,7 @@ const (
 	RootSplit
 	GlobalRebuild
 	PutOff
+	RecordsPutOff
 	SideFlush
 	SideRefill
 	SideLeafSplit
@@ -53,7 +54,7 @@ const (
 
 var eventNames = [NumEvents]string{
 	"interval flush", "leaf split", "band flush", "band split", "node split", "re-homing", "root split", "global rebuild",
-	"work put off", "side flush", "side refill", "side leaf split", "side node split", "side rebuild",
+	"work put off", "records put off", "side flush", "side refill", "side leaf split", "side node split", "side rebuild",
 	"unit pieces", "deletes of old entries", "multislab rebuild",
 }
 

@@ -24,6 +24,7 @@ type worker struct {
 	applied int           // chunks that it has finished since it last handed over
 	tree    interval.Tree // with those applied
 	job     *job          // for the next chunk; may be nil
+	records mover
 
 	// The share of a large commit runs on after the commit. It has all the above to itself, and the
 	// store's space, until await returns.
@@ -53,8 +54,12 @@ func shareOf(weight int64, chunks int) int64 {
 // waiting returns how many chunks of the state's backlog are still to be applied.
 func (w *worker) waiting(s *State) int { return len(s.Backlog) - w.applied }
 
-// advance does about so much work on the state's backlog. After an error the caller must roll back.
+// advance moves the records that are due, and does about so much work on the state's backlog of
+// cells. After an error the caller must roll back.
 func (w *worker) advance(s *State, work int64) error {
+	if err := w.records.advance(s); err != nil {
+		return err
+	}
 	for work > 0 && w.waiting(s) > 0 {
 		if w.job == nil {
 			if w.applied == 0 {
@@ -111,7 +116,7 @@ func (w *worker) stop() {
 // rollback returns the file's blocks, and the worker, to the last checkpoint.
 func (db *DB) rollback() {
 	db.worker.stop()
-	db.worker.applied, db.worker.failure = 0, nil
+	db.worker.applied, db.worker.records, db.worker.failure = 0, mover{}, nil
 	db.Store.Rollback()
 }
 

@@ -20,6 +20,7 @@ func (s *State) Account(env *cellblock.Env, audit *pager.Audit) {
 	s.Backlog.Blocks(env, audit.Add)
 	s.Tree.Blocks(env, audit.Add)
 	s.Catalog.Check(env, audit.Add)
+	s.recordBacklog.Check(env, audit.Add)
 }
 
 // Check verifies every checksum, the use of space, and every invariant of the trees. It

@@ -11,7 +11,7 @@ import (
 	"github.com/plumb/plumb/internal/storage/wire"
 )
 
-// One commit moves all that the log holds into the catalogue, so the log's size sets the longest wait.
+// One commit writes all that the log holds as the backlog, so the log's size sets the longest wait.
 const minLog, maxLog = 64 << 10, pager.MaxLog / 2
 
 // Commit makes the changes durable, and then visible. A small change is one record in the
@@ -24,7 +24,7 @@ func (t *Txn) Commit() error {
 		t.Rollback()
 		return err
 	}
-	if t.workBehind > 0 {
+	if t.hasWorkBehind {
 		db.worker.advanceBehind(logged, t.workBehind)
 	}
 	t.ended = true
@@ -82,7 +82,7 @@ func (t *Txn) write() (*State, error) {
 func (t *Txn) log(record []byte, cells []cellblock.Entry, records []catalog.Record) (_ *State, err error) {
 	next := t.state
 	next.addRecent(&t.db.encoder, cells, records)
-	t.workOnBacklog(0)
+	t.workOnBacklog(int64(catalog.SizeOf(records)), 0)
 	if t.Err() != nil {
 		return nil, t.Err()
 	}
@@ -102,6 +102,7 @@ func (t *Txn) checkpoint(logSize int64) (*State, error) {
 	if logSize > 0 {
 		t.spill(db.spillWork())
 	} else {
+		t.settles = true
 		t.spill(doubled(closingWork, db.worker.waiting(&t.state), 8))
 		db.worker.stop()
 		db.renewPrelude(t.env, &t.state)
@@ -111,6 +112,10 @@ func (t *Txn) checkpoint(logSize int64) (*State, error) {
 	}
 	next := t.state
 	next.Format = pager.Version
+	var err error
+	if next.recordBacklog, err = next.recordBacklog.Stored(db.Store); err != nil {
+		return nil, err
+	}
 	db.syncing.Lock()
 	defer db.syncing.Unlock()
 	if err := db.Store.Checkpoint(encodeRoot(db.Params, &next), logSize); err != nil {
@@ -124,12 +129,14 @@ func (t *Txn) checkpoint(logSize int64) (*State, error) {
 	return &next, nil
 }
 
-// checkpoint makes one with no new change. The caller holds writing.
+// checkpoint makes one with no new change, and no backlog of records. The caller holds writing.
 func (db *DB) checkpoint(logSize int64) error {
 	if err := db.Store.Broken(); err != nil {
 		return err
 	}
-	_, err := db.newTxn().checkpoint(logSize)
+	t := db.newTxn()
+	t.settles = true
+	_, err := t.checkpoint(logSize)
 	if err != nil {
 		db.rollback()
 	}

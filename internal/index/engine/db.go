@@ -162,7 +162,7 @@ func (db *DB) Now() *DB {
 }
 
 func load(db *DB, view *pager.View, kind Kind) (*DB, error) {
-	params, state, err := decodeRoot(view.Root, view.Format())
+	params, state, err := readRoot(db.Store, view)
 	if err != nil {
 		return nil, err
 	}
@@ -251,7 +251,7 @@ func (db *DB) Audit(forCopy bool) (*State, *pager.Audit, error) {
 func (db *DB) audit(forCopy bool) (*State, *pager.Audit, error) {
 	db.writing.Lock()
 	defer db.writing.Unlock()
-	if forCopy && db.isWritable() && db.Latest() != nil && db.head.Load().logEnd > 0 {
+	if forCopy && db.isWritable() && db.Latest() != nil && db.head.Load().burdensOpening() {
 		_ = db.checkpoint(db.Store.LogSize())
 	}
 	s, err := db.Acquire(0)

@@ -105,7 +105,7 @@ func (db *DB) catchUp() error {
 	next := *db.head.Load()
 	sequence := next.sequence + 1
 	if view.Root != nil {
-		_, fresh, err := decodeRoot(view.Root, view.Format())
+		_, fresh, err := readRoot(db.Store, view)
 		if err != nil {
 			return err
 		}

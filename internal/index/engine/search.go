@@ -93,7 +93,7 @@ func (s *State) Value(key *catalog.Key, sweep *catalog.Sweep) (value []byte, fou
 	for i := len(s.recentRecords) - 1; i >= 0 && !found; i-- {
 		found = s.recentRecords[i].Find(key, &r)
 	}
-	if !found {
+	if found = found || s.recordBacklog.Find(key, &r); !found {
 		found, err = s.Catalog.Find(s.Store(), key, sweep, &r)
 	}
 	if !found || r.Dead {
@@ -110,6 +110,7 @@ func (s *State) ScanRecords(shelf catalog.Shelf, yield func(catalog.Record) bool
 
 // ScanRecordsFrom is ScanRecords from a key to the end of its shelf.
 func (s *State) ScanRecordsFrom(from catalog.Key, yield func(catalog.Record) bool) error {
-	_, err := s.Catalog.ScanFrom(s.Store(), from, mergeRecords(s.recentRecords, nil), yield)
+	newer := catalog.Merge(s.recordBacklog.Records(0, math.MaxInt64), mergeRecords(s.recentRecords, nil), nil)
+	_, err := s.Catalog.ScanFrom(s.Store(), from, newer, yield)
 	return err
 }

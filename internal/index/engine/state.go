@@ -114,6 +114,8 @@ type State struct {
 	Catalog catalog.Tree
 	Format  int // the version of the file's format that its blocks have
 
+	recordBacklog catalog.Backlog // records that have not entered Catalog yet; see backlog_records.go
+
 	// The changes since the last checkpoint, oldest first: the root's buffer, kept in memory
 	// and backed by the log. Each run is over twice the size of the next, so there are few.
 	recentCells   []*cellblock.Run
@@ -137,21 +139,30 @@ func encodeRoot(p Params, s *State) []byte {
 	s.Catalog.Encode(&w)
 	s.Backlog.Encode(&w)
 	w.Uint64(p.Identity)
+	if s.recordBacklog.Len() > 0 {
+		s.recordBacklog.Ref().Encode(&w)
+	}
 	return w
 }
 
-func decodeRoot(data []byte, format int) (p Params, s *State, err error) {
-	r := wire.NewReader(data)
+// readRoot returns the state of a view's checkpoint, without its log.
+func readRoot(store *pager.Store, view *pager.View) (p Params, s *State, err error) {
+	r, format := wire.NewReader(view.Root), view.Format()
 	p.Kind, p.Block, p.FanOut, p.Epsilon, p.Disjoint = Kind(r.Byte()), r.Size(), int(r.Size()), r.Float(), r.Bool()
 	p.Plain = p.Kind == Segments
 	s = &State{Format: format, Facts: decodeFacts(&r, new(Labels)), Tree: interval.DecodeTree(&r, format), Catalog: catalog.DecodeTree(&r)}
 	if format > 1 {
 		s.Backlog, p.Identity = cellblock.DecodeBuffer(&r), r.Uint64()
 	}
+	var waiting pager.Ref
+	if format > 1 && r.Left() > 0 {
+		waiting = pager.DecodeRef(&r)
+	}
 	if !r.Done() || p.Block < MinBlock || p.Block > MaxBlock || p.FanOut < 3 {
 		return p, nil, pager.Damaged("its root is malformed")
 	}
-	return p, s, nil
+	s.recordBacklog, err = catalog.LoadBacklog(store, waiting)
+	return p, s, err
 }
 
 // addRecent lays changes over the state's: cells, each once, and records, in key order.
@@ -168,10 +179,7 @@ func (s *State) addRecent(encoder *cellblock.Encoder, cells []cellblock.Entry, r
 		}
 	}
 	if len(records) > 0 {
-		size, keep := 0, len(s.recentRecords)
-		for i := range records {
-			size += records[i].Size()
-		}
+		size, keep := catalog.SizeOf(records), len(s.recentRecords)
 		for ; keep > 0 && s.recentRecords[keep-1].Size() <= 2*size; keep-- {
 			size += s.recentRecords[keep-1].Size()
 		}
@@ -221,3 +229,6 @@ func (s *State) Store() *pager.Store { return s.db.Store }
 
 // Revision is greater for each later state that one opening of a file gives.
 func (s *State) Revision() int64 { return s.db.replaced<<40 + s.sequence }
+
+// burdensOpening reports whether a reader of the state would have to load changes into memory.
+func (s *State) burdensOpening() bool { return s.logEnd > 0 || s.recordBacklog.Len() > 0 }

@@ -29,8 +29,10 @@ type Txn struct {
 	size    int64 // of cells, records and the state's recent changes
 	owed    int64 // the weight of cells for which it has not done its share of the backlog
 
-	putsOffWork bool  // its share is to follow the commit; see advanceBehind
-	workBehind  int64 // that share
+	putsOffWork   bool  // its share is to follow the commit; see advanceBehind
+	hasWorkBehind bool  // there is such a share
+	workBehind    int64 // the cells' part of it
+	settles       bool  // it leaves no backlog of records
 
 	env      *cellblock.Env // nil until the trees are touched
 	unlogged bool           // some changes are no longer at hand for a log record
@@ -183,11 +185,11 @@ func (t *Txn) spillGathered(cells []cellblock.Entry, records []catalog.Record, e
 		count += r.Live()
 	}
 	sideBySide(count,
-		func() { s.Catalog = s.Catalog.Apply(catalogEnv, mergeRecords(recentRecords, records)) },
+		func() { t.db.worker.records.spill(catalogEnv, s, mergeRecords(recentRecords, records), !t.settles) },
 		func() { s.Backlog = t.extendBacklog(s.mergeCells(recentCells, cells)) })
 	t.env.Fail(catalogEnv.Err)
 	t.sweep.Reset()
-	t.workOnBacklog(extraWork)
+	t.workOnBacklog(0, extraWork)
 	t.db.worker.handOver(s)
 }
 
@@ -225,20 +227,22 @@ func countWithin(entries []cellblock.Entry, weight int64) (n int) {
 	return n
 }
 
-// workOnBacklog does the transaction's share, and some extra.
-func (t *Txn) workOnBacklog(extraWork int64) {
+// workOnBacklog does the share of the transaction's cells and of records of some size, and some extra.
+func (t *Txn) workOnBacklog(recordSize, extraWork int64) {
 	t.awaitWorker()
-	w := &t.db.worker
-	if chunks := w.waiting(&t.state); chunks > 0 && t.Err() == nil {
-		work := shareOf(t.owed, chunks) + extraWork
-		if t.putsOffWork {
-			t.workBehind += work
-		} else {
-			t.touchTrees()
-			t.env.Fail(w.advance(&t.state, work))
-		}
+	w, work := &t.db.worker, int64(0)
+	if chunks := w.waiting(&t.state); chunks > 0 {
+		work = shareOf(t.owed, chunks) + extraWork
 	}
 	t.owed = 0
+	switch recordsAreDue := w.records.charge(&t.state, recordSize); {
+	case work == 0 && !recordsAreDue || t.Err() != nil:
+	case t.putsOffWork:
+		t.hasWorkBehind, t.workBehind = true, t.workBehind+work
+	default:
+		t.touchTrees()
+		t.env.Fail(w.advance(&t.state, work))
+	}
 }
 
 // Rollback drops the changes. After Commit it does nothing.
