@@ -9,6 +9,7 @@ import (
 	"github.com/plumb/plumb/internal/base/fields"
 	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/index/catalog"
+	"github.com/plumb/plumb/internal/index/cellblock"
 	"github.com/plumb/plumb/internal/index/engine"
 )
 
@@ -94,6 +95,7 @@ type Batch struct {
 	ix       *Index
 	txn      *engine.Txn
 	preparer preparer
+	values   cellblock.Arena // of the records put
 	puts     int64
 	changes  Changes
 	err      error
@@ -115,7 +117,7 @@ func (b *Batch) Put(f Feature) (ID, error) {
 		return ID{}, b.err
 	}
 	for _, r := range b.preparer.records(id) {
-		r.Value = slices.Clone(r.Value)
+		r.Value = b.values.Copy(r.Value)
 		b.txn.Set(r)
 	}
 	b.ix.updates++

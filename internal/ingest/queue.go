@@ -62,7 +62,7 @@ func (q *featureQueue) fill(maps *Maps, batch int64) {
 			if !sent || c.err != nil {
 				return
 			}
-			c, bytes = chunk{}, 0
+			c, bytes = chunk{features: make([]plumb.Feature, 0, len(c.features)*9/8)}, 0
 		}
 	}
 	c.endsBatch, c.last, c.origin = true, true, maps.origin

@@ -18,15 +18,10 @@ func (s Stack) Apply(env *cellblock.Env, changes []cellblock.Entry) (Stack, int6
 	if len(old.bands) == 0 {
 		old = &node{built: old.built, bands: make([]band, 1)}
 	}
-	piles := make([][]cellblock.Entry, len(old.bands))
-	for _, e := range changes {
-		i := old.bandOf(keyOf(e.Cell))
-		piles[i] = append(piles[i], e)
-	}
+	piles := cellblock.Deal(changes, len(old.bands), func(c cell.Cell) int { return old.bandOf(keyOf(c)) })
 	n := node{built: old.built}
 	for i, b := range old.bands {
 		n.bands = append(n.bands, b.push(env, piles[i])...)
-		piles[i] = nil
 	}
 	return n.write(env)
 }
@@ -66,7 +61,8 @@ func (b band) push(env *cellblock.Env, changes []cellblock.Entry) []band {
 // flush rewrites a band with its buffer and the newer changes.
 func (b band) flush(env *cellblock.Env, changes []cellblock.Entry) []band {
 	env.Count(cellblock.BandFlush)
-	cells, fresh := cellblock.Settle(env.Take(nil, b.ref), env.Drain(b.buffer, changes))
+	changes = env.Drain(b.buffer, changes)
+	cells, fresh := cellblock.Settle(env.TakeBriefly(b.ref, len(changes)), changes)
 	cells = append(cells, slices.DeleteFunc(fresh, func(e cellblock.Entry) bool { return e.Dead })...)
 	weight, _ := cellblock.Weigh(cells)
 	switch {

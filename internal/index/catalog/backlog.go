@@ -17,12 +17,10 @@ type Backlog struct {
 func NewBacklog(records []Record) Backlog { return Backlog{page: NewPage(records)} }
 
 // Len returns the number of records.
-func (b Backlog) Len() int {
-	if b.page == nil {
-		return 0
-	}
-	return b.page.n
-}
+func (b Backlog) Len() int { return b.page.Len() }
+
+// Page returns all the records, or nil if there are none.
+func (b Backlog) Page() *Page { return b.page }
 
 // Find is Page.Find.
 func (b Backlog) Find(key *Key, r *Record) bool { return b.page != nil && b.page.Find(key, r) }

@@ -39,9 +39,10 @@ func (t Tree) check(env *cellblock.Env, lo, hi *Key, visit func(pager.Ref)) {
 
 // checkPage verifies a page whose keys are within lo and hi, and passes its records to each.
 func checkPage(env *cellblock.Env, ref pager.Ref, lo, hi *Key, visit func(pager.Ref), each func(*Record)) {
-	records, err := readPage(env.Store, ref)
+	page, err := loadPage(env.Store, ref)
 	env.Fail(err)
 	visit(ref)
+	records := Overlay([]*Page{page}, nil, nil)
 	for i := range records {
 		r := &records[i]
 		canonical := NewKey(r.Key.Shelf(), r.Key.ID())

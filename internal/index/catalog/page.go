@@ -136,6 +136,14 @@ func (p *Page) Decode(data []byte) (int, bool) {
 	return cap(data) + cap(data)/8, end == len(data)
 }
 
+// Len returns the number of records. A nil page has none.
+func (p *Page) Len() int {
+	if p == nil {
+		return 0
+	}
+	return p.n
+}
+
 // Size returns about the bytes that the page's records take, by the measure of Record.Size.
 func (p *Page) Size() int { return len(p.data) - p.offset(0) + p.n*recordOverhead }
 
@@ -200,16 +208,4 @@ func (p *Page) Find(key *Key, r *Record) bool {
 		}
 	}
 	return false
-}
-
-// Records returns all the records, which stay part of the page. A nil page has none.
-func (p *Page) Records() []Record {
-	if p == nil {
-		return nil
-	}
-	records := make([]Record, p.n)
-	for i := range records {
-		p.record(i, &records[i])
-	}
-	return records
 }

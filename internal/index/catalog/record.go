@@ -143,30 +143,3 @@ func (r *Record) tag() byte {
 	}
 	return tag
 }
-
-// Merge joins two lists in key order. It tells dropped, if that is not nil, of each older
-// record that a newer one replaces.
-func Merge(older, newer []Record, dropped func(Record)) []Record {
-	if len(older) == 0 {
-		return newer
-	}
-	if len(newer) == 0 {
-		return older
-	}
-	merged := make([]Record, 0, len(older)+len(newer))
-	for len(older) > 0 && len(newer) > 0 {
-		order := older[0].Key.Compare(&newer[0].Key)
-		if order < 0 {
-			merged, older = append(merged, older[0]), older[1:]
-			continue
-		}
-		if order == 0 {
-			if dropped != nil {
-				dropped(older[0])
-			}
-			older = older[1:]
-		}
-		merged, newer = append(merged, newer[0]), newer[1:]
-	}
-	return append(append(merged, older...), newer...)
-}

@@ -131,13 +131,13 @@ func (t Tree) ScanFrom(store *pager.Store, from Key, newer []Record, yield func(
 	if err != nil {
 		return false, err
 	}
-	for _, p := range slices.Backward(n.pending) {
-		records, err := readPage(store, p.ref)
-		if err != nil {
+	pages := make([]*Page, len(n.pending))
+	for i := range pages {
+		if pages[i], err = loadPage(store, n.pending[i].ref); err != nil {
 			return false, err
 		}
-		newer = Merge(records, newer, nil)
 	}
+	newer = Overlay(pages, newer, nil)
 	for i, c := range n.children {
 		var own []Record
 		own, newer = n.share(i, newer)
@@ -164,12 +164,7 @@ func (p *Page) scan(from *Key, newer []Record, yield func(Record) bool) (more bo
 		}
 		return true
 	}
-	return !slices.ContainsFunc(Merge(p.Records(), newer, nil), func(r Record) bool { return !pass(&r) })
-}
-
-func readPage(store *pager.Store, ref pager.Ref) ([]Record, error) {
-	page, err := loadPage(store, ref)
-	return page.Records(), err
+	return !slices.ContainsFunc(Overlay([]*Page{p}, newer, nil), func(r Record) bool { return !pass(&r) })
 }
 
 // loadPage reads past the cache. It returns nil for the zero ref.

@@ -42,11 +42,11 @@ func (w *writer) root(row []child, height int) Tree {
 }
 
 // take removes a page from the file.
-func (w *writer) take(ref pager.Ref) []Record {
-	records, err := readPage(w.Store, ref)
+func (w *writer) take(ref pager.Ref) *Page {
+	page, err := loadPage(w.Store, ref)
 	w.Fail(err)
 	w.Store.Free(ref)
-	return records
+	return page
 }
 
 func (w *writer) drop(r Record) {
@@ -67,7 +67,7 @@ func (w *writer) push(c child, height int, changes []Record) []child {
 	w.Store.Free(c.ref)
 	n, size := &node{slices.Clone(stored.pending), stored.children}, SizeOf(changes)
 	if last := len(n.pending) - 1; last >= 0 && int(n.pending[last].ref.Len)+size <= PageSize(w.Shape) {
-		changes, n.pending = Merge(w.take(n.pending[last].ref), changes, w.drop), n.pending[:last]
+		changes, n.pending = w.takePending(n.pending[last:], changes), n.pending[:last]
 	}
 	pages := w.paginate(changes)
 	if len(n.pending)+len(pages) <= pendingLimit(w.Shape, &c.first) {
@@ -76,7 +76,7 @@ func (w *writer) push(c child, height int, changes []Record) []child {
 		}
 		return []child{{c.first, cellblock.Save[node](w.Env, n.encode())}}
 	}
-	changes = Merge(w.takePending(n.pending), changes, w.drop)
+	changes = w.takePending(n.pending, changes)
 	var children []child
 	if height == 1 {
 		children = w.rewriteLeaves(n, changes)
@@ -93,14 +93,13 @@ func (w *writer) push(c child, height int, changes []Record) []child {
 	return row
 }
 
-func (w *writer) takePending(pages []pendingPage) []Record {
-	switch len(pages) {
-	case 0:
-		return nil
-	case 1:
-		return w.take(pages[0].ref)
+// takePending removes pages from the file, and returns their records with newer ones laid over them.
+func (w *writer) takePending(pending []pendingPage, newer []Record) []Record {
+	pages := make([]*Page, len(pending))
+	for i := range pending {
+		pages[i] = w.take(pending[i].ref)
 	}
-	return Merge(w.takePending(pages[:len(pages)/2]), w.takePending(pages[len(pages)/2:]), w.drop)
+	return Overlay(pages, newer, w.drop)
 }
 
 // rewriteLeaves applies changes to a node's leaves. Neighbours that change are packed
@@ -108,11 +107,14 @@ func (w *writer) takePending(pages []pendingPage) []Record {
 func (w *writer) rewriteLeaves(n *node, changes []Record) (leaves []child) {
 	open := w.open[:0]
 	defer func() { w.open = open }()
+	write := func(records []Record) {
+		key := records[0].Key
+		key.text = slices.Clone(key.text)
+		leaves = append(leaves, child{key, w.writePage(records)})
+	}
 	finish := func() {
 		for _, records := range w.paginate(open) {
-			key := records[0].Key
-			key.text = slices.Clone(key.text)
-			leaves = append(leaves, child{key, w.writePage(records)})
+			write(records)
 		}
 		open = open[:0]
 	}
@@ -124,11 +126,14 @@ func (w *writer) rewriteLeaves(n *node, changes []Record) (leaves []child) {
 			leaves = append(leaves, c)
 			continue
 		}
-		for _, r := range Merge(w.take(c.ref), own, w.drop) {
-			if !r.Dead {
-				open = append(open, r)
-			}
+		open = slices.DeleteFunc(w.take(c.ref).appendMerged(open, own, w.drop), func(r Record) bool { return r.Dead })
+		rest := open
+		for size := SizeOf(rest); size > 2*PageSize(w.Shape); { // the last two are to share what is left evenly
+			full := rest[:countWithin(rest, PageSize(w.Shape))]
+			write(full)
+			rest, size = rest[len(full):], size-SizeOf(full)
 		}
+		open = open[:copy(open, rest)]
 	}
 	finish()
 	return leaves
@@ -137,14 +142,18 @@ func (w *writer) rewriteLeaves(n *node, changes []Record) (leaves []child) {
 // paginate cuts records into the fewest pages, about evenly.
 func (w *writer) paginate(records []Record) (pages [][]Record) {
 	for left := SizeOf(records); len(records) > 0; {
-		n, size := 1, records[0].Size()
-		share := left / ((left + PageSize(w.Shape) - 1) / PageSize(w.Shape))
-		for ; n < len(records) && size < share; n++ {
-			size += records[n].Size()
-		}
-		pages, records, left = append(pages, records[:n]), records[n:], left-size
+		page := records[:countWithin(records, left/((left+PageSize(w.Shape)-1)/PageSize(w.Shape)))]
+		pages, records, left = append(pages, page), records[len(page):], left-SizeOf(page)
 	}
 	return pages
+}
+
+// countWithin returns how many of the first records it takes to reach a size, or all.
+func countWithin(records []Record, size int) (n int) {
+	for ; n < len(records) && size > 0; n++ {
+		size -= records[n].Size()
+	}
+	return n
 }
 
 func (w *writer) writePage(records []Record) pager.Ref {

@@ -58,7 +58,8 @@ func (e *Env) Drain(b Buffer, newer []Entry) []Entry {
 	if len(b) == 0 {
 		return newer
 	}
-	var all []Entry
+	live, dead := b.Weigh()
+	all := make([]Entry, 0, len(newer)+int((live+dead)/SegmentWeight))
 	for _, c := range b {
 		all = e.Take(all, c.Ref)
 	}

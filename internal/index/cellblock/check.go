@@ -23,7 +23,7 @@ func (e *Env) CheckRun(ref pager.Ref, walls []float64) []Entry {
 	if r == nil {
 		return nil
 	}
-	body := e.readBody(r)
+	body := e.readBody(r, new([]byte))
 	if e.Failed() {
 		return nil
 	}

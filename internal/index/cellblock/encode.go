@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/storage/extsort"
 	"github.com/plumb/plumb/internal/storage/pager"
@@ -28,7 +29,7 @@ type Encoder struct {
 
 // Measure returns a bound for each live entry, valid until the encoder's next call.
 func (e *Encoder) Measure(entries []Entry, layout Layout) []cell.Bound {
-	e.bounds = e.bounds[:0]
+	e.bounds = slices.Grow(e.bounds[:0], len(entries))
 	for _, entry := range entries {
 		if entry.Dead {
 			continue
@@ -72,7 +73,12 @@ func (e *Encoder) head(body pager.Ref) []byte {
 
 // encode makes a head and a body, and returns a bound around the live cells.
 func (e *Encoder) encode(entries []Entry, layout Layout) cell.Bound {
-	e.live, e.dead = e.live[:0], e.dead[:0]
+	dead, size := 0, 0
+	for _, entry := range entries {
+		dead, size = dead+base.Bit(entry.Dead), size+len(entry.Cell)+boxSize+offsetSize
+	}
+	e.live, e.dead = slices.Grow(e.live[:0], len(entries)-dead), slices.Grow(e.dead[:0], dead)
+	e.arranger.items = slices.Grow(e.arranger.items, len(entries)-dead)
 	for _, entry := range entries {
 		if entry.Dead {
 			e.dead = append(e.dead, entry.Cell)
@@ -93,7 +99,7 @@ func (e *Encoder) encode(entries []Entry, layout Layout) cell.Bound {
 	r.liveTiles, r.allTiles = len(liveEnds), len(liveEnds)+len(e.deadEnds)
 	e.startHead()
 
-	e.body, e.tileBounds = e.body[:0], e.tileBounds[:0]
+	e.body, e.tileBounds = slices.Grow(e.body[:0], size+offsetSize*r.allTiles), slices.Grow(e.tileBounds[:0], r.liveTiles)
 	from := 0
 	for i, to := range liveEnds {
 		e.addLiveTile(i, order[from:to])
@@ -124,7 +130,7 @@ func (e *Encoder) chooseOrigin() {
 
 // sortTombstones orders them by checksum, and finds where their tiles end.
 func (e *Encoder) sortTombstones() {
-	e.sums, e.deadEnds = e.sums[:0], e.deadEnds[:0]
+	e.sums, e.deadEnds = slices.Grow(e.sums[:0], len(e.dead)), e.deadEnds[:0]
 	for i, c := range e.dead {
 		e.sums = append(e.sums, extsort.Pair{Key: uint64(pager.Checksum(c)), At: uint64(i)})
 	}

@@ -150,3 +150,21 @@ func (a *Arena) Copy(c cell.Cell) cell.Cell {
 	a.slab = append(a.slab, c...)
 	return a.slab[len(a.slab)-len(c) : len(a.slab) : len(a.slab)]
 }
+
+// Deal sorts entries into so many piles, by a function that is called once for each, and keeps their
+// order within a pile. The piles share one allocation.
+func Deal(entries []Entry, count int, pileOf func(cell.Cell) int) [][]Entry {
+	places, sizes := make([]int32, len(entries)), make([]int, count)
+	for i, e := range entries {
+		places[i] = int32(pileOf(e.Cell))
+		sizes[places[i]]++
+	}
+	piles, room := make([][]Entry, count), make([]Entry, len(entries))
+	for i, size := range sizes {
+		piles[i], room = room[:0:size], room[size:]
+	}
+	for i, e := range entries {
+		piles[places[i]] = append(piles[places[i]], e)
+	}
+	return piles
+}

@@ -3,6 +3,7 @@ package cellblock
 import (
 	"context"
 	"math"
+	"slices"
 	"sync/atomic"
 
 	"github.com/plumb/plumb/internal/geom/cell"
@@ -79,6 +80,9 @@ type Env struct {
 
 	Encoder Encoder
 	block   []byte
+	// Memory for TakeBriefly.
+	taken     []Entry
+	takenBody []byte
 }
 
 // Fail records err, if it is the first failure.
@@ -129,12 +133,14 @@ func (e *Env) writeBlock(data []byte) pager.Ref {
 }
 
 // Read appends the entries of a run, if ref names one.
-func (e *Env) Read(dst []Entry, ref pager.Ref) []Entry {
+func (e *Env) Read(dst []Entry, ref pager.Ref) []Entry { return e.read(dst, ref, new([]byte)) }
+
+func (e *Env) read(dst []Entry, ref pager.Ref, memory *[]byte) []Entry {
 	r := Open[Run](e, ref)
 	if r == nil {
 		return dst
 	}
-	body := e.readBody(r)
+	body := e.readBody(r, memory)
 	if e.Failed() {
 		return dst
 	}
@@ -145,14 +151,15 @@ func (e *Env) Read(dst []Entry, ref pager.Ref) []Entry {
 	return all
 }
 
-// readBody returns a run's body in memory of its own.
-func (e *Env) readBody(r *Run) []byte {
+// readBody returns a run's body: in its head, or else in some memory that it may grow.
+func (e *Env) readBody(r *Run, memory *[]byte) []byte {
 	if r.body.IsZero() {
 		return r.whole
 	}
-	body, err := e.Store.Read(r.body, nil)
+	body, err := e.Store.Read(r.body, *memory)
 	e.Fail(err)
 	e.pace(len(body))
+	*memory = body
 	return body
 }
 
@@ -161,6 +168,14 @@ func (e *Env) Take(dst []Entry, ref pager.Ref) []Entry {
 	dst = e.Read(dst, ref)
 	e.Free(ref)
 	return dst
+}
+
+// TakeBriefly is Take for a run that is about to be written again. The entries are valid until the next
+// call, and have room for so many more.
+func (e *Env) TakeBriefly(ref pager.Ref, more int) []Entry {
+	e.taken = slices.Grow(e.read(e.taken[:0], ref, &e.takenBody), more)
+	e.Free(ref)
+	return e.taken
 }
 
 // Free gives up the blocks of a run, if ref names one.

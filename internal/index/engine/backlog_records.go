@@ -50,15 +50,19 @@ func (m *mover) advance(s *State) error {
 }
 
 // spill gives the finished work to a state that is on its way to a checkpoint. What is left, and
-// some newer records, become its backlog if they may wait and are neither few nor too many.
-func (m *mover) spill(env *cellblock.Env, s *State, newer []catalog.Record, mayWait bool) {
-	if m.moved == 0 && len(newer) == 0 && mayWait {
+// the recent and the newer records, become its backlog if they may wait and are neither few nor too many.
+func (m *mover) spill(env *cellblock.Env, s *State, recent []*catalog.Page, newer []catalog.Record, mayWait bool) {
+	if m.moved == 0 && len(recent)+len(newer) == 0 && mayWait {
 		return
 	}
+	left := s.recordBacklog.Page()
 	if m.moved > 0 {
-		s.Catalog = m.tree
+		s.Catalog, left = m.tree, nil
+		if records := s.recordBacklog.Records(m.moved, math.MaxInt64); len(records) > 0 {
+			left = catalog.NewPage(records)
+		}
 	}
-	records := catalog.Merge(s.recordBacklog.Records(m.moved, math.MaxInt64), newer, nil)
+	records := catalog.Overlay(append([]*catalog.Page{left}, recent...), newer, nil)
 	env.Store.Free(s.recordBacklog.Ref())
 	*m, s.recordBacklog = mover{}, catalog.Backlog{}
 	if size := int64(catalog.SizeOf(records)); mayWait && s.db.recordStep() < size && size <= s.db.maxRecordBacklog() {

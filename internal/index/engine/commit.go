@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"slices"
 	"time"
 
 	"github.com/plumb/plumb/internal/geom/cell"
@@ -55,7 +54,7 @@ func (t *Txn) write() (*State, error) {
 	db, before := t.db, t.db.head.Load()
 	logSize := db.Store.LogSize()
 	if !t.unlogged {
-		if len(t.cells) == 0 && len(t.records) == 0 && t.Facts == before.Facts {
+		if len(t.cells) == 0 && t.records.Len() == 0 && t.Facts == before.Facts {
 			return before, nil
 		}
 		cells, records := t.gathered()
@@ -163,8 +162,11 @@ func (db *DB) awaitDurable(s *State) error {
 }
 
 func encodeCommit(f *Facts, previous *Labels, cells []cellblock.Entry, records []catalog.Record) []byte {
-	live, dead := cellblock.Weigh(cells)
-	w := make(wire.Writer, 0, 128+2*(live+dead)) // as a rule the records are smaller than their cells
+	size := 128 + catalog.SizeOf(records)
+	for _, e := range cells {
+		size += 3 + len(e.Cell)
+	}
+	w := make(wire.Writer, 0, size)
 	f.encode(&w, previous)
 	w.Count(len(cells))
 	for _, e := range cells {
@@ -181,7 +183,7 @@ func encodeCommit(f *Facts, previous *Labels, cells []cellblock.Entry, records [
 // replay lays commits from the log over the state, in memory. That gives it a new sequence.
 func (s *State) replay(commits [][]byte, sequence int64) error {
 	var cells []cellblock.Entry
-	var records []catalog.Record
+	var records catalog.Set
 	for _, commit := range commits {
 		r := wire.NewReader(commit)
 		s.Facts = decodeFacts(&r, s.Labels)
@@ -193,18 +195,16 @@ func (s *State) replay(commits [][]byte, sequence int64) error {
 			}
 		}
 		for range r.Count() {
-			records = append(records, catalog.Record{})
-			records[len(records)-1].Decode(&r)
+			var record catalog.Record
+			record.Decode(&r)
+			records.Put(record)
 		}
 		if !r.Done() {
 			return pager.Damaged("a record of its log is malformed")
 		}
 	}
-	slices.Reverse(records) // the newest of each key is then the first, which is the one kept
-	slices.SortStableFunc(records, func(a, b catalog.Record) int { return a.Key.Compare(&b.Key) })
-	records = slices.CompactFunc(records, func(a, b catalog.Record) bool { return a.Key.Compare(&b.Key) == 0 })
 	cells, s.sequence = s.condense(cells), sequence
 	s.db.Grid.Spoil(sequence, cells)
-	s.addRecent(new(cellblock.Encoder), cells, records)
+	s.addRecent(new(cellblock.Encoder), cells, records.Drain())
 	return nil
 }

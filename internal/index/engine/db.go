@@ -105,6 +105,8 @@ type DB struct {
 	durable  int64             // the sequence of current; guarded by syncing
 	encoder  cellblock.Encoder // for the changes in memory
 	worker   worker
+
+	lastCells, lastRecords int // see maxForeseen; guarded by writing
 }
 
 // OpenReader opens an index read-only. If it has a log, that is replayed into memory.

@@ -110,7 +110,7 @@ func (s *State) ScanRecords(shelf catalog.Shelf, yield func(catalog.Record) bool
 
 // ScanRecordsFrom is ScanRecords from a key to the end of its shelf.
 func (s *State) ScanRecordsFrom(from catalog.Key, yield func(catalog.Record) bool) error {
-	newer := catalog.Merge(s.recordBacklog.Records(0, math.MaxInt64), mergeRecords(s.recentRecords, nil), nil)
+	newer := catalog.Overlay(append([]*catalog.Page{s.recordBacklog.Page()}, s.recentRecords...), nil, nil)
 	_, err := s.Catalog.ScanFrom(s.Store(), from, newer, yield)
 	return err
 }

@@ -183,7 +183,7 @@ func (s *State) addRecent(encoder *cellblock.Encoder, cells []cellblock.Entry, r
 		for ; keep > 0 && s.recentRecords[keep-1].Size() <= 2*size; keep-- {
 			size += s.recentRecords[keep-1].Size()
 		}
-		s.recentRecords = append(slices.Clone(s.recentRecords[:keep]), catalog.NewPage(mergeRecords(s.recentRecords[keep:], records)))
+		s.recentRecords = append(slices.Clone(s.recentRecords[:keep]), catalog.NewPage(catalog.Overlay(s.recentRecords[keep:], records, nil)))
 	}
 }
 
@@ -211,17 +211,15 @@ func (s *State) mergeCells(older []*cellblock.Run, newer []cellblock.Entry) (all
 	if len(older) == 0 {
 		return newer
 	}
+	count := len(newer)
+	for _, r := range older {
+		count += r.Len()
+	}
+	all = make([]cellblock.Entry, 0, count)
 	for _, r := range older {
 		all = r.AppendEntries(all)
 	}
 	return s.condense(append(all, newer...))
-}
-
-func mergeRecords(older []*catalog.Page, newer []catalog.Record) []catalog.Record {
-	for _, p := range slices.Backward(older) {
-		newer = catalog.Merge(p.Records(), newer, nil)
-	}
-	return newer
 }
 
 // Store returns where the state's blocks are.

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"maps"
 	"slices"
 	"sync"
 	"time"
@@ -23,7 +22,7 @@ type Txn struct {
 	db      *DB
 	state   State // without the changes below
 	cells   []cellblock.Entry
-	records map[recordKey]catalog.Record
+	records catalog.Set
 	arena   cellblock.Arena
 	sweep   catalog.Sweep
 	size    int64 // of cells, records and the state's recent changes
@@ -39,14 +38,6 @@ type Txn struct {
 	waited   time.Duration
 	ended    bool
 }
-
-type recordKey struct {
-	text  string
-	n     int64
-	shelf catalog.Shelf
-}
-
-func keyOf(k catalog.Key) recordKey { return recordKey{string(k.ID().Text), k.ID().Int, k.Shelf()} }
 
 // Begin starts a transaction, once the one before has been logged.
 func (db *DB) Begin() (*Txn, error) {
@@ -90,6 +81,9 @@ func (t *Txn) Err() error {
 // there, but for repeats since the last Set: a feature may have the same cell twice.
 func (t *Txn) Change(c cell.Cell, dead bool) {
 	t.Steps = t.Steps || !dead && c.HasSteps()
+	if t.cells == nil {
+		t.cells = make([]cellblock.Entry, 0, t.db.lastCells)
+	}
 	t.cells = append(t.cells, cellblock.Entry{Cell: t.arena.Copy(c), Dead: dead})
 	t.size, t.owed = t.size+cellblock.Weight(c), t.owed+cellblock.Weight(c)
 	if t.db.Kind == Segments {
@@ -99,10 +93,10 @@ func (t *Txn) Change(c cell.Cell, dead bool) {
 
 // Set takes in a record of the catalogue, and keeps its bytes.
 func (t *Txn) Set(r catalog.Record) {
-	if t.records == nil {
-		t.records = map[recordKey]catalog.Record{}
+	if t.records.Len() == 0 {
+		t.records.Grow(t.db.lastRecords)
 	}
-	t.records[keyOf(r.Key)] = r
+	t.records.Put(r)
 	t.size += int64(r.Size()) + 32
 	t.spillIfFull()
 }
@@ -120,24 +114,28 @@ func (t *Txn) Value(key catalog.Key) (value []byte, found bool, err error) {
 	if err := t.Err(); err != nil {
 		return nil, false, err
 	}
-	if r, ok := t.records[keyOf(key)]; ok {
+	if r := t.records.Get(&key); r != nil {
 		return r.Value, !r.Dead, nil
 	}
 	return t.state.Value(&key, &t.sweep)
 }
 
+// A transaction starts with room for as many changes as the last had, up to maxForeseen.
+const maxForeseen = 1 << 12
+
 // gathered empties the transaction's memory, and returns one change for each cell and key.
 func (t *Txn) gathered() (cells []cellblock.Entry, records []catalog.Record) {
-	cells = t.state.condense(t.cells)
-	records = slices.AppendSeq(make([]catalog.Record, 0, len(t.records)), maps.Values(t.records))
-	slices.SortFunc(records, func(a, b catalog.Record) int { return a.Key.Compare(&b.Key) })
-	t.cells, t.records, t.state.Facts = nil, nil, t.Facts
+	if len(t.cells) > 0 {
+		t.db.lastCells, t.db.lastRecords = min(len(t.cells), maxForeseen), min(t.records.Len(), maxForeseen)
+	}
+	cells, records = t.state.condense(t.cells), t.records.Drain()
+	t.cells, t.state.Facts = nil, t.Facts
 	return cells, records
 }
 
 // View returns the state with the changes so far. It is valid until the next change.
 func (t *Txn) View() (*State, error) {
-	if len(t.cells) > 0 || len(t.records) > 0 {
+	if len(t.cells) > 0 || t.records.Len() > 0 {
 		cells, records := t.gathered()
 		t.state.addRecent(&t.db.encoder, cells, records)
 		t.unlogged = true
@@ -185,7 +183,7 @@ func (t *Txn) spillGathered(cells []cellblock.Entry, records []catalog.Record, e
 		count += r.Live()
 	}
 	sideBySide(count,
-		func() { t.db.worker.records.spill(catalogEnv, s, mergeRecords(recentRecords, records), !t.settles) },
+		func() { t.db.worker.records.spill(catalogEnv, s, recentRecords, records, !t.settles) },
 		func() { s.Backlog = t.extendBacklog(s.mergeCells(recentCells, cells)) })
 	t.env.Fail(catalogEnv.Err)
 	t.sweep.Reset()

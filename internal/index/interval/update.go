@@ -3,6 +3,7 @@ package interval
 import (
 	"slices"
 
+	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/index/cellblock"
 	"github.com/plumb/plumb/internal/storage/extsort"
 )
@@ -93,15 +94,17 @@ func (w writer) flush(l link, changes []cellblock.Entry, risen *spool) row {
 	w.Store.Free(l.ref)
 	n := &node{edges: stored.edges, slabs: slices.Clone(stored.slabs), middle: stored.middle}
 
-	const child = middle // a slab's last pile is for its child
-	piles := make([][numKinds + 1][]cellblock.Entry, len(n.slabs))
+	dealt := cellblock.Deal(changes, len(n.slabs)+1, func(c cell.Cell) int { // the last pile is for the node itself
+		if at := n.place(c.Range()); !at.touchesWall() {
+			return at.last
+		}
+		return len(n.slabs)
+	})
+	piles := make([][numKinds][]cellblock.Entry, len(n.slabs))
 	var spanning []cellblock.Entry
 	var room [3]address
-	for _, e := range changes {
+	for _, e := range dealt[len(n.slabs)] {
 		at := n.place(e.Cell.Range())
-		if !at.touchesWall() {
-			piles[at.last][child] = append(piles[at.last][child], e)
-		}
 		for _, a := range n.addresses(at, &room) {
 			if a.kind == middle {
 				spanning = append(spanning, e)
@@ -118,8 +121,8 @@ func (w writer) flush(l link, changes []cellblock.Entry, risen *spool) row {
 		for k := range numKinds {
 			s.parts[k] = s.parts[k].Apply(w.Env, n.frame(i, k), piles[i][k])
 		}
-		rows[i] = w.push(s.child, piles[i][child], below)
-		piles[i] = [numKinds + 1][]cellblock.Entry{}
+		rows[i] = w.push(s.child, dealt[i], below)
+		piles[i] = [numKinds][]cellblock.Entry{}
 	}
 	return w.settle(n, l.height, rows, below, risen)
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/geom/exact"
@@ -201,6 +202,22 @@ func (w writer) sorted(cells []cellblock.Entry) []cellblock.Entry {
 		}
 	}
 	return out
+}
+
+// inserted returns cells of one lane, which are in order, with others among them. A few others are
+// placed by binary search, which spares decoding the rest.
+func (w writer) inserted(cells, others []cellblock.Entry) []cellblock.Entry {
+	end := len(cells)
+	cells = append(cells, others...)
+	if 32*len(others) > end {
+		return w.sorted(cells)
+	}
+	for i, e := range slices.Backward(w.sorted(others)) {
+		at := sort.Search(end, func(at int) bool { return w.Compare(cells[at].Cell, e.Cell, 0) > 0 })
+		copy(cells[at+i+1:], cells[at:end])
+		cells[at+i], end = e, at
+	}
+	return cells
 }
 
 // reachUnder returns the farthest reach of a cell under a link.

@@ -96,13 +96,15 @@ func (w writer) flush(c child, changes []cellblock.Entry, want []int64) (parts [
 }
 
 func (w writer) flushLeaf(l link, changes []cellblock.Entry, want []int64) (parts []child, taken []cellblock.Entry) {
-	cells, fresh := cellblock.Settle(w.Take(nil, l.ref), changes)
+	cells, fresh := cellblock.Settle(w.TakeBriefly(l.ref, len(changes)), changes)
 	fresh = slices.DeleteFunc(fresh, func(e cellblock.Entry) bool { return e.Dead })
-	if len(fresh) > 0 {
-		cells = w.sorted(append(cells, fresh...))
-	}
+	cells = w.inserted(cells, fresh)
 	if want != nil {
 		taken, cells = w.takeFarthest(cells, want)
+		var arena cellblock.Arena
+		for i := range taken {
+			taken[i].Cell = arena.Copy(taken[i].Cell)
+		}
 	}
 	weight, _ := cellblock.Weigh(cells)
 	n := int64(1)
