@@ -1,7 +1,9 @@
 package ingest
 
 import (
+	"cmp"
 	"context"
+	"sync"
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile"
@@ -15,6 +17,7 @@ type PutOptions struct {
 	// Memory is about how many bytes of features are held outside the index.
 	Memory int64
 	// Committed, if not nil, is called as each change is durable, with the features so far.
+	// The next change waits for it, so it must not wait for the index.
 	Committed func(features int64) error
 }
 
@@ -53,19 +56,8 @@ func (m *Maps) Put(ctx context.Context, ix *plumb.Index, opts PutOptions) (PutSu
 	p.queue = startQueue(ctx, m, opts.Batch, opts.Memory/2)
 	defer p.queue.stop()
 
-	for {
-		first, err := p.queue.take() // before the change begins, so that a wait on a pipe holds nothing up
-		if err != nil || first.last && len(first.features) == 0 {
-			return p.summary, err
-		}
-		end, err := p.commit(first)
-		if err == nil && opts.Committed != nil {
-			err = opts.Committed(p.summary.Features)
-		}
-		if err != nil || end.last {
-			return p.summary, m.placeRefusal(err)
-		}
-	}
+	err := p.commitAll(opts.Committed)
+	return p.summary, m.placeRefusal(err)
 }
 
 func (m *Maps) beginPut(index plumb.Info, opts PutOptions) {
@@ -73,27 +65,62 @@ func (m *Maps) beginPut(index plumb.Info, opts PutOptions) {
 	m.origin, m.crsHolder, m.ids = index.Origin, opts.IndexName, idSourceOf(index.Origin)
 }
 
-// commit makes one change, of a chunk and those after it. It returns the chunk that ended it.
-func (p *putter) commit(first chunk) (end chunk, err error) {
-	p.moved = 0
-	did, err := p.ix.Update(func(b *plumb.Batch) (err error) {
+// commitAll makes change after change. Each is gathered while the one before is on its way to the
+// disk, but is not written until that one has been reported. So a crash leaves at most one unreported.
+func (p *putter) commitAll(committed func(features int64) error) error {
+	previous := func() error { return nil } // waits for the change before
+	for {
+		first, err := p.queue.take() // before the change begins, so that a wait on a pipe holds nothing up
+		if err != nil || first.last && len(first.features) == 0 {
+			return cmp.Or(previous(), err)
+		}
+		before, goesOn, done := previous, make(chan bool, 2), make(chan error, 1)
+		go func() {
+			err := p.commit(first, before, goesOn)
+			if err == nil && committed != nil {
+				err = committed(p.summary.Features)
+			}
+			if err != nil {
+				p.queue.cancel()
+			}
+			goesOn <- false // in case it failed sooner
+			done <- err
+		}()
+		previous = sync.OnceValue(func() error { return <-done })
+		if !<-goesOn {
+			return cmp.Or(before(), previous())
+		}
+	}
+}
+
+// commit makes one change, of a chunk and those after it. Once it has gathered them, and the
+// change before has ended well, it tells goesOn whether there is more input.
+func (p *putter) commit(first chunk, before func() error, goesOn chan<- bool) error {
+	var features, moved int64
+	did, err := p.ix.Update(func(b *plumb.Batch) error {
+		p.moved = 0
 		c := change{batch: b, unnamed: p.unnamed}
-		end, err = p.putChunks(c, first)
+		end, err := p.putChunks(c, first)
 		if err != nil {
 			return err
 		}
 		if p.before.Features == 0 {
 			b.SetOrigin(originOfFirstPut(p.before.Origin, end.origin))
 		}
-		return c.finish(func(_ int64, id plumb.ID) { p.given.add(id) })
+		if err := cmp.Or(c.finish(func(_ int64, id plumb.ID) { p.given.add(id) }), before()); err != nil {
+			return err
+		}
+		features, moved = p.position, p.moved
+		goesOn <- !end.last
+		return nil
 	})
 	if err != nil {
-		return end, err
+		return err
 	}
-	p.summary.Features = p.position
+	p.summary.Features = features
 	p.summary.Added += did.Added
-	p.summary.Replaced += did.Replaced - p.moved // the batch takes a move for a replacement
-	return end, nil
+	p.summary.Replaced += did.Replaced - moved // the batch takes a move for a replacement
+	return nil
 }
 
 func (p *putter) putChunks(c change, next chunk) (end chunk, err error) {

@@ -203,7 +203,7 @@ func (s *State) replay(commits [][]byte, sequence int64) error {
 			return pager.Damaged("a record of its log is malformed")
 		}
 	}
-	cells, s.sequence = s.condense(cells), sequence
+	cells, s.sequence = s.db.condense(cells, s.Format), sequence
 	s.db.Grid.Spoil(sequence, cells)
 	s.addRecent(new(cellblock.Encoder), cells, records.Drain())
 	return nil

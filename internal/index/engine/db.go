@@ -85,6 +85,7 @@ type DB struct {
 
 	Commits, Checkpoints atomic.Int64
 	longestWait          atomic.Int64
+	searchesRecent       atomic.Bool // see recentCells
 
 	file     pager.File            // nil if read-only
 	fileSize int64                 // when it was opened

@@ -223,7 +223,7 @@ func TestSmallCommitsLeaveFewRunsInMemory(t *testing.T) {
 		txn.Change(c, false)
 		txn.Set(catalog.Record{Key: recordKeyOf(id), Value: c})
 		must(0, txn.Commit())
-		most = max(most, len(db.Latest().recentCells), len(db.Latest().recentRecords))
+		most = max(most, len(db.Latest().recentCells.searchable()), len(db.Latest().recentRecords))
 	}
 	if most < 2 || most > 11 {
 		t.Errorf("2,000 commits left up to %d runs", most)

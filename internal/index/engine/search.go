@@ -17,21 +17,19 @@ func (s *State) DB() *DB { return s.db }
 
 // WithOnly returns a state for searches alone, which has just the given cells, in memory.
 func (s *State) WithOnly(cells []cellblock.Entry) *State {
-	only := &State{Facts: s.Facts, Format: s.Format, db: s.db}
-	if len(cells) > 0 {
-		only.recentCells = []*cellblock.Run{new(cellblock.Encoder).InMemory(cellblock.Newest(cells))}
-	}
-	return only
+	runs := withRun(nil, new(cellblock.Encoder), cellblock.Newest(cells))
+	return &State{Facts: s.Facts, Format: s.Format, db: s.db, recentCells: recentCells{runs: runs}}
 }
 
 // Search runs a probe that has been started.
 func (s *State) Search(p *cellblock.Probe) error {
 	p.Guided, p.Steps = s.db.Disjoint && !s.db.Unguided && p.Visit == nil, s.Steps
-	if p.Trace != nil && len(s.recentCells)+len(s.Backlog) > 0 {
+	recent := s.recentCells.searchable()
+	if p.Trace != nil && len(recent)+len(s.Backlog) > 0 {
 		p.Trace.Enter("recent", 0, math.Inf(-1), math.Inf(1))
 	}
-	for i := len(s.recentCells) - 1; i >= 0; i-- {
-		p.Search(s.recentCells[i])
+	for i := len(recent) - 1; i >= 0; i-- {
+		p.Search(recent[i])
 	}
 	p.Buffer(s.Backlog)
 	s.Tree.Search(p)
@@ -44,7 +42,7 @@ func (s *State) Search(p *cellblock.Probe) error {
 func (s *State) Locate(b *cellblock.Batch, points []cell.Point, x0, x1 float64) error {
 	list := b.Start(s.Store(), points)
 	b.Guided, b.Steps = s.db.Disjoint, s.Steps
-	for _, r := range slices.Backward(s.recentCells) {
+	for _, r := range slices.Backward(s.recentCells.searchable()) {
 		b.Search(r, list)
 	}
 	b.Buffer(s.Backlog, list)
@@ -60,7 +58,7 @@ func (s *State) Grain(near cell.Point, x0, x1 float64, strips int) (wall float64
 
 // Approach runs a search for the nearest cells that has been started.
 func (s *State) Approach(a *cellblock.Approach) error {
-	for _, r := range slices.Backward(s.recentCells) {
+	for _, r := range slices.Backward(s.recentCells.searchable()) {
 		a.Search(r)
 	}
 	a.Buffer(s.Backlog)
@@ -78,7 +76,7 @@ func (s *State) ScanCells(env *cellblock.Env, visit func(cell.Cell)) {
 func (s *State) scanStored(env *cellblock.Env, visit func(cell.Cell)) {
 	env.Scan(func(p *cellblock.Probe) {
 		p.Visit = func(c cell.Cell) { visit(c); p.Fail(env.Err) }
-		for _, r := range slices.Backward(s.recentCells) {
+		for _, r := range slices.Backward(s.recentCells.searchable()) {
 			p.Search(r)
 		}
 		p.Buffer(s.Backlog)

@@ -5,7 +5,6 @@ package engine
 
 import (
 	"math"
-	"slices"
 
 	"github.com/paulmach/orb"
 
@@ -116,10 +115,9 @@ type State struct {
 
 	recordBacklog catalog.Backlog // records that have not entered Catalog yet; see backlog_records.go
 
-	// The changes since the last checkpoint, oldest first: the root's buffer, kept in memory
-	// and backed by the log. Each run is over twice the size of the next, so there are few.
-	recentCells   []*cellblock.Run
-	recentRecords []*catalog.Page
+	// The changes since the last checkpoint; see recent.go.
+	recentCells   recentCells
+	recentRecords []*catalog.Page // oldest first
 
 	db       *DB
 	epoch    *pager.Epoch
@@ -163,63 +161,6 @@ func readRoot(store *pager.Store, view *pager.View) (p Params, s *State, err err
 	}
 	s.recordBacklog, err = catalog.LoadBacklog(store, waiting)
 	return p, s, err
-}
-
-// addRecent lays changes over the state's: cells, each once, and records, in key order.
-func (s *State) addRecent(encoder *cellblock.Encoder, cells []cellblock.Entry, records []catalog.Record) {
-	if len(cells) > 0 {
-		count, keep := len(cells), len(s.recentCells) // not bytes, since most of a small run's are its head
-		for ; keep > 0 && s.recentCells[keep-1].Len() <= 2*count; keep-- {
-			count += s.recentCells[keep-1].Len()
-		}
-		cells = s.mergeCells(s.recentCells[keep:], cells)
-		s.recentCells = slices.Clone(s.recentCells[:keep])
-		if len(cells) > 0 {
-			s.recentCells = append(s.recentCells, encoder.InMemory(cells))
-		}
-	}
-	if len(records) > 0 {
-		size, keep := catalog.SizeOf(records), len(s.recentRecords)
-		for ; keep > 0 && s.recentRecords[keep-1].Size() <= 2*size; keep-- {
-			size += s.recentRecords[keep-1].Size()
-		}
-		s.recentRecords = append(slices.Clone(s.recentRecords[:keep]), catalog.NewPage(catalog.Overlay(s.recentRecords[keep:], records, nil)))
-	}
-}
-
-func (s *State) recentSize() (size int64) {
-	for _, r := range s.recentCells {
-		size += int64(r.Size())
-	}
-	for _, p := range s.recentRecords {
-		size += int64(p.Size())
-	}
-	return size
-}
-
-// condense keeps at most one entry for each cell, in place. The catalogue makes the changes to
-// features exact, so a cell that comes and goes while in memory leaves no trace. Segments are
-// inserted and deleted blindly, and the log of format 1 may insert a cell that is there.
-func (s *State) condense(entries []cellblock.Entry) []cellblock.Entry {
-	if s.db.Kind == Features && s.Format > 1 {
-		return cellblock.Net(entries)
-	}
-	return cellblock.Newest(entries)
-}
-
-func (s *State) mergeCells(older []*cellblock.Run, newer []cellblock.Entry) (all []cellblock.Entry) {
-	if len(older) == 0 {
-		return newer
-	}
-	count := len(newer)
-	for _, r := range older {
-		count += r.Len()
-	}
-	all = make([]cellblock.Entry, 0, count)
-	for _, r := range older {
-		all = r.AppendEntries(all)
-	}
-	return s.condense(append(all, newer...))
 }
 
 // Store returns where the state's blocks are.

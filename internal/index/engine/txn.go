@@ -128,7 +128,7 @@ func (t *Txn) gathered() (cells []cellblock.Entry, records []catalog.Record) {
 	if len(t.cells) > 0 {
 		t.db.lastCells, t.db.lastRecords = min(len(t.cells), maxForeseen), min(t.records.Len(), maxForeseen)
 	}
-	cells, records = t.state.condense(t.cells), t.records.Drain()
+	cells, records = t.db.condense(t.cells, t.state.Format), t.records.Drain()
 	t.cells, t.state.Facts = nil, t.Facts
 	return cells, records
 }
@@ -169,22 +169,19 @@ func (t *Txn) spill(extraWork int64) {
 func (t *Txn) spillGathered(cells []cellblock.Entry, records []catalog.Record, extraWork int64) {
 	t.touchTrees()
 	s := &t.state
-	recentCells, recentRecords := s.recentCells, s.recentRecords
-	s.recentCells, s.recentRecords, t.size, t.unlogged = nil, nil, 0, true
+	olderCells, olderRecords := s.recentCells, s.recentRecords
+	s.recentCells, s.recentRecords, t.size, t.unlogged = recentCells{}, nil, 0, true
 	if t.env.Failed() {
 		return
 	}
 	if t.db.Plain { // a backlog would add reads that the paper's bound does not have
-		s.Tree = s.Tree.Apply(t.env, s.mergeCells(recentCells, cells))
+		s.Tree = s.Tree.Apply(t.env, s.mergeCells(olderCells, cells))
 		return
 	}
-	count, catalogEnv := len(cells), t.db.NewEnv(context.Background())
-	for _, r := range recentCells {
-		count += r.Live()
-	}
-	sideBySide(count,
-		func() { t.db.worker.records.spill(catalogEnv, s, recentRecords, records, !t.settles) },
-		func() { s.Backlog = t.extendBacklog(s.mergeCells(recentCells, cells)) })
+	catalogEnv := t.db.NewEnv(context.Background())
+	sideBySide(olderCells.count()+len(cells),
+		func() { t.db.worker.records.spill(catalogEnv, s, olderRecords, records, !t.settles) },
+		func() { s.Backlog = t.extendBacklog(s.mergeCells(olderCells, cells)) })
 	t.env.Fail(catalogEnv.Err)
 	t.sweep.Reset()
 	t.workOnBacklog(0, extraWork)

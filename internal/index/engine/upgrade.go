@@ -39,7 +39,7 @@ func (db *DB) rebuildCells() error {
 	defer builder.Close()
 	t.state.ScanCells(t.env, builder.Add)
 	t.state.Tree.Blocks(t.env, db.Store.Free)
-	t.state.Tree, t.state.recentCells = builder.Finish(), nil
+	t.state.Tree, t.state.recentCells = builder.Finish(), recentCells{}
 	_, err := t.checkpoint(0)
 	if err != nil {
 		db.rollback()
