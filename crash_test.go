@@ -108,7 +108,7 @@ func TestPowerCutsLoseNothing(t *testing.T) {
 		}
 	}
 	t.Log(total)
-	for _, during := range []string{"log append", "checkpoint", "close", "recovery", "compaction", "leaf split", "node split", "global rebuild", "multislab rebuild", "work put off", "upgrade"} {
+	for _, during := range []string{"log append", "checkpoint", "close", "recovery", "compaction", "leaf split", "node split", "global rebuild", "multislab rebuild", "work put off", "records put off", "upgrade"} {
 		if total[during] == 0 {
 			t.Errorf("no power cut fell in a %s", during)
 		}

@@ -113,7 +113,7 @@ func TestUpdatesAgreeWithBruteForce(t *testing.T) {
 				ok(t, ix.Check(t.Context()))
 			}
 			for e := range cellblock.NumEvents {
-				isOfFeatures := e == cellblock.BandFlush || e == cellblock.BandSplit || e == cellblock.PutOff
+				isOfFeatures := e == cellblock.BandFlush || e == cellblock.BandSplit || e == cellblock.PutOff || e == cellblock.RecordsPutOff
 				if ix.db.Events[e].Load() == 0 && name == "disjoint" && !isOfFeatures {
 					t.Errorf("no %v ran", e)
 				}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/geofile"
@@ -147,5 +148,27 @@ func TestEditsTakeTheirIDsFromWhereTheIndexDid(t *testing.T) {
 		if got := fmt.Sprint([]plumb.ID{edits[0].Feature.ID, edits[1].Feature.ID}); got != want {
 			t.Errorf("%s: got %s, not %s", source, got, want)
 		}
+	}
+}
+
+func TestNoChangeIsMadeUntilTheOneBeforeIsReported(t *testing.T) {
+	var lines string
+	for i := range 50 {
+		lines += named(fmt.Sprint(2*i+100), "new")
+	}
+	ix, unheard := indexOf(t, named(`"old"`, "old")), errors.New("no one is listening")
+	maps, _ := streams(t, Options{}, lines)
+	did, err := maps.Put(t.Context(), ix, PutOptions{Batch: 5, Committed: func(features int64) error {
+		time.Sleep(5 * time.Millisecond) // time enough for the next to overtake it
+		if have := ix.Info().Features - 1; have != features {
+			t.Errorf("%d features are in the index when %d are reported", have, features)
+		}
+		if features == 30 {
+			return unheard
+		}
+		return nil
+	}})
+	if !errors.Is(err, unheard) || did.Features != 30 || ix.Info().Features != 31 {
+		t.Errorf("it ended with %v after %d features, and the index has %d", err, did.Features, ix.Info().Features)
 	}
 }
