@@ -1,6 +1,7 @@
 package plumb
 
 import (
+	"math"
 	"slices"
 
 	"github.com/plumb/plumb/internal/geom/cell"
@@ -28,6 +29,7 @@ type Step struct {
 	// Blocks and Bytes are what the step reads when nothing is cached.
 	Blocks int
 	Bytes  int64
+	Tested int // the number of cells that got the exact test
 	Cells  []TestedCell
 }
 
@@ -38,7 +40,16 @@ type TestedCell struct {
 }
 
 // Explain is Locate with an account of each step.
-func (ix *Index) Explain(p Point) (Explanation, error) {
+func (ix *Index) Explain(p Point) (Explanation, error) { return ix.explain(p, math.MaxInt, true) }
+
+// ExplainSteps returns the Steps of Explain with only the first so many of their Cells, and so takes
+// little memory however many features are at the point.
+func (ix *Index) ExplainSteps(p Point, cells int) ([]Step, error) {
+	e, err := ix.explain(p, cells, false)
+	return e.Steps, err
+}
+
+func (ix *Index) explain(p Point, cells int, withIDs bool) (e Explanation, err error) {
 	q, err := ix.begin()
 	if err != nil {
 		return Explanation{}, err
@@ -48,18 +59,17 @@ func (ix *Index) Explain(p Point) (Explanation, error) {
 		return Explanation{}, nil
 	}
 	q.Locate(q.state.Store(), p[0], p[1])
-	trace := q.StartTrace()
+	trace := q.StartTrace(cells)
 	defer func() { q.Trace = nil }()
-	if err := q.search(); err != nil {
-		return Explanation{}, err
+	q.mayOverflow = !withIDs
+	if err = q.search(q.state); err == nil && withIDs {
+		e.IDs, err = q.keepAdmitted(appendOwners(nil, q.Found), 0)
 	}
-	ids, err := q.keepAdmitted(appendOwners(nil, q.Found), 0)
 	if err != nil {
 		return Explanation{}, err
 	}
-	e := Explanation{IDs: ids}
 	for _, s := range trace.Steps {
-		step := Step{Part: s.Part, Depth: s.Depth, MinX: s.X0, MaxX: s.X1, Walls: slices.Clone(s.Walls), Blocks: len(s.Blocks)}
+		step := Step{Part: s.Part, Depth: s.Depth, MinX: s.X0, MaxX: s.X1, Walls: slices.Clone(s.Walls), Blocks: len(s.Blocks), Tested: s.Tests}
 		for _, ref := range s.Blocks {
 			step.Bytes += int64(ref.Len)
 		}

@@ -222,6 +222,8 @@ type query struct {
 	state *engine.State
 	lane  int
 	sweep *catalog.Sweep // set if it looks up many ids
+	// mayOverflow says that a large answer is to go through a scratch file; see eachOverflowed.
+	mayOverflow bool
 }
 
 var (
@@ -240,11 +242,17 @@ func (ix *Index) begin() (q *query, err error) {
 	return q, nil
 }
 
-func (q *query) search() error { return q.ix.named(q.state.Search(&q.Probe)) }
+// search runs the probe, which has been started, in a state.
+func (q *query) search(state *engine.State) error {
+	if q.mayOverflow {
+		q.Overflow = &q.state.DB().Overflow
+	}
+	return q.ix.named(state.Search(&q.Probe))
+}
 
 func (q *query) end() {
 	q.ix.release(q.state, q.lane)
 	q.Release()
-	q.ix, q.state, q.Store, q.near.Store, q.sweep = nil, nil, nil, nil, nil
+	q.ix, q.state, q.Store, q.near.Store, q.sweep, q.Overflow, q.mayOverflow = nil, nil, nil, nil, nil, nil, false
 	queries.Put(q)
 }

@@ -43,6 +43,7 @@ func appendAnswer(dst []ID, answer *grid.Answer) []ID {
 	return dst
 }
 
+// locate appends nothing if the search overflows.
 func (q *query) locate(dst []ID, x, y float64) ([]ID, error) {
 	var answer grid.Answer
 	if q.state.Find(x, y, &answer) {
@@ -63,7 +64,7 @@ func (q *query) locateInTrees(dst []ID, x, y float64) ([]ID, error) {
 		q.state.Teach(x, y, lessonOdds*grid.SingleCredit)
 	}
 	q.Locate(q.state.Store(), x, y)
-	if err := q.search(); err != nil {
+	if err := q.search(q.state); err != nil || q.HasOverflowed() {
 		return dst, err
 	}
 	return q.keepAdmitted(appendOwners(dst, q.Found), len(dst))
@@ -81,4 +82,12 @@ func appendOwners(dst []ID, cells []cell.Cell) []ID {
 		dst = dst[:start+len(slices.Compact(dst[start:]))]
 	}
 	return dst
+}
+
+func nextOf(answer *grid.Answer) ID {
+	n, text := answer.Next()
+	if text != "" {
+		return ID{text: text}
+	}
+	return IntID(n)
 }

@@ -21,11 +21,20 @@ func (ix *Index) LocateOne(p Point) (ID, error) {
 
 func (q *query) locateOne(p Point) (ID, error) {
 	var room [8]ID
+	q.mayOverflow = true
 	ids, err := q.locate(room[:0], p[0], p[1])
 	if err != nil {
 		return ID{}, err
 	}
-	return q.smallest(ids)
+	if !q.HasOverflowed() {
+		return q.smallest(ids)
+	}
+	var least leastArea
+	q.sweep = new(catalog.Sweep)
+	if err := q.eachOverflowed(func(id ID) bool { return least.consider(q, id) }); err != nil {
+		return ID{}, err
+	}
+	return least.id, least.err
 }
 
 // Smallest returns, of some features, the one with the least filled area, summed over its
@@ -40,21 +49,32 @@ func (ix *Index) Smallest(ids []ID) (ID, error) {
 	return q.smallest(ids)
 }
 
-func (q *query) smallest(ids []ID) (best ID, err error) {
+func (q *query) smallest(ids []ID) (ID, error) {
 	if len(ids) == 1 {
 		return ids[0], nil
 	}
-	least := 0.0
-	for i, id := range ids {
-		area, _, err := q.label(id)
-		if err != nil {
-			return ID{}, err
-		}
-		if i == 0 || area < least || area == least && id.Compare(best) < 0 {
-			best, least = id, area
-		}
+	var least leastArea
+	for i := 0; i < len(ids) && least.consider(q, ids[i]); i++ {
 	}
-	return best, nil
+	return least.id, least.err
+}
+
+// leastArea is the Smallest of the features so far, or the first error.
+type leastArea struct {
+	id   ID
+	area float64
+	err  error
+}
+
+// consider reports whether it succeeded.
+func (l *leastArea) consider(q *query, id ID) bool {
+	area, _, err := q.label(id)
+	if err != nil {
+		*l = leastArea{err: err}
+	} else if l.id.IsZero() || area < l.area || area == l.area && id.Compare(l.id) < 0 {
+		l.id, l.area = id, area
+	}
+	return err == nil
 }
 
 // keepSmallest leaves each row of a batch its Smallest feature. It finds the areas in the order of

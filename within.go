@@ -32,11 +32,7 @@ func (ix *Index) WithinOnEarthSeq(p Point, metres float64) iter.Seq2[Neighbor, e
 
 func (ix *Index) neighbors(search func(*query, *neighborSet) error) iter.Seq2[Neighbor, error] {
 	return func(yield func(Neighbor, error) bool) {
-		const leastMemory, mostMemory = 256 << 10, 2 << 20 // many threads may each have a set
-		all := neighborSet{
-			memory:  min(max(ix.db.Memory/128, leastMemory), mostMemory),
-			scratch: extsort.Scratch{Dir: ix.db.TempDir, Meter: &ix.db.Store.Meter},
-		}
+		all := neighborSet{memory: ix.db.Overflow.Memory, scratch: ix.db.Overflow.Scratch}
 		defer all.close()
 		q, err := ix.begin()
 		if err == nil {
@@ -66,7 +62,14 @@ func (q *query) gather(m distance.Metric, limit float64, all *neighborSet) error
 	if err := requireDistance(limit); err != nil {
 		return err
 	}
+	q.mayOverflow = all.memory < math.MaxInt64
 	inside, err := q.locate(nil, m.From()[0], m.From()[1])
+	if err == nil && q.HasOverflowed() {
+		err = q.eachOverflowed(func(id ID) bool {
+			all.add(Neighbor{ID: id})
+			return true
+		})
+	}
 	if err != nil {
 		return err
 	}

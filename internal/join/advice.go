@@ -113,8 +113,10 @@ func isInAny(ix *plumb.Index, p plumb.Point) (bool, error) {
 			return err == nil, err
 		}
 	}
-	ids, err := ix.Locate(p)
-	return len(ids) > 0, err
+	for _, err := range ix.LocateSeq(p) {
+		return err == nil, err
+	}
+	return false, nil
 }
 
 func (a *adviser) weigh() (e evidence, err error) {

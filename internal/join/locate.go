@@ -19,7 +19,9 @@ type span struct {
 	run     *points.Run
 	from    int           // the first row's place in run
 	points  []plumb.Point // in the map's coordinates
-	matches plumb.Matches // not filled for Shoot or Within
+	matches plumb.Matches // not filled for Shoot or Within, nor if it is crowded
+	// isCrowded says that it is one point, whose matches do not fit.
+	isCrowded bool
 }
 
 func (s *span) endsRun() bool { return s.from+len(s.points) == len(s.run.Points) }
@@ -66,20 +68,26 @@ func (j *joiner) locate(ctx context.Context, filled <-chan *points.Run, located 
 	return adviser.advise()
 }
 
+// minOneRoom is the MaxPairs with which a batch of one point for the Smallest never has too many.
+const minOneRoom = 16
+
 // fill locates as many of the points as there is room for the matches of. A point may be
 // in any number of features, so it halves the span until they fit, and remembers that.
 func (j *joiner) fill(s *span, points []plumb.Point) error {
-	if s.points = points; j.opts.Shoot || j.opts.Within != nil {
+	if s.points, s.isCrowded = points, false; j.opts.Shoot || j.opts.Within != nil {
 		return nil
 	}
 	for {
 		s.points = points[:min(len(points), j.spanRows)]
 		room := max((j.plan.spanBytes-len(s.points)*batchRowBytes)/matchBytes, 1)
 		s.matches.MaxPairs, s.matches.One = room, j.opts.One
-		if len(s.points) <= 1 {
-			s.matches.MaxPairs = 0
+		if len(s.points) <= 1 && j.opts.One { // so that it sorts them, however little room there is
+			s.matches.MaxPairs = max(room, minOneRoom)
 		}
 		err := j.ix.LocateBatch(s.points, &s.matches)
+		if s.isCrowded = errors.Is(err, plumb.ErrTooManyPairs) && len(s.points) == 1; s.isCrowded {
+			return nil
+		}
 		if errors.Is(err, plumb.ErrTooManyPairs) {
 			j.spanRows, j.spansThatFit = len(s.points)/2, 0
 			continue

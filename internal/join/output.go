@@ -41,7 +41,7 @@ func newOutput(j *joiner, out io.Writer) *output {
 
 func (o *output) release() {
 	answers.Release(o.writer)
-	o.window.neighbors.release()
+	o.window.longRow.release()
 	if o.counts != nil {
 		o.counts.close()
 	}
@@ -189,8 +189,8 @@ func (o *output) writeWindow(w *window, s *span) error {
 			next = int(end)
 		}
 		for ; next < int(end); next++ {
-			if len(w.distances) > 0 {
-				line.Value = w.distances[next]
+			if len(w.lineValues) > 0 {
+				line.Value = w.lineValues[next]
 			}
 			if len(o.fields) == 0 {
 				o.text = o.render(o.text[:0], w.ids[next], nil)

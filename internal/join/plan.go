@@ -7,13 +7,14 @@ const (
 	spansInFlight = 2
 
 	// What things cost, in bytes.
-	pointBytes    = 16
-	rowBytes      = 4 + 32 // its offset, and the text of a short row; long ones end a run early
-	batchRowBytes = 18     // in plumb.Matches
-	matchBytes    = 24
-	lineBytes     = 96 // in a window: the id, its sort key twice, the place of its text
-	nearLineBytes = 96 // what a line takes besides, under Options.Within
-	valueBytes    = 8
+	pointBytes       = 16
+	rowBytes         = 4 + 32 // its offset, and the text of a short row; long ones end a run early
+	batchRowBytes    = 18     // in plumb.Matches
+	matchBytes       = 24
+	lineBytes        = 96  // in a window: the id, its sort key twice, the place of its text
+	nearLineBytes    = 96  // what a line takes besides, under Options.Within
+	trackedLineBytes = 128 // in a window, as an event, and in its mover
+	valueBytes       = 8
 
 	// A batch is no faster for having more points than the index has cells, or than this
 	// range allows, and memory that is used again is cheaper than new.
@@ -25,12 +26,13 @@ const (
 // A plan shares the memory out. Lookups are faster the more points a batch has, and
 // properties the more lines a window has, so each gets all that it can.
 type plan struct {
-	run         points.Limit
-	spanBytes   int // for the matches of one span
-	windowLines int
-	textBytes   int // for the rendered features of one window
-	countBytes  int // that Count holds before it spills
-	gather      int // bytes that the output format may hold
+	run          points.Limit
+	spanBytes    int // for the matches of one span
+	windowLines  int
+	longRowLines int // in one window
+	textBytes    int // for the rendered features of one window
+	countBytes   int // that Count holds before it spills
+	gather       int // bytes that the output format may hold
 }
 
 func newPlan(opts *Options, cells int64, hasFields bool) plan {
@@ -46,6 +48,10 @@ func newPlan(opts *Options, cells int64, hasFields bool) plan {
 	}
 	if opts.Within != nil { // each thread may have a window's worth of neighbours in hand
 		p.windowLines = max(min(p.windowLines, memory/4/nearLineBytes/opts.Threads), 1)
+	}
+	p.longRowLines = p.windowLines
+	if opts.Track.By != "" {
+		p.longRowLines = max(memory/trackedLineBytes, 1)
 	}
 	inRun := pointBytes + valueBytes*len(opts.Measures())
 	if opts.Keep() != points.KeepPoints {

@@ -19,9 +19,10 @@ type window struct {
 	values  []float64  // for each row, its distance or the y of its hit; empty if neither is asked for
 	matched []int32    // the rows that have an id
 
-	distances []float64 // for each id, under Options.Within
-	neighbors neighbors
-	waiting   []ray // of the rows after these, under Options.Shoot
+	lineValues []float64 // for each id, in place of values: under Options.Within, and in a long row
+	longRow    longRow
+	neighbors  neighbors
+	waiting    []ray // of the rows after these, under Options.Shoot
 
 	// Scratch for the rows that need a query of their own.
 	asked, spare []extsort.Pair
@@ -38,7 +39,7 @@ func (w *window) idsOf(row int) []plumb.ID {
 }
 
 // finishedRows is the number of rows whose last line is in the window.
-func (w *window) finishedRows() int { return len(w.ends) - base.Bit(w.neighbors.goesOn()) }
+func (w *window) finishedRows() int { return len(w.ends) - base.Bit(w.longRow.goesOn()) }
 
 // listMatched fills w.matched, with no branch that depends on a row.
 func (w *window) listMatched() {
@@ -52,7 +53,7 @@ func (w *window) listMatched() {
 
 // load answers the rows of s from the given one, until the window is full.
 func (j *joiner) load(ctx context.Context, w *window, s *span, from int) error {
-	w.from, w.ids, w.ends, w.values, w.distances = from, w.ids[:0], w.ends[:0], w.values[:0], w.distances[:0]
+	w.from, w.ids, w.ends, w.values, w.lineValues = from, w.ids[:0], w.ends[:0], w.values[:0], w.lineValues[:0]
 	points := s.points[from:min(from+j.plan.windowLines, len(s.points))]
 	w.ids, w.ends = slices.Grow(w.ids, len(points)+len(points)/8), slices.Grow(w.ends, len(points))
 	if j.opts.Shoot {
@@ -60,6 +61,9 @@ func (j *joiner) load(ctx context.Context, w *window, s *span, from int) error {
 	}
 	if j.opts.Within != nil {
 		return j.loadNeighbors(ctx, w, points)
+	}
+	if s.isCrowded {
+		return j.loadCrowdedRow(ctx, w, s)
 	}
 	for row := 0; row < len(points) && len(w.ids) < j.plan.windowLines; row++ {
 		w.ids = s.matches.Append(w.ids, from+row)
@@ -77,25 +81,44 @@ func (j *joiner) shoot(ctx context.Context, w *window, points []plumb.Point) (er
 		err = j.shootAhead(ctx, w, points)
 	}
 	for row := 0; err == nil && len(w.waiting) > 0 && len(w.ids) < 2*j.plan.windowLines; row++ {
-		hit := w.waiting[0].Hit
-		if w.waiting[0].isDropped {
-			hit, err = j.ix.Shoot(points[row], j.opts.Direction)
+		r := &w.waiting[0]
+		if r.isDropped {
+			*r, err = j.shootRay(points[row])
 		}
-		if len(hit.IDs) == 0 {
-			hit.Y = math.NaN()
+		if r.isLong && row == 0 {
+			if err = j.loadLongRow(w, j.hits(points[0])); !w.longRow.goesOn() {
+				w.waiting = w.waiting[1:]
+			}
 		}
-		w.waiting[0], w.waiting = ray{}, w.waiting[1:]
-		w.ids = append(w.ids, hit.IDs...)
-		w.ends, w.values = append(w.ends, int32(len(w.ids))), append(w.values, hit.Y)
+		if r.isLong { // it has its windows to itself
+			break
+		}
+		if len(r.IDs) == 0 {
+			r.Y = math.NaN()
+		}
+		w.ids = append(w.ids, r.IDs...)
+		w.ends, w.values = append(w.ends, int32(len(w.ids))), append(w.values, r.Y)
+		*r, w.waiting = ray{}, w.waiting[1:]
 	}
 	return err
 }
 
-// A ray may meet any number of features at once. If they do not fit they are dropped, and it is
-// shot again in its turn.
+// A ray may meet any number of features at once. Where it has no Hit for that reason, it is shot
+// again in its turn.
 type ray struct {
 	plumb.Hit
-	isDropped bool
+	isDropped bool // its features did not fit beside those of the other rays
+	isLong    bool // they are too many to hold at all
+}
+
+func (j *joiner) shootRay(p plumb.Point) (r ray, _ error) {
+	for part, err := range j.ix.ShootSeq(p, j.opts.Direction) {
+		if err != nil || r.IDs != nil {
+			return ray{isLong: err == nil}, err
+		}
+		r.Hit = part
+	}
+	return r, nil
 }
 
 // shootAhead fills w.waiting, on all threads.
@@ -105,13 +128,12 @@ func (j *joiner) shootAhead(ctx context.Context, w *window, points []plumb.Point
 	w.waiting = w.rays
 	var extra atomic.Int64 // lines beyond one for each row
 	return j.askEach(ctx, w, points, func(int) bool { return true }, func(row int) error {
-		hit, err := j.ix.Shoot(points[row], j.opts.Direction)
-		if n := len(hit.IDs); n > 1 && extra.Add(int64(n-1)) > 2*int64(j.plan.windowLines) {
+		r, err := j.shootRay(points[row])
+		if n := len(r.IDs); n > 1 && extra.Add(int64(n-1)) > 2*int64(j.plan.windowLines) {
 			extra.Add(int64(1 - n))
-			w.rays[row].isDropped = true
-		} else {
-			w.rays[row].Hit = hit
+			r = ray{isDropped: true}
 		}
+		w.rays[row] = r
 		return err
 	})
 }

@@ -2,7 +2,6 @@ package join
 
 import (
 	"context"
-	"iter"
 	"sync/atomic"
 
 	"github.com/plumb/plumb"
@@ -17,21 +16,6 @@ const firstNearRows = 16
 type neighbors struct {
 	rows  int                // how many are expected to fit
 	found [][]plumb.Neighbor // for each row
-
-	// While a row goes on: its next neighbour, and the source of those after that.
-	waiting plumb.Neighbor
-	pull    func() (plumb.Neighbor, error, bool)
-	stop    func()
-}
-
-// goesOn reports whether the window's one row has further lines in the next window.
-func (n *neighbors) goesOn() bool { return n.pull != nil }
-
-func (n *neighbors) release() {
-	if n.goesOn() {
-		n.stop()
-		n.pull, n.stop = nil, nil
-	}
 }
 
 // loadNeighbors answers the first of the points.
@@ -43,7 +27,7 @@ func (j *joiner) loadNeighbors(ctx context.Context, w *window, points []plumb.Po
 	for {
 		points = points[:min(len(points), n.rows)]
 		if len(points) == 1 {
-			err = j.loadLongRow(w, points[0])
+			err = j.loadLongRow(w, j.within(points[0]))
 			break
 		}
 		if err = j.loadShortRows(ctx, w, points); err != errNoRoom {
@@ -82,36 +66,9 @@ func (j *joiner) loadShortRows(ctx context.Context, w *window, points []plumb.Po
 	}
 	for _, neighbors := range found {
 		for _, neighbor := range neighbors {
-			w.addNeighbor(neighbor)
+			w.addLine(neighbor)
 		}
 		w.ends = append(w.ends, int32(len(w.ids)))
 	}
 	return nil
-}
-
-// loadLongRow gives the window as many lines of one row as fit. It reads one ahead, so that no later window is left with none.
-func (j *joiner) loadLongRow(w *window, p plumb.Point) error {
-	n := &w.neighbors
-	if n.goesOn() {
-		w.addNeighbor(n.waiting)
-	} else {
-		n.pull, n.stop = iter.Pull2(j.within(p))
-	}
-	for {
-		neighbor, err, more := n.pull()
-		if err != nil || !more {
-			n.release()
-			w.ends = append(w.ends, int32(len(w.ids)))
-			return err
-		}
-		if len(w.ids) >= j.plan.windowLines {
-			n.waiting, w.ends = neighbor, append(w.ends, int32(len(w.ids)))
-			return nil
-		}
-		w.addNeighbor(neighbor)
-	}
-}
-
-func (w *window) addNeighbor(n plumb.Neighbor) {
-	w.ids, w.distances = append(w.ids, n.ID), append(w.distances, n.Distance)
 }

@@ -44,7 +44,6 @@ type call struct {
 	status   int // 0 until the response has begun
 
 	// Scratch that outlives the call.
-	ids  []plumb.ID
 	text []byte
 }
 
@@ -78,8 +77,8 @@ func (c *call) finish() {
 	if c.server.config.Log.Enabled(c.request.Context(), slog.LevelDebug) {
 		c.log(slog.LevelDebug, "request", slog.Float64("seconds", took.Seconds()))
 	}
-	if cap(c.text) <= pooledBytes && cap(c.ids) <= pooledBytes/32 {
-		*c = call{ids: c.ids[:0], text: c.text[:0]}
+	if cap(c.text) <= pooledBytes {
+		*c = call{text: c.text[:0]}
 		calls.Put(c)
 	}
 }

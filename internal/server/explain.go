@@ -1,19 +1,14 @@
 package server
 
 import (
+	"encoding/json"
 	"math"
-	"net/http"
 
 	"github.com/plumb/plumb"
 )
 
 // maxCellsShown limits the cells whose geometry an explanation holds.
 const maxCellsShown = 200
-
-type explanation struct {
-	IDs   []plumb.ID `json:"ids"`
-	Steps []step     `json:"steps"`
-}
 
 type step struct {
 	Part   string       `json:"part"`
@@ -42,20 +37,40 @@ func explain(c *call) error {
 	if p.err != nil {
 		return p.err
 	}
-	found, err := c.source.ix.Explain(point)
+	ix, err := c.state()
 	if err != nil {
 		return err
 	}
-	answer, room := explanation{IDs: orEmpty(found.IDs), Steps: []step{}}, maxCellsShown
-	for _, s := range found.Steps {
+	steps, err := describeSteps(ix, point)
+	if err != nil {
+		return err
+	}
+	text, separator := append(c.text, `{"ids":[`...), ""
+	for id, err := range ix.LocateSeq(point) {
+		if err == nil {
+			text, err = c.passOn(appendID(append(text, separator...), id))
+		}
+		if separator = ","; err != nil {
+			return err
+		}
+	}
+	return c.endJSON(append(append(append(text, `],"steps":`...), steps...), "}\n"...))
+}
+
+func describeSteps(ix *plumb.Index, point plumb.Point) (json.RawMessage, error) {
+	found, err := ix.ExplainSteps(point, maxCellsShown)
+	if err != nil {
+		return nil, err
+	}
+	steps := []step{}
+	for _, s := range found {
 		cells := []testedCell{}
-		for _, t := range s.Cells[:min(len(s.Cells), room)] {
+		for _, t := range s.Cells {
 			cells = append(cells, testedCell{t.ID, t.Match, t.MinX, t.MaxX, t.Floor, orEmpty(t.Ceiling)})
 		}
-		room -= len(cells)
-		answer.Steps = append(answer.Steps, step{s.Part, s.Depth, ifFinite(s.MinX), ifFinite(s.MaxX), orEmpty(s.Walls), s.Blocks, s.Bytes, len(s.Cells), cells})
+		steps = append(steps, step{s.Part, s.Depth, ifFinite(s.MinX), ifFinite(s.MaxX), orEmpty(s.Walls), s.Blocks, s.Bytes, s.Tested, cells})
 	}
-	return sendJSON(c, http.StatusOK, answer)
+	return json.Marshal(steps)
 }
 
 // orEmpty makes JSON's [] of a nil list.

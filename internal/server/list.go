@@ -31,7 +31,7 @@ type listing struct {
 	boxes []orb.Bound // none, one, or the two halves of one that crosses longitude 180
 
 	chosen *plumb.Index // the features that meet the conditions, or nil if there is no condition
-	around []plumb.ID   // the features that may hold a box whole, with no edge in it
+	around []*idCursor  // for each box, the features that may hold it whole, with no edge in it
 }
 
 func (p *params) listing(degrees bool) listing {
@@ -76,10 +76,8 @@ func listFeatures(c *call) error {
 	if len(q.Where) > 0 {
 		l.chosen = chosen
 	}
-	candidates, err := l.start(c.snapshot)
-	if err != nil {
-		return err
-	}
+	candidates := l.start(c.snapshot)
+	defer l.stop()
 	c.header["Content-Type"] = geoJSONType
 	text := append(c.text, `{"type":"FeatureCollection",`...)
 	if member := crs.ToGeoJSON(system.name); member != nil {
@@ -122,29 +120,38 @@ func (c *call) pageAfter(id plumb.ID) string {
 	return "/v1/features?" + query.Encode()
 }
 
-// start returns, in the order of their ids, the features that may be on the page.
-func (l *listing) start(ix *plumb.Index) (_ iter.Seq2[plumb.Feature, error], err error) {
-	for _, box := range l.boxes {
-		if l.around, err = ix.AppendLocate(l.around, box.Min); err != nil {
-			return nil, err
-		}
-	}
-	slices.SortFunc(l.around, plumb.ID.Compare)
+// start returns, in the order of their ids, the features that may be on the page. The caller must call stop.
+func (l *listing) start(ix *plumb.Index) iter.Seq2[plumb.Feature, error] {
 	if l.boxes == nil {
-		return ix.FeaturesAfter(l.after), nil
+		return ix.FeaturesAfter(l.after)
+	}
+	for _, box := range l.boxes {
+		l.around = append(l.around, newIDCursor(ix.LocateSeq(box.Min)))
 	}
 	return func(yield func(plumb.Feature, error) bool) {
 		s := boxSearch{*l, ix, func(f plumb.Feature, err error) bool { return yield(f, err) && err == nil }}
 		for s.offerSome() {
 		}
-	}, nil
+	}
 }
 
-// wants reports whether a feature meets a box and the conditions.
+func (l *listing) stop() {
+	for _, around := range l.around {
+		around.stop()
+	}
+}
+
+// wants reports whether a feature meets a box and the conditions. The ids must ascend from call to call.
 func (l *listing) wants(f plumb.Feature) (bool, error) {
-	hasEdge := func(box orb.Bound) bool { return hasEdgeIn(f.Geometry, box) }
-	_, isAround := slices.BinarySearchFunc(l.around, f.ID, plumb.ID.Compare)
-	if l.boxes != nil && !isAround && !slices.ContainsFunc(l.boxes, hasEdge) {
+	meets := l.boxes == nil
+	for i := 0; i < len(l.boxes) && !meets; i++ {
+		isAround, err := l.around[i].has(f.ID)
+		if err != nil {
+			return false, err
+		}
+		meets = isAround || hasEdgeIn(f.Geometry, l.boxes[i])
+	}
+	if !meets {
 		return false, nil
 	}
 	if l.chosen == nil {

@@ -81,3 +81,27 @@ func (l *lowestIDs) trim() {
 		l.ids, l.dropped = l.ids[:l.most], true
 	}
 }
+
+// An idCursor goes once through ids that ascend.
+type idCursor struct {
+	next func() (plumb.ID, error, bool)
+	stop func()
+	at   plumb.ID // zero before the first
+}
+
+func newIDCursor(ids iter.Seq2[plumb.ID, error]) *idCursor {
+	next, stop := iter.Pull2(ids)
+	return &idCursor{next: next, stop: stop}
+}
+
+// has reports whether an id is among them. It must be no lower than the last one asked about.
+func (c *idCursor) has(id plumb.ID) (bool, error) {
+	for c.at.IsZero() || c.at.Compare(id) < 0 {
+		next, err, more := c.next()
+		if err != nil || !more {
+			return false, err
+		}
+		c.at = next
+	}
+	return c.at == id, nil
+}

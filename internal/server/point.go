@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"iter"
 	"net/http"
 	"strconv"
 	"strings"
@@ -24,7 +25,7 @@ func locatePoint(c *call) error {
 	if p.err == nil && !hasOptions && c.locateQuickly(point) {
 		return c.send(http.StatusOK, jsonType, c.text)
 	}
-	c.ids, c.text = c.ids[:0], c.text[:0]
+	c.text = c.text[:0]
 	return c.locateWithOptions(&p, point)
 }
 
@@ -33,20 +34,17 @@ func locatePoint(c *call) error {
 func (c *call) locateQuickly(point plumb.Point) bool {
 	ix := c.source.ix
 	revision := ix.Revision()
-	var err error
-	c.ids, err = ix.AppendLocate(c.ids, point)
-	text := append(c.text, `{"features":[`...)
-	for i, id := range c.ids {
-		if err != nil || len(text) > writeChunk {
+	text, separator := append(c.text, `{"features":[`...), ""
+	for id, err := range ix.LocateSeq(point) {
+		if err == nil {
+			text, err = appendMatch(append(text, separator...), ix, id, nil)
+		}
+		if separator = ","; err != nil || len(text) > writeChunk {
 			return false
 		}
-		if i > 0 {
-			text = append(text, ',')
-		}
-		text, err = appendMatch(text, ix, id, nil)
 	}
 	c.text = append(text, "]}\n"...)
-	return err == nil && ix.Revision() == revision
+	return ix.Revision() == revision
 }
 
 func (c *call) locateWithOptions(p *params, point plumb.Point) error {
@@ -62,31 +60,39 @@ func (c *call) locateWithOptions(p *params, point plumb.Point) error {
 	if q.Within != nil {
 		return c.sendNeighbors(ix, point, *q.Within, q.Fields)
 	}
-	if c.ids, err = ix.AppendLocate(c.ids, point); err != nil {
-		return err
-	}
-	if q.One && len(c.ids) > 1 {
-		if c.ids[0], err = ix.Smallest(c.ids); err != nil {
-			return err
-		}
-		c.ids = c.ids[:1]
+	ids, distance := ix.LocateSeq(point), 0.0
+	if q.One {
+		ids = only(ix.LocateOne(point))
 	}
 	if q.Nearest == nil {
-		return c.sendMatches(ix, q.Fields, "", 0)
+		return c.sendMatches(ix, ids, q.Fields, "", nil)
 	}
 	nearest, err := q.Nearest.Search(ix, ix.Info(), c.warn)
 	if err != nil {
 		return badRequest(err)
 	}
-	var found plumb.Neighbor
-	if len(c.ids) == 0 {
-		if found, err = nearest(point); err != nil {
-			return err
-		} else if !found.ID.IsZero() {
-			c.ids = append(c.ids, found.ID)
+	return c.sendMatches(ix, func(yield func(plumb.ID, error) bool) {
+		isOutside := true
+		for id, err := range ids {
+			if isOutside = false; !yield(id, err) {
+				return
+			}
+		}
+		if isOutside {
+			found, err := nearest(point)
+			distance = found.Distance
+			only(found.ID, err)(yield)
+		}
+	}, q.Fields, "distance", &distance)
+}
+
+// only yields an error, or else an id that is not zero.
+func only(id plumb.ID, err error) iter.Seq2[plumb.ID, error] {
+	return func(yield func(plumb.ID, error) bool) {
+		if err != nil || !id.IsZero() {
+			yield(id, err)
 		}
 	}
-	return c.sendMatches(ix, q.Fields, "distance", found.Distance)
 }
 
 func shoot(c *call) error {
@@ -104,37 +110,44 @@ func shoot(c *call) error {
 	if err != nil {
 		return err
 	}
-	hit, err := ix.Shoot(point, direction)
-	if err != nil {
-		return err
-	}
-	c.ids = append(c.ids, hit.IDs...)
-	return c.sendMatches(ix, q.Fields, "y", hit.Y)
+	var y float64
+	return c.sendMatches(ix, func(yield func(plumb.ID, error) bool) {
+		for part, err := range ix.ShootSeq(point, direction) {
+			if y = part.Y; err != nil {
+				yield(plumb.ID{}, err)
+			}
+			for _, id := range part.IDs {
+				if !yield(id, nil) {
+					return
+				}
+			}
+		}
+	}, q.Fields, "y", &y)
 }
 
-// sendMatches answers with the features in c.ids and, if it has a name, one number,
-// which is null where there is no feature.
-func (c *call) sendMatches(ix *plumb.Index, fields []string, name string, value float64) (err error) {
+// sendMatches answers with some features and, if it has a name, one number, which it reads after
+// them. That is null where there is no feature.
+func (c *call) sendMatches(ix *plumb.Index, ids iter.Seq2[plumb.ID, error], fields []string, name string, value *float64) (err error) {
 	if fields, err = chooseFields(ix, fields); err != nil {
 		return err
 	}
-	text := append(c.text, `{"features":[`...)
-	for i, id := range c.ids {
-		if text, err = c.passOn(text); err != nil {
-			return err
+	text, separator := append(c.text, `{"features":[`...), ""
+	for id, err := range ids {
+		if err == nil {
+			text, err = c.passOn(text)
 		}
-		if i > 0 {
-			text = append(text, ',')
+		if err == nil {
+			text, err = appendMatch(append(text, separator...), ix, id, fields)
 		}
-		if text, err = appendMatch(text, ix, id, fields); err != nil {
+		if separator = ","; err != nil {
 			return err
 		}
 	}
 	if text = append(text, ']'); name != "" {
-		if text = append(append(append(text, `,"`...), name...), `":`...); len(c.ids) == 0 {
+		if text = append(append(append(text, `,"`...), name...), `":`...); separator == "" {
 			text = append(text, "null"...)
 		} else {
-			text = decimal.Append(text, value)
+			text = decimal.Append(text, *value)
 		}
 	}
 	return c.endJSON(append(text, "}\n"...))
@@ -219,13 +232,7 @@ func (c *call) typeAsJSON() {
 
 // appendMatch appends a feature's id and the named properties, or all if fields is nil.
 func appendMatch(text []byte, ix *plumb.Index, id plumb.ID, fields []string) (_ []byte, err error) {
-	text = append(text, `{"id":`...)
-	if n, ok := id.Int(); ok {
-		text = strconv.AppendInt(text, n, 10)
-	} else {
-		text = appendString(text, id.String())
-	}
-	text = append(text, `,"properties":`...)
+	text = append(appendID(append(text, `{"id":`...), id), `,"properties":`...)
 	var properties json.RawMessage
 	if fields == nil || len(fields) > 0 {
 		if properties, err = ix.Properties(id, fields...); err != nil {
@@ -236,6 +243,13 @@ func appendMatch(text []byte, ix *plumb.Index, id plumb.ID, fields []string) (_ 
 		return append(text, "{}}"...), nil
 	}
 	return append(append(text, properties...), '}'), nil
+}
+
+func appendID(text []byte, id plumb.ID) []byte {
+	if n, ok := id.Int(); ok {
+		return strconv.AppendInt(text, n, 10)
+	}
+	return appendString(text, id.String())
 }
 
 func appendString(text []byte, s string) []byte {

@@ -59,7 +59,7 @@ func TestPointInManyFeatures(t *testing.T) {
 		t.Errorf("got %d features", n)
 	}
 	var tested, shown int
-	for _, step := range decode[explanation](t, s.ask("GET /v1/explain?x=0.5&y=0.5", "").body).Steps {
+	for _, step := range decode[struct{ Steps []step }](t, s.ask("GET /v1/explain?x=0.5&y=0.5", "").body).Steps {
 		tested, shown = tested+step.Tested, shown+len(step.Cells)
 	}
 	if tested != len(stack) || shown != maxCellsShown {

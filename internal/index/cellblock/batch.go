@@ -229,9 +229,15 @@ func (b *Batch) probeOne(point []uint32, search func(*Probe), isPartial bool) {
 	b.runErrands()
 	if isPartial && b.hasCurtains {
 		b.putAside(point)
-		b.Found = b.Found[:0]
+		b.forgetFound()
 	}
 	b.Finish()
+	if b.HasOverflowed() {
+		b.EachFeature(func(c cell.Cell) bool {
+			b.record(c, point)
+			return b.Err == nil
+		})
+	}
 	for _, c := range b.Found {
 		b.record(c, point)
 	}

@@ -2,7 +2,6 @@ package cellblock
 
 import (
 	"math/bits"
-	"slices"
 
 	"github.com/plumb/plumb/internal/geom/cell"
 )
@@ -51,9 +50,10 @@ func (p *Probe) Finish() {
 	p.runErrands()
 	p.keep = false
 	p.Unshadow(p.top)
-	if p.hasCurtains {
-		p.Found, p.hasCurtains = cell.Tally(p.Found, p.point, &p.shape), false
+	if p.hasCurtains && !p.HasOverflowed() {
+		p.Found = cell.Tally(p.Found, p.point, &p.shape)
 	}
+	p.hasCurtains = false
 }
 
 func (p *Probe) runErrands() {
@@ -94,8 +94,7 @@ func (p *Probe) testNear(e *errand) {
 			p.hasCurtains = p.hasCurtains || c.IsCurtain()
 		}
 		if p.Trace != nil {
-			step := p.Trace.current()
-			step.Tested = append(step.Tested, Test{slices.Clone(c), match})
+			p.Trace.test(c, match)
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/geom/exact"
+	"github.com/plumb/plumb/internal/storage/extsort"
 	"github.com/plumb/plumb/internal/storage/pager"
 )
 
@@ -19,6 +20,8 @@ type Probe struct {
 	Direction int
 	// Found is the answer to a point or a ray. A cell may be in it more than once.
 	Found []cell.Cell
+	// Overflow, if set once a search has been started, bounds the memory of Found.
+	Overflow *Overflow
 	// Hit is where the ray meets the Found.
 	Hit exact.Edge
 	// Passes, if set once a ray has been started, says which cells it goes straight through.
@@ -43,15 +46,17 @@ type Probe struct {
 	queue   []uint32
 	ahead   []tileAhead
 	waiting []errand
-	kept    []byte // the bytes of the last of Found
 
-	hasCurtains bool // among the Found of a point, which must then be tallied
+	kept        []byte          // the bytes of the last of Found
+	foundWeight int64           // of Found
+	spilled     *extsort.Sorter // the rest of an answer that has overflowed; else nil
+	hasCurtains bool            // among the Found of a point, which must then be tallied
 }
 
 func (p *Probe) start(store *pager.Store) {
 	p.reset(store)
 	p.Release()
-	p.Direction, p.Guided, p.Share.Walls, p.weighs = 0, false, nil, false
+	p.Direction, p.Guided, p.Share.Walls, p.weighs, p.Overflow = 0, false, nil, false, nil
 }
 
 // Release ends the use of Found, and drops the probe's hold on blocks.
@@ -59,20 +64,9 @@ func (p *Probe) Release() {
 	if cap(p.Found) > manyFound {
 		p.Found = nil
 	}
-	p.Found, p.kept, p.Visit, p.Passes = p.Found[:0], p.kept[:0], nil, nil
+	p.Visit, p.Passes = nil, nil
+	p.forgetFound()
 	p.forget()
-}
-
-// maxKept is the most bytes that a probe keeps for the next search, and manyFound the most cells.
-const maxKept, manyFound = 64 << 10, 1 << 12
-
-// find adds a copy of a cell to Found, since its tile may be gone before the search ends.
-func (p *Probe) find(c cell.Cell) {
-	if cap(p.kept)-len(p.kept) < len(c) { // the earlier ones stay where they are
-		p.kept = make([]byte, 0, max(len(c), min(2*cap(p.kept), maxKept), 512))
-	}
-	p.kept = append(p.kept, c...)
-	p.Found = append(p.Found, p.kept[len(p.kept)-len(c):len(p.kept):len(p.kept)])
 }
 
 // Locate starts a search for the areas that hold a point.

@@ -86,7 +86,8 @@ func (p *Probe) meet(c cell.Cell) (nearer bool) {
 		return false
 	}
 	if order < 0 {
-		p.Found, p.kept, p.Hit = p.Found[:0], p.kept[:0], at
+		p.forgetFound()
+		p.Hit = at
 		y, slack := at.Estimate(x)
 		if p.Direction > 0 {
 			p.Window.Hi = min(p.Window.Hi, y+slack)

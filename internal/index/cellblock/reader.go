@@ -33,6 +33,7 @@ type shadow struct {
 // A Trace records the steps of a search.
 type Trace struct {
 	Steps []Step
+	room  int                // for more Tests
 	noted map[pager.Ref]bool // the Blocks of the last step
 }
 
@@ -43,7 +44,8 @@ type Step struct {
 	X0, X1 float64 // the part's range
 	Walls  []float64
 	Blocks []pager.Ref
-	Tested []Test
+	Tests  int
+	Tested []Test // the first of those, while the trace has room
 }
 
 // A Test is a cell that got the exact test.
@@ -59,6 +61,13 @@ func (t *Trace) Enter(part string, depth int, x0, x1 float64) {
 }
 
 func (t *Trace) current() *Step { return &t.Steps[len(t.Steps)-1] }
+
+func (t *Trace) test(c cell.Cell, match bool) {
+	step := t.current()
+	if step.Tests++; t.room > 0 {
+		step.Tested, t.room = append(step.Tested, Test{bytes.Clone(c), match}), t.room-1
+	}
+}
 
 // read notes a block or a tile that the search needs, if there is a trace.
 func (t *Trace) read(ref pager.Ref) {
@@ -172,8 +181,8 @@ func (r *Reader) kills(run *Run, c cell.Cell, sum uint32) bool {
 	return false
 }
 
-// StartTrace makes a search that has been started record its steps.
-func (r *Reader) StartTrace() *Trace {
-	r.Trace = new(Trace)
+// StartTrace makes a search that has been started record its steps, and so many of the cells tested.
+func (r *Reader) StartTrace(cells int) *Trace {
+	r.Trace = &Trace{room: cells}
 	return r.Trace
 }

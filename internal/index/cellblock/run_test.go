@@ -88,7 +88,7 @@ func effort(t *testing.T, cells []cell.Cell, layout cellblock.Layout, points []c
 	var p cellblock.Probe
 	for _, point := range points {
 		p.Locate(env.Store, point[0], point[1])
-		trace := p.StartTrace()
+		trace := p.StartTrace(math.MaxInt)
 		trace.Enter("run", 0, 0, 0)
 		underBuffer(env, ref, nil).Run(t, &p)
 		tiles, tested = tiles+float64(len(trace.Steps[0].Blocks)-1), tested+float64(len(trace.Steps[0].Tested))

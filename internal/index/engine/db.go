@@ -72,6 +72,8 @@ func (c Config) writerCache() int64 { return c.Memory / 4 }
 func (c Config) writerGrid() int64  { return c.Memory / 10 }
 func (c Config) sortMemory() int64  { return c.Memory / 4 }
 
+func (c Config) answerMemory() int64 { return min(max(c.Memory/128, 256<<10), 2<<20) }
+
 // recentLimit is the size of changes held in memory. Moving them takes thrice that.
 func (c Config) recentLimit() int64 { return min(c.Memory/12, 64<<20) }
 
@@ -82,6 +84,8 @@ type DB struct {
 	Store  *pager.Store
 	Grid   *grid.Grid
 	Events cellblock.Events
+	// Overflow is for the large answer of any one search. Many threads may each have one.
+	Overflow cellblock.Overflow
 
 	Commits, Checkpoints atomic.Int64
 	longestWait          atomic.Int64
@@ -173,6 +177,7 @@ func load(db *DB, view *pager.View, kind Kind) (*DB, error) {
 		return nil, errors.New("an index of features opens with package plumb, and one of segments with package segments")
 	}
 	db.Params, db.Store.Meter.BlockSize = params, int(params.Block)
+	db.Overflow = cellblock.Overflow{Scratch: extsort.Scratch{Dir: db.TempDir, Meter: &db.Store.Meter}, Memory: db.answerMemory()}
 	state.db, state.epoch, db.worker.db = db, db.Store.Epoch(), db
 	if err := state.replay(view.Commits, 0); err != nil {
 		return nil, err

@@ -41,7 +41,7 @@ func (s *State) Search(p *cellblock.Probe) error {
 // Locate adds to a batch's matches those of some finite points, which lie between x0 and x1.
 func (s *State) Locate(b *cellblock.Batch, points []cell.Point, x0, x1 float64) error {
 	list := b.Start(s.Store(), points)
-	b.Guided, b.Steps = s.db.Disjoint, s.Steps
+	b.Guided, b.Steps, b.Overflow = s.db.Disjoint, s.Steps, &s.db.Overflow
 	for _, r := range slices.Backward(s.recentCells.searchable()) {
 		b.Search(r, list)
 	}
