@@ -3,6 +3,7 @@ package plumb
 import (
 	"fmt"
 	"math/rand/v2"
+	"path/filepath"
 	"slices"
 	"testing"
 
@@ -114,5 +115,14 @@ func TestExplainStepsKeepsOnlyTheFirstCells(t *testing.T) {
 	}
 	if kept != 10 || len(brief) != len(all) {
 		t.Errorf("%d steps of %d have %d cells", len(brief), len(all), kept)
+	}
+}
+
+func TestWithNoScratchFolderALargeAnswerIsHeldInMemory(t *testing.T) {
+	m, config := crowd(rand.New(rand.NewPCG(92, 92))), tiny(t)
+	config.TempDir = filepath.Join(config.TempDir, "missing")
+	ix := must(openDisk(simdisk.New(image(t, m, false)), config))
+	if got, want := must(ix.LocateOne(Point{0, 0})), must(ix.Smallest(m.locate(Point{0, 0}))); got != want {
+		t.Errorf("the smallest is %v, not %v", got, want)
 	}
 }

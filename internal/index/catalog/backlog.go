@@ -28,7 +28,8 @@ func (b Backlog) Find(key *Key, r *Record) bool { return b.page != nil && b.page
 // Records returns the records from a place on, until they have some size or there are no more.
 func (b Backlog) Records(from int, size int64) (records []Record) {
 	if from < b.Len() {
-		records = make([]Record, 0, min(b.Len()-from, 1+int(min(size, int64(b.page.Size())))*b.Len()/b.page.Size()*9/8))
+		all := int64(b.page.Size())
+		records = make([]Record, 0, min(int64(b.Len()-from), 1+min(size, all)*int64(b.Len())/all*9/8))
 	}
 	for ; from < b.Len() && size > 0; from++ {
 		records = append(records, Record{})

@@ -109,7 +109,7 @@ func (m model) verify(t *testing.T, env *cellblock.Env, tree Tree, keys int) {
 	}
 	want := m.records(variedKey)
 	for _, shelf := range []Shelf{Properties, Geometry} {
-		_, err := tree.Scan(env.Store, shelf, nil, func(r Record) bool {
+		err := tree.Scan(env.Store, FirstKey(shelf), nil, func(r Record) bool {
 			value, err := r.Load(env.Store)
 			if err != nil || len(want) == 0 || r.Key.Shelf() != shelf || r.Key.Compare(&want[0].Key) != 0 || !bytes.Equal(value, want[0].Value) {
 				t.Fatalf("a scan gives %v, with %d records to go (%v)", r.Key.ID(), len(want), err)
@@ -171,6 +171,32 @@ func TestCostsKeepToTheBounds(t *testing.T) {
 	})
 	if ios, reads := float64(updating.Reads+updating.Writes)/float64(changes), float64(finding.Reads)/lookups; ios > 0.15 || reads > 1.2 {
 		t.Errorf("a change costs %.3f I/Os, and a lookup %.2f reads", ios, reads)
+	}
+}
+
+func TestLongIDsDoNotMakeAChangeDear(t *testing.T) {
+	const keys = 20_000
+	longKey := func(n int) Key { return NewKey(Properties, cell.Owner{Text: fmt.Appendf(nil, "%01000d", n)}) }
+	rng, env, m := rand.New(rand.NewPCG(33, 33)), cellmodel.NewEnv(t, cellblock.Shape{Block: 64 << 10, FanOut: 6}, 512<<10), model{}
+	for n := range keys {
+		m[n] = []byte{1}
+	}
+	tree, changes := build(env, m.records(longKey)), 0
+	updating := cellmodel.Measure(env.Store, func() {
+		for range 40 {
+			records := m.change(rng, 100, keys, 0.1, longKey)
+			changes += len(records)
+			tree = tree.Apply(env, records)
+		}
+	})
+	cellmodel.Account(t, env, tree.Check)
+	for n := 0; n < keys; n += 13 {
+		if got, _ := find(t, env.Store, tree, longKey(n), nil); !bytes.Equal(got, m[n]) {
+			t.Fatalf("key %d has the wrong value", n)
+		}
+	}
+	if each := (updating.BytesRead + updating.BytesWritten) / int64(changes); each > 25_000 {
+		t.Errorf("a change moves %d bytes", each)
 	}
 }
 

@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/plumb/plumb/internal/testkit/cellmodel"
 )
 
 func sameRecords(a, b []Record) bool {
@@ -52,6 +54,30 @@ func TestASetKeepsTheLastForEachKeyAndDrainsInOrder(t *testing.T) {
 		}
 		if !sameRecords(s.Drain(), m.records(variedKey)) || s.Len() > 0 {
 			t.Fatalf("%d records drain wrongly", count)
+		}
+	}
+}
+
+func TestAScanLaysNewerPagesOverTheTree(t *testing.T) {
+	const keys = 5000
+	rng, env, m := rand.New(rand.NewPCG(9, 9)), cellmodel.NewEnv(t, cellmodel.Small, 1<<20), model{}
+	m.change(rng, 2000, keys, 0, variedKey)
+	tree, pages := build(env, m.records(variedKey)), []*Page{nil}
+	for _, count := range []int{3000, 1, 400, 20} {
+		pages = append(pages, NewPage(m.change(rng, count, keys, 0.3, variedKey)))
+	}
+	for range 100 {
+		from, limit := variedKey(rng.IntN(keys)), []int{1, 30, keys}[rng.IntN(3)]
+		want := slices.DeleteFunc(m.records(variedKey), func(r Record) bool { return r.Key.Shelf() != from.Shelf() || r.Key.Compare(&from) < 0 })
+		var got []Record
+		env.Fail(tree.Scan(env.Store, from, pages, func(r Record) bool {
+			value, err := r.Load(env.Store)
+			env.Fail(err)
+			got = append(got, Record{Key: r.Key, Value: value})
+			return len(got) < limit
+		}))
+		if env.Failed() || !sameRecords(got, want[:min(limit, len(want))]) {
+			t.Fatalf("a scan for %d records from %v gives %d, and there are %d (%v)", limit, from.ID(), len(got), len(want), env.Err)
 		}
 	}
 }

@@ -16,13 +16,39 @@ import (
 func PageSize(s cellblock.Shape) int { return int(min(s.Block/8, 4<<10)) }
 
 func fanOut(s cellblock.Shape) int     { return int(min(s.Block>>10, 64)) }
-func maxPending(s cellblock.Shape) int { return max(2, fanOut(s)/2) } // pages
+func maxPending(s cellblock.Shape) int { return max(fewPending, fanOut(s)/2) } // pages
+
+// A node is rewritten for each page that joins it, so long ids must not make it large. The texts of
+// its children's keys keep to about keyRoom bytes, and so do those of its pending pages. But a node may
+// always have a few of both.
+func keyRoom(s cellblock.Shape) int { return 2 * PageSize(s) }
+
+const fewChildren, fewPending = 4, 2
+
+func keyBytes(children []child) (bytes int) {
+	for i := range children {
+		bytes += len(children[i].first.text)
+	}
+	return bytes
+}
+
+// hasRoomFor reports whether more pages may wait in the node, which starts at a key.
+func (n *node) hasRoomFor(s cellblock.Shape, first *Key, pages [][]Record) bool {
+	count, bytes := len(n.pending)+len(pages), 0
+	for i := range n.pending {
+		bytes += len(n.pending[i].first.text) + len(n.pending[i].last.text)
+	}
+	for _, records := range pages {
+		bytes += len(records[0].Key.text) + len(records[len(records)-1].Key.text)
+	}
+	return count <= fewPending || count <= pendingLimit(s, first) && bytes <= keyRoom(s)
+}
 
 // pendingLimit is how many pages may wait in the node that starts at a key. Changes that are spread
 // evenly would fill all nodes at the same moment, and one commit would rewrite the whole tree. So
 // the limit goes by the key's hash, from a third of maxPending to all of it.
 func pendingLimit(s cellblock.Shape, first *Key) int {
-	least := max(2, maxPending(s)/3)
+	least := max(fewPending, maxPending(s)/3)
 	return least + int(first.hash()%uint64(maxPending(s)-least+1))
 }
 
@@ -109,62 +135,6 @@ func (n *node) share(i int, records []Record) (own, rest []Record) {
 		end, _ = slices.BinarySearchFunc(records, &n.children[i+1].first, func(r Record, k *Key) int { return r.Key.Compare(k) })
 	}
 	return records[:end:end], records[end:]
-}
-
-// Scan yields the live records of a shelf in key order, with newer ones laid over the
-// tree's, until yield returns false. It reads pages past the cache.
-func (t Tree) Scan(store *pager.Store, shelf Shelf, newer []Record, yield func(Record) bool) (more bool, err error) {
-	return t.ScanFrom(store, FirstKey(shelf), newer, yield)
-}
-
-// ScanFrom is Scan from a key to the end of its shelf. Before that key it reads only the path to it.
-func (t Tree) ScanFrom(store *pager.Store, from Key, newer []Record, yield func(Record) bool) (more bool, err error) {
-	shelf := from.Shelf()
-	if t.height == 0 {
-		page, err := loadPage(store, t.ref)
-		if err != nil {
-			return false, err
-		}
-		return page.scan(&from, newer, yield), nil
-	}
-	n, err := pager.Load[node](store, t.ref)
-	if err != nil {
-		return false, err
-	}
-	pages := make([]*Page, len(n.pending))
-	for i := range pages {
-		if pages[i], err = loadPage(store, n.pending[i].ref); err != nil {
-			return false, err
-		}
-	}
-	newer = Overlay(pages, newer, nil)
-	for i, c := range n.children {
-		var own []Record
-		own, newer = n.share(i, newer)
-		if i > 0 && c.first.Shelf() > shelf || i+1 < len(n.children) && n.children[i+1].first.Compare(&from) <= 0 {
-			continue
-		}
-		if more, err := (Tree{c.ref, t.height - 1}).ScanFrom(store, from, own, yield); !more {
-			return false, err
-		}
-	}
-	return true, nil
-}
-
-// scan is ScanFrom for a leaf, which may be nil.
-func (p *Page) scan(from *Key, newer []Record, yield func(Record) bool) (more bool) {
-	shelf := from.Shelf()
-	pass := func(r *Record) bool { return r.Dead || r.Key.Shelf() != shelf || r.Key.Compare(from) < 0 || yield(*r) }
-	if p != nil && len(newer) == 0 { // the usual leaf needs no list of its records
-		var r Record
-		for i := range p.n {
-			if p.record(i, &r); !pass(&r) {
-				return false
-			}
-		}
-		return true
-	}
-	return !slices.ContainsFunc(Overlay([]*Page{p}, newer, nil), func(r Record) bool { return !pass(&r) })
 }
 
 // loadPage reads past the cache. It returns nil for the zero ref.

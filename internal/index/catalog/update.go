@@ -70,7 +70,7 @@ func (w *writer) push(c child, height int, changes []Record) []child {
 		changes, n.pending = w.takePending(n.pending[last:], changes), n.pending[:last]
 	}
 	pages := w.paginate(changes)
-	if len(n.pending)+len(pages) <= pendingLimit(w.Shape, &c.first) {
+	if n.hasRoomFor(w.Shape, &c.first, pages) {
 		for _, records := range pages {
 			n.pending = append(n.pending, pendingPage{records[0].Key, records[len(records)-1].Key, w.writePage(records), newFilter(records)})
 		}
@@ -168,12 +168,17 @@ func (w *writer) writePage(records []Record) pager.Ref {
 
 // writeNodes writes children as one node, or as several if they are too many.
 func (w *writer) writeNodes(children []child) (row []child) {
-	for n := (len(children) + fanOut(w.Shape) - 1) / fanOut(w.Shape); n > 0; n-- {
+	byCount := (len(children) + fanOut(w.Shape) - 1) / fanOut(w.Shape)
+	byBytes := min((keyBytes(children)+keyRoom(w.Shape)-1)/keyRoom(w.Shape), len(children)/fewChildren)
+	for n := max(byCount, byBytes); n > 0; n-- {
 		size := len(children) / n
-		row = append(row, child{children[0].first, cellblock.Save[node](w.Env, (&node{children: children[:size]}).encode())})
-		children = children[size:]
+		row, children = append(row, w.writeNode(children[:size])), children[size:]
 	}
 	return row
+}
+
+func (w *writer) writeNode(children []child) child {
+	return child{children[0].first, cellblock.Save[node](w.Env, (&node{children: children}).encode())}
 }
 
 // A Builder makes a tree from records that come in key order, in O(height) pages of memory.
@@ -209,14 +214,14 @@ func (b *Builder) add(level int, c child) {
 	if level == len(b.levels) {
 		b.levels = append(b.levels, nil)
 	}
-	if len(b.levels[level]) == fanOut(b.w.Shape) {
+	if row := b.levels[level]; len(row) == fanOut(b.w.Shape) || len(row) >= fewChildren && keyBytes(row)+len(c.first.text) > keyRoom(b.w.Shape) {
 		b.raise(level)
 	}
 	b.levels[level] = append(b.levels[level], c)
 }
 
 func (b *Builder) raise(level int) {
-	b.add(level+1, b.w.writeNodes(b.levels[level])[0])
+	b.add(level+1, b.w.writeNode(b.levels[level]))
 	b.levels[level] = b.levels[level][:0]
 }
 

@@ -23,7 +23,7 @@ const maxKept, manyFound = 64 << 10, 1 << 12
 // find adds a copy of a cell to Found, since its tile may be gone before the search ends.
 func (p *Probe) find(c cell.Cell) {
 	if p.foundWeight += Weight(c); p.Overflow != nil && p.foundWeight > p.Overflow.Memory/2 {
-		p.spill()
+		p.overflow()
 		p.foundWeight = Weight(c)
 	}
 	if cap(p.kept)-len(p.kept) < len(c) { // the earlier ones stay where they are
@@ -40,6 +40,15 @@ func (p *Probe) forgetFound() {
 		p.spilled.Close()
 		p.spilled = nil
 	}
+}
+
+// overflow spills, unless no scratch file can be made. An answer that takes memory is better than none.
+func (p *Probe) overflow() {
+	if p.spilled == nil && !p.Overflow.Scratch.IsUsable() {
+		p.Overflow = nil
+		return
+	}
+	p.spill()
 }
 
 // spill moves Found into the sorter, by owner.

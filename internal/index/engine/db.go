@@ -147,7 +147,7 @@ func openWriter(file pager.File, source pager.Source, closer io.Closer, kind Kin
 	if err := store.StartWriting(file, source.Size); err != nil {
 		return nil, err
 	}
-	if store.LogSize() > 0 {
+	if store.LogSize() > 0 || db.head.Load().burdensOpening() { // a reader's backup has no room for a log
 		if err := db.checkpoint(0); err != nil {
 			return nil, fmt.Errorf("recovering: %w", err)
 		}

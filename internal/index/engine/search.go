@@ -108,7 +108,5 @@ func (s *State) ScanRecords(shelf catalog.Shelf, yield func(catalog.Record) bool
 
 // ScanRecordsFrom is ScanRecords from a key to the end of its shelf.
 func (s *State) ScanRecordsFrom(from catalog.Key, yield func(catalog.Record) bool) error {
-	newer := catalog.Overlay(append([]*catalog.Page{s.recordBacklog.Page()}, s.recentRecords...), nil, nil)
-	_, err := s.Catalog.ScanFrom(s.Store(), from, newer, yield)
-	return err
+	return s.Catalog.Scan(s.Store(), from, append([]*catalog.Page{s.recordBacklog.Page()}, s.recentRecords...), yield)
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/plumb/plumb/internal/storage/pager"
+	"github.com/plumb/plumb/internal/storage/scratch"
 )
 
 // Scratch says where a sorter may spill, and who counts that.
@@ -16,6 +17,12 @@ type Scratch struct {
 	// Pace, if set, is told of the bytes that go into and come out of a sorter, a few at a time.
 	// It may hold the work up, or end it with an error.
 	Pace func(bytes int) error
+}
+
+// IsUsable reports whether a file can be made there.
+func (s Scratch) IsUsable() bool {
+	file, err := scratch.New(s.Dir)
+	return err == nil && file.Close() == nil
 }
 
 // A Tie orders two records with the same key. It gives 0 only for equal bytes, and such
