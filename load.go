@@ -134,7 +134,7 @@ func (l *loader) read(features iter.Seq2[Feature, error]) error {
 				return err
 			}
 			open.features = append(open.features, f)
-			open.weight += featureWeight + int64(len(f.Properties)+vertexWeight*cut.CountVertices(f.Geometry))
+			open.weight += featureWeight + int64(len(f.ID.text)+len(f.Properties)+vertexWeight*cut.CountVertices(f.Geometry))
 			if open.weight >= lotWeight {
 				if err := send(); err != nil {
 					return err

@@ -172,3 +172,10 @@ func TestNoChangeIsMadeUntilTheOneBeforeIsReported(t *testing.T) {
 		t.Errorf("it ended with %v after %d features, and the index has %d", err, did.Features, ix.Info().Features)
 	}
 }
+
+func TestALongIDCountsTowardsAFeaturesMemory(t *testing.T) {
+	short, long := plumb.Feature{ID: plumb.IntID(1)}, plumb.Feature{ID: plumb.ParseID(strings.Repeat("u", 1000))}
+	if more := featureBytes(long) - featureBytes(short); more != 1000 {
+		t.Errorf("an id of 1,000 bytes counts as %d", more)
+	}
+}

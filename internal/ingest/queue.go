@@ -99,7 +99,13 @@ func (q *featureQueue) stop() {
 }
 
 // featureBytes is about how much memory a feature holds.
-func featureBytes(f plumb.Feature) int { return 128 + len(f.Properties) + geometryBytes(f.Geometry) }
+func featureBytes(f plumb.Feature) int {
+	bytes := 128 + len(f.Properties) + geometryBytes(f.Geometry)
+	if _, isInt := f.ID.Int(); !isInt {
+		bytes += len(f.ID.String())
+	}
+	return bytes
+}
 
 func geometryBytes(geometry orb.Geometry) int {
 	const point, slice = 16, 24
