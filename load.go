@@ -12,6 +12,7 @@ import (
 
 	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/base/fields"
+	"github.com/plumb/plumb/internal/base/radix"
 	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/geom/cut"
 	"github.com/plumb/plumb/internal/index/catalog"
@@ -152,7 +153,7 @@ type lotCutter struct {
 	preparer preparer
 	made     []byte // cells, each after its length
 	filed    wire.Writer
-	pairs    []extsort.Pair // the rank and the end of each filed feature
+	pairs    []radix.Pair // the rank and the end of each filed feature
 }
 
 func (c *lotCutter) cut(next lot) error {
@@ -187,7 +188,7 @@ func (c *lotCutter) cut(next lot) error {
 			}
 			r.Encode(&c.filed)
 		}
-		c.pairs = append(c.pairs, extsort.Pair{Key: records[0].Key.Rank(), At: uint64(len(c.filed))})
+		c.pairs = append(c.pairs, radix.Pair{Key: records[0].Key.Rank(), At: uint64(len(c.filed))})
 		*f = Feature{}
 	}
 	err := c.handOverCells()

@@ -10,7 +10,7 @@ import (
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/base/exactsum"
-	"github.com/plumb/plumb/internal/storage/extsort"
+	"github.com/plumb/plumb/internal/base/radix"
 	"github.com/plumb/plumb/internal/storage/scratch"
 )
 
@@ -167,11 +167,11 @@ func (c *counter) spill() error {
 
 // held returns the list of the counts in memory.
 func (c *counter) held() countList {
-	ints := make([]extsort.Pair, 0, len(c.ofInt))
+	ints := make([]radix.Pair, 0, len(c.ofInt))
 	for n, place := range c.ofInt {
-		ints = append(ints, extsort.Pair{Key: uint64(n) ^ 1<<63, At: uint64(place)})
+		ints = append(ints, radix.Pair{Key: uint64(n) ^ 1<<63, At: uint64(place)})
 	}
-	extsort.SortPairs(ints, nil)
+	radix.Sort(ints, nil)
 	texts := slices.Sorted(maps.Keys(c.ofText))
 	return func(next *count) error {
 		var place int32

@@ -8,8 +8,8 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/base"
+	"github.com/plumb/plumb/internal/base/radix"
 	"github.com/plumb/plumb/internal/join/answers"
-	"github.com/plumb/plumb/internal/storage/extsort"
 )
 
 // minRenderShare is the fewest ids that are worth another thread.
@@ -30,7 +30,7 @@ type features struct {
 	writer  answers.Writer
 	workers []featureWorker
 
-	order, spare []extsort.Pair
+	order, spare []radix.Pair
 	ranks        map[plumb.ID]uint64
 	places       []place // for each id last rendered
 	from, to     int     // where those ids lie in the list that textOf is going through
@@ -112,7 +112,7 @@ func (f *features) renderAll(ids []plumb.ID) (used int, err error) {
 
 // renderShare renders the features of one worker's part of the order, a few thousand at a
 // time. It replaces each key with where its text is.
-func (f *features) renderShare(worker int, ids []plumb.ID, share []extsort.Pair, room int) error {
+func (f *features) renderShare(worker int, ids []plumb.ID, share []radix.Pair, room int) error {
 	w := &f.workers[worker]
 	text := w.text[:0]
 	defer func() { w.text = text }()
@@ -165,9 +165,9 @@ func (f *features) sort(ids []plumb.ID) {
 			f.rank(ids)
 			break
 		}
-		f.order[i] = extsort.Pair{Key: uint64(n) ^ 1<<63, At: uint64(i)}
+		f.order[i] = radix.Pair{Key: uint64(n) ^ 1<<63, At: uint64(i)}
 	}
-	f.spare = extsort.SortPairs(f.order, f.spare)
+	f.spare = radix.Sort(f.order, f.spare)
 }
 
 func (f *features) rank(ids []plumb.ID) {
@@ -181,6 +181,6 @@ func (f *features) rank(ids []plumb.ID) {
 		f.ranks[id] = uint64(rank)
 	}
 	for i, id := range ids {
-		f.order[i] = extsort.Pair{Key: f.ranks[id], At: uint64(i)}
+		f.order[i] = radix.Pair{Key: f.ranks[id], At: uint64(i)}
 	}
 }

@@ -8,7 +8,7 @@ import (
 
 	"github.com/plumb/plumb"
 	"github.com/plumb/plumb/internal/base"
-	"github.com/plumb/plumb/internal/storage/extsort"
+	"github.com/plumb/plumb/internal/base/radix"
 )
 
 // A window holds the complete answers for some rows of a span.
@@ -25,7 +25,7 @@ type window struct {
 	waiting    []ray // of the rows after these, under Options.Shoot
 
 	// Scratch for the rows that need a query of their own.
-	asked, spare []extsort.Pair
+	asked, spare []radix.Pair
 	rays         []ray
 	picks        []plumb.ID
 	kept         []plumb.ID
@@ -170,10 +170,10 @@ func (j *joiner) askEach(ctx context.Context, w *window, points []plumb.Point, n
 	for row, p := range points {
 		if !math.IsNaN(p[0]) && needs(row) {
 			bits := math.Float64bits(p[0])
-			w.asked = append(w.asked, extsort.Pair{Key: bits ^ (uint64(int64(bits)>>63) | 1<<63), At: uint64(row)})
+			w.asked = append(w.asked, radix.Pair{Key: bits ^ (uint64(int64(bits)>>63) | 1<<63), At: uint64(row)})
 		}
 	}
-	w.spare = extsort.SortPairs(w.asked, w.spare)
+	w.spare = radix.Sort(w.asked, w.spare)
 	const turn = 128 // rows that a thread takes at a time
 	var taken atomic.Int64
 	return base.TryParallel(min(j.opts.Threads, len(w.asked)/turn+1), func(int) error {

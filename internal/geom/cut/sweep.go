@@ -8,8 +8,8 @@ import (
 	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/base/heap"
 	"github.com/plumb/plumb/internal/base/prefetch"
+	"github.com/plumb/plumb/internal/base/radix"
 	"github.com/plumb/plumb/internal/geom/exact"
-	"github.com/plumb/plumb/internal/storage/extsort"
 )
 
 // crossingWork is what a crossing counts in a sweep's work. A chain that changes its role
@@ -48,8 +48,8 @@ type sweep struct {
 	outline   *outline
 	emit      func(piece)
 	x         float64
-	junctions []extsort.Pair // x, and a ring's two chains that begin or end there
-	spare     []extsort.Pair
+	junctions []radix.Pair // x, and a ring's two chains that begin or end there
+	spare     []radix.Pair
 	alarms    heap.Heap[alarm]
 	dirty     []int32 // chains whose neighbour above has changed, or whose alarm rang
 	unsorted  []int32
@@ -85,7 +85,7 @@ func (s *sweep) run(o *outline, emit func(piece)) error {
 }
 
 // prefetch asks for the vertices of a junction that comes soon, and for the chains of one that comes later.
-func (s *sweep) prefetch(soon, later extsort.Pair) {
+func (s *sweep) prefetch(soon, later radix.Pair) {
 	s.outline.prefetch(s.chains[soon.At>>32].first)
 	prefetch.Lines((*byte)(unsafe.Pointer(&s.chains[later.At>>32])), 3)
 }
@@ -134,16 +134,16 @@ func (s *sweep) findJunctions() {
 		before := end - 1
 		for c := first; c < end; c, before = c+2, c+1 {
 			s.junctions = append(s.junctions,
-				extsort.Pair{Key: exact.Ordered(o.vertices[o.chains[c].first][0]), At: uint64(c)<<32 | uint64(before)},
-				extsort.Pair{Key: exact.Ordered(o.vertices[o.chains[c].last][0]), At: uint64(c)<<32 | uint64(c+1)})
+				radix.Pair{Key: exact.Ordered(o.vertices[o.chains[c].first][0]), At: uint64(c)<<32 | uint64(before)},
+				radix.Pair{Key: exact.Ordered(o.vertices[o.chains[c].last][0]), At: uint64(c)<<32 | uint64(c+1)})
 		}
 		first = end
 	}
-	s.spare = extsort.SortPairs(s.junctions, withRoom(s.spare[:0], len(s.junctions)))
+	s.spare = radix.Sort(s.junctions, withRoom(s.spare[:0], len(s.junctions)))
 }
 
 // advance brings the line to s.x, where the junctions are.
-func (s *sweep) advance(junctions []extsort.Pair) {
+func (s *sweep) advance(junctions []radix.Pair) {
 	for s.alarms.Len() > 0 && s.alarms.Least() == s.x {
 		if a := s.alarms.Pop(); s.isLive(a) {
 			s.touch(a.chain)

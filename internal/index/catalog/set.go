@@ -5,7 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/plumb/plumb/internal/storage/extsort"
+	"github.com/plumb/plumb/internal/base/radix"
 )
 
 // A Set gathers records in any order, and keeps the last for each key. The zero value is empty.
@@ -69,15 +69,15 @@ func (s *Set) Get(key *Key) *Record {
 func (s *Set) Drain() []Record {
 	records := s.records
 	*s = Set{}
-	order := make([]extsort.Pair, len(records))
+	order := make([]radix.Pair, len(records))
 	for i := range records {
 		key := &records[i].Key
-		order[i] = extsort.Pair{Key: uint64(key.Shelf()/Geometry)<<63 | key.Rank()>>1, At: uint64(i)}
+		order[i] = radix.Pair{Key: uint64(key.Shelf()/Geometry)<<63 | key.Rank()>>1, At: uint64(i)}
 	}
-	extsort.SortPairs(order, nil)
+	radix.Sort(order, nil)
 	for start, end := 0, 1; start < len(order); end++ { // keys that tie are put in order
 		if end == len(order) || order[end].Key != order[start].Key {
-			slices.SortFunc(order[start:end], func(a, b extsort.Pair) int { return records[a.At].Key.Compare(&records[b.At].Key) })
+			slices.SortFunc(order[start:end], func(a, b radix.Pair) int { return records[a.At].Key.Compare(&records[b.At].Key) })
 			start = end
 		}
 	}

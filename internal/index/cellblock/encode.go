@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/plumb/plumb/internal/base"
+	"github.com/plumb/plumb/internal/base/radix"
 	"github.com/plumb/plumb/internal/geom/cell"
-	"github.com/plumb/plumb/internal/storage/extsort"
 	"github.com/plumb/plumb/internal/storage/pager"
 )
 
@@ -22,7 +22,7 @@ type Encoder struct {
 	shape        cell.Shape
 	members      []cell.Bound
 	tileBounds   []cell.Bound
-	sums, spare  []extsort.Pair // of the tombstones
+	sums, spare  []radix.Pair // of the tombstones
 	deadEnds     []int
 	tileContents []cell.Cell
 }
@@ -132,9 +132,9 @@ func (e *Encoder) chooseOrigin() {
 func (e *Encoder) sortTombstones() {
 	e.sums, e.deadEnds = slices.Grow(e.sums[:0], len(e.dead)), e.deadEnds[:0]
 	for i, c := range e.dead {
-		e.sums = append(e.sums, extsort.Pair{Key: uint64(pager.Checksum(c)), At: uint64(i)})
+		e.sums = append(e.sums, radix.Pair{Key: uint64(pager.Checksum(c)), At: uint64(i)})
 	}
-	e.spare = extsort.SortPairs(e.sums, e.spare)
+	e.spare = radix.Sort(e.sums, e.spare)
 	filled := 0
 	for i, p := range e.sums {
 		cost := tileCost(len(e.dead[p.At]))

@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"slices"
 
+	"github.com/plumb/plumb/internal/base/radix"
 	"github.com/plumb/plumb/internal/geom/cell"
-	"github.com/plumb/plumb/internal/storage/extsort"
 )
 
 // A builder makes patches. It keeps its memory from one to the next.
@@ -18,7 +18,7 @@ type builder struct {
 	sources      []source
 	idTexts      []byte
 	vertices     []cell.Point
-	order, spare []extsort.Pair
+	order, spare []radix.Pair
 
 	hasCurtains bool
 
@@ -106,10 +106,10 @@ func (b *builder) sorted(area square) []int32 {
 		b.measure(p, b.from, b.to)
 		b.sources[i].hasFloor, b.sources[i].hasCeiling = p.floorTop >= area.y, p.ceilingBottom <= area.lastY()
 		if p.right >= area.x && p.left <= area.lastX() && p.top >= area.y && p.bottom <= area.lastY() {
-			b.order = append(b.order, extsort.Pair{Key: uint64(p.left), At: uint64(i)})
+			b.order = append(b.order, radix.Pair{Key: uint64(p.left), At: uint64(i)})
 		}
 	}
-	b.spare = extsort.SortPairs(b.order, b.spare)
+	b.spare = radix.Sort(b.order, b.spare)
 	b.sortByID()
 	owner := int32(0)
 	for i, pair := range b.order {
@@ -132,12 +132,12 @@ func (b *builder) sortByID() {
 		s := &b.sources[b.order[i].At]
 		b.order[i].Key, hasTexts = uint64(s.id)^1<<63, hasTexts || s.isText()
 	}
-	b.spare = extsort.SortPairs(b.order, b.spare)
+	b.spare = radix.Sort(b.order, b.spare)
 	if !hasTexts {
 		return
 	}
-	textOf := func(p extsort.Pair) []byte { return b.idTexts[b.sources[p.At].start:b.sources[p.At].end] }
-	slices.SortStableFunc(b.order, func(p, q extsort.Pair) int { return bytes.Compare(textOf(p), textOf(q)) })
+	textOf := func(p radix.Pair) []byte { return b.idTexts[b.sources[p.At].start:b.sources[p.At].end] }
+	slices.SortStableFunc(b.order, func(p, q radix.Pair) int { return bytes.Compare(textOf(p), textOf(q)) })
 	for _, p := range b.order {
 		if s, text := &b.sources[p.At], textOf(p); s.isText() {
 			if len(b.texts) == 0 || b.texts[len(b.texts)-1] != string(text) {

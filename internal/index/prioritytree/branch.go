@@ -6,10 +6,10 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/plumb/plumb/internal/base/radix"
 	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/geom/exact"
 	"github.com/plumb/plumb/internal/index/cellblock"
-	"github.com/plumb/plumb/internal/storage/extsort"
 	"github.com/plumb/plumb/internal/storage/pager"
 )
 
@@ -185,12 +185,12 @@ func (w writer) route(limbs []limb, entries []cellblock.Entry) [][]cellblock.Ent
 
 // sorted returns cells in their order along the wall, lane by lane.
 func (w writer) sorted(cells []cellblock.Entry) []cellblock.Entry {
-	order := make([]extsort.Pair, len(cells))
+	order := make([]radix.Pair, len(cells))
 	for i, e := range cells {
 		lane, _ := w.span(e.Cell)
-		order[i] = extsort.Pair{Key: uint64(lane)<<exact.RankBits | w.Rank(e.Cell, lane), At: uint64(i)}
+		order[i] = radix.Pair{Key: uint64(lane)<<exact.RankBits | w.Rank(e.Cell, lane), At: uint64(i)}
 	}
-	extsort.SortPairs(order, nil)
+	radix.Sort(order, nil)
 	out := make([]cellblock.Entry, len(cells))
 	for i, start := 0, 0; i < len(order); i++ {
 		out[i] = cells[order[i].At]
@@ -229,7 +229,7 @@ func (w writer) reachUnder(l *link) float64 {
 // choose marks the farthest-reaching cells until each lane has the weight that it wants,
 // leaving those that reach less far than floor. It lowers want by what it marks.
 func (w writer) choose(cells []cellblock.Entry, want []int64, floor float64) (chosen []bool) {
-	order := make([]extsort.Pair, 0, len(cells))
+	order := make([]radix.Pair, 0, len(cells))
 	for i, e := range cells {
 		x0, x1 := e.Cell.Range()
 		reach := w.reach(x0, x1)
@@ -240,9 +240,9 @@ func (w writer) choose(cells []cellblock.Entry, want []int64, floor float64) (ch
 			first, end := w.layout().Lanes(x0, x1)
 			reach = float64(end - first)
 		}
-		order = append(order, extsort.Pair{Key: exact.Ordered(-reach), At: uint64(i)})
+		order = append(order, radix.Pair{Key: exact.Ordered(-reach), At: uint64(i)})
 	}
-	extsort.SortPairs(order, nil)
+	radix.Sort(order, nil)
 	chosen = make([]bool, len(cells))
 	for _, p := range order {
 		if slices.Max(want) <= 0 {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 
 	"github.com/plumb/plumb/internal/base/prefetch"
+	"github.com/plumb/plumb/internal/base/radix"
 )
 
 // lookahead is how many records before its turn one is asked for. In sorted order they lie all over the memory.
@@ -15,7 +16,7 @@ type Cursor struct {
 	Record []byte
 
 	sorter *Sorter
-	pairs  []Pair       // what is left, if all is in memory
+	pairs  []radix.Pair // what is left, if all is in memory
 	heap   []*runReader // else the runs, least first
 	size   int
 	moved  bool // the first of heap is the current record

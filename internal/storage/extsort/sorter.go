@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/plumb/plumb/internal/base/radix"
 	"github.com/plumb/plumb/internal/storage/pager"
 	"github.com/plumb/plumb/internal/storage/scratch"
 )
@@ -38,10 +39,10 @@ type Sorter struct {
 	budget  int64
 	tie     Tie // if nil, equal keys stay in the order added
 
-	slabs  [][]byte // the records in memory, each after its length
-	filled int      // slabs in use
-	pairs  []Pair   // At is a slab and an offset
-	spare  []Pair
+	slabs  [][]byte     // the records in memory, each after its length
+	filled int          // slabs in use
+	pairs  []radix.Pair // At is a slab and an offset
+	spare  []radix.Pair
 	used   int64
 	sorted bool
 
@@ -71,7 +72,7 @@ func (s *Sorter) Add(key uint64, record []byte) {
 	if len(s.pairs) == cap(s.pairs) { // double, but not far past what the budget can fill
 		s.pairs = slices.Grow(s.pairs, min(len(s.pairs), int((s.runSize()-s.used)/(pairCost+int64(len(record)))))+64)
 	}
-	s.pairs = append(s.pairs, Pair{key, uint64(s.filled-1)<<32 | uint64(len(slab))})
+	s.pairs = append(s.pairs, radix.Pair{Key: key, At: uint64(s.filled-1)<<32 | uint64(len(slab))})
 	s.slabs[s.filled-1] = append(binary.AppendUvarint(slab, uint64(len(record))), record...)
 	s.sorted = false
 	s.pace(record)
@@ -112,7 +113,7 @@ func (s *Sorter) nextSlab(need int) {
 	s.filled++
 }
 
-func (s *Sorter) record(p Pair) []byte {
+func (s *Sorter) record(p radix.Pair) []byte {
 	rest := s.slabs[p.At>>32][uint32(p.At):]
 	n, skip := int(rest[0]), 1
 	if n >= 0x80 {
@@ -132,11 +133,11 @@ func (s *Sorter) sort() {
 	if s.sorted {
 		return
 	}
-	s.spare, s.sorted = SortPairs(s.pairs, s.spare), true
+	s.spare, s.sorted = radix.Sort(s.pairs, s.spare), true
 	if s.tie == nil {
 		return
 	}
-	compare := func(a, b Pair) int { return s.tie(a.Key, s.record(a), s.record(b)) }
+	compare := func(a, b radix.Pair) int { return s.tie(a.Key, s.record(a), s.record(b)) }
 	kept := s.pairs[:0]
 	for rest := s.pairs; len(rest) > 0; {
 		n := 1
@@ -147,7 +148,7 @@ func (s *Sorter) sort() {
 			kept = append(kept, rest[0])
 		} else {
 			slices.SortFunc(rest[:n], compare)
-			kept = append(kept, slices.CompactFunc(rest[:n], func(a, b Pair) bool { return bytes.Equal(s.record(a), s.record(b)) })...)
+			kept = append(kept, slices.CompactFunc(rest[:n], func(a, b radix.Pair) bool { return bytes.Equal(s.record(a), s.record(b)) })...)
 		}
 		rest = rest[n:]
 	}

@@ -3,7 +3,6 @@ package pager
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 )
 
 // Create starts a store in an empty file. It is no index until its first Checkpoint.
@@ -139,11 +138,11 @@ func (s *Store) writeRoot(root []byte, logSize int64) (h header, err error) {
 		}
 	}
 	// What waits for a reader is listed as free. The next writer looks for readers again.
-	free := slices.Concat(s.space.free(), s.space.retired, s.aside.extents(), []extent{h.log})
+	others := [][]extent{s.space.retired, s.aside.extents(), {h.log}}
 	for _, e := range s.departed {
-		free = append(free, e.retired...)
+		others = append(others, e.retired)
 	}
-	if h.free, err = s.Write(encodeExtents(coalesce(free))); err != nil {
+	if h.free, err = s.Write(encodeExtents(s.space.free(others...))); err != nil {
 		return h, err
 	}
 	s.mu.Lock()

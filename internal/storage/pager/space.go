@@ -1,11 +1,11 @@
 package pager
 
 import (
-	"cmp"
 	"math/bits"
 	"slices"
 	"sort"
 
+	"github.com/plumb/plumb/internal/base/radix"
 	"github.com/plumb/plumb/internal/storage/wire"
 )
 
@@ -20,11 +20,17 @@ func (e extent) end() int64 { return e.off + e.len }
 
 func (r Ref) extent() extent { return extent{r.Off, aligned(int64(r.Len))} }
 
-// coalesce sorts extents and joins those that touch, in place.
+// coalesce sorts extents and joins those that touch, in place. Each checkpoint does that to all the
+// free space, so it takes linear time.
 func coalesce(extents []extent) []extent {
-	slices.SortFunc(extents, func(a, b extent) int { return cmp.Compare(a.off, b.off) })
+	order := make([]radix.Pair, len(extents))
+	for i, e := range extents {
+		order[i] = radix.Pair{Key: uint64(e.off), At: uint64(e.len)}
+	}
+	radix.Sort(order, nil)
 	joined := extents[:0]
-	for _, e := range extents {
+	for _, p := range order {
+		e := extent{int64(p.Key), int64(p.At)}
 		if n := len(joined); n > 0 && joined[n-1].end() == e.off {
 			joined[n-1].len += e.len
 		} else if e.len > 0 {
@@ -102,7 +108,7 @@ func (s *space) begin(usable []extent, end int64) {
 // reclaim takes back extents that an earlier checkpoint dropped, once nothing can reach them.
 func (s *space) reclaim(extents []extent) {
 	s.usable = coalesce(append(s.usable, extents...))
-	s.setHoles(coalesce(append(s.free(), extents...)))
+	s.setHoles(s.free(extents))
 }
 
 func (s *space) setHoles(holes []extent) {
@@ -121,9 +127,9 @@ func (s *space) addHole(e extent) {
 	}
 }
 
-// free returns all holes, sorted.
-func (s *space) free() []extent {
-	return coalesce(append(slices.Concat(s.holes[:]...), s.current))
+// free returns all holes, joined with some other extents, and sorted.
+func (s *space) free(others ...[]extent) []extent {
+	return coalesce(slices.Concat(slices.Concat(s.holes[:], others, [][]extent{{s.current}})...))
 }
 
 func (s *space) allocate(size int64) int64 {

@@ -1,4 +1,5 @@
-package extsort
+// Package radix sorts pairs of integers in about linear time.
+package radix
 
 import (
 	"math/bits"
@@ -8,8 +9,8 @@ import (
 // A Pair is a sort key and the place of what it belongs to.
 type Pair struct{ Key, At uint64 }
 
-// SortPairs sorts by Key and is stable. It returns spare, grown if need be, for reuse.
-func SortPairs(pairs, spare []Pair) []Pair {
+// Sort sorts by Key and is stable. It returns spare, grown if need be, for reuse.
+func Sort(pairs, spare []Pair) []Pair {
 	if len(pairs) > insertionLimit {
 		spare = slices.Grow(spare[:0], len(pairs))[:len(pairs)]
 	}
