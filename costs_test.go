@@ -254,3 +254,32 @@ func TestConcentricFrames(t *testing.T) {
 		}
 	}
 }
+
+func TestARayAmongTenTimesTheContoursReadsAtMostTwiceAsMuch(t *testing.T) {
+	const lines, vertices, rays = 200, 300, 100
+	readsPerRay := func(lines, vertices int) float64 {
+		rng := rand.New(rand.NewPCG(83, 83))
+		path := builtOf(t, lines, false, func(i int) Feature {
+			line := make(orb.LineString, vertices)
+			for v := range line {
+				x := float64(v) / float64(vertices-1)
+				line[v] = Point{x, 0.05*math.Sin(9*x) + 0.01*math.Sin(50*x) + (float64(i)+rng.Float64()/2)/float64(lines)}
+			}
+			return Feature{ID: IntID(int64(i)), Geometry: line}
+		})
+		ix := must(Open(path, nil))
+		defer ix.Close()
+		var reads int64
+		for range rays {
+			ix.db.Store.DropCache()
+			before := ix.db.Store.Meter.BlocksRead.Load()
+			must(ix.Shoot(Point{rng.Float64(), 0.1 + 0.8*rng.Float64()}, Up))
+			reads += ix.db.Store.Meter.BlocksRead.Load() - before
+		}
+		return float64(reads) / rays
+	}
+	base := readsPerRay(lines, vertices)
+	if more, longer := readsPerRay(10*lines, vertices), readsPerRay(lines, 10*vertices); more > 2*base || longer > 2*base {
+		t.Errorf("with nothing cached a ray makes %.1f reads, %.1f among more lines, and %.1f among longer ones", base, more, longer)
+	}
+}
