@@ -12,6 +12,10 @@ import (
 // chunkBytes is the size at which a chunk is passed on, and the unit of the queue's room.
 const chunkBytes = 128 << 10
 
+// maxSlots keeps the index busy. The reader is the faster, so a longer queue would only be full, and
+// give the collector more to go through.
+const maxSlots = 8
+
 // A chunk is some features on their way from the reader to the index.
 type chunk struct {
 	features []plumb.Feature
@@ -33,7 +37,7 @@ type featureQueue struct {
 // startQueue begins to read the maps, ending a batch after every so many features, or only at
 // the end if that is 0. The caller must call stop.
 func startQueue(ctx context.Context, maps *Maps, batch, bytes int64) *featureQueue {
-	slots := max(bytes/chunkBytes, 2)
+	slots := min(max(bytes/chunkBytes, 2), maxSlots)
 	q := &featureQueue{chunks: make(chan chunk, slots), room: make(chan struct{}, slots)}
 	q.ctx, q.cancel = context.WithCancel(ctx)
 	go q.fill(maps, batch)

@@ -23,7 +23,7 @@ func (t Tree) check(env *cellblock.Env, lo, hi *Key, visit func(pager.Ref)) {
 	visit(t.ref)
 	env.Require(len(n.pending) <= maxPending(env.Shape) && len(n.children) <= fanOut(env.Shape), t.ref, "a node is overfull")
 	for _, p := range n.pending {
-		page(p.ref, func(r *Record) { env.Require(p.mayHave(&r.Key), t.ref, "a filter hides a key") })
+		page(p.ref, func(r *Record) { env.Require(p.mayHave(&r.Key, r.Key.hash()), t.ref, "a filter hides a key") })
 	}
 	for i, c := range n.children {
 		from, to := lo, hi

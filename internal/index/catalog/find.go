@@ -51,8 +51,12 @@ func findInPage(store *pager.Store, ref pager.Ref, key *Key, r *Record) (found b
 }
 
 func (n *node) findPending(store *pager.Store, key *Key, r *Record) (found bool, err error) {
+	if len(n.pending) == 0 {
+		return false, nil
+	}
+	hash := key.hash()
 	for i := len(n.pending) - 1; i >= 0 && !found && err == nil; i-- {
-		if n.pending[i].mayHave(key) {
+		if n.pending[i].mayHave(key, hash) {
 			found, err = findInPage(store, n.pending[i].ref, key, r)
 		}
 	}

@@ -104,16 +104,14 @@ func newFilter(records []Record) filter {
 	return f
 }
 
-func (p *pendingPage) mayHave(key *Key) bool {
-	if key.Compare(&p.first) < 0 || key.Compare(&p.last) > 0 {
-		return false
-	}
-	for hash, probe := key.hash(), 0; probe < 4; probe++ {
+// mayHave takes the key's hash too, since a lookup asks many pages.
+func (p *pendingPage) mayHave(key *Key, hash uint64) bool {
+	for probe := range 4 {
 		if at, mask := p.filter.bit(hash, probe); p.filter[at]&mask == 0 {
 			return false
 		}
 	}
-	return true
+	return key.Compare(&p.first) >= 0 && key.Compare(&p.last) <= 0
 }
 
 func (n *node) childFor(key *Key) int {
