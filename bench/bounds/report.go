@@ -17,6 +17,7 @@ Written by ` + "`go run -C bench ./bounds`" + `, from [bounds.json](bounds.json)
 All costs are block I/Os. One I/O is one read or write of up to B × 64 bytes, and a longer one counts
 for each block. Scratch files count too. Memory is a twentieth of N × 64 bytes, or 64 blocks if that is more.
 B is 1,024 and ε is 1/2, unless a table says otherwise. A dash stands for a run that was left out, since it takes hours.
+Where the updates were left out, so were the queries amid them.
 
 | Column | Method |
 | --- | --- |
