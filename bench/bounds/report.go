@@ -127,9 +127,11 @@ func drawPlots(dir string, byN, byB, byEpsilon []result) error {
 	n, b, e := axis{"N", func(r result) float64 { return float64(r.N) }, true}, axis{"B", block.value, true}, axis{"ε", epsilon.value, false}
 	updates := []axis{{"I/Os an update (dashed: buffers off)", update.value, true}, {"", unbuffered.value, true}}
 	queries := []axis{{"Reads a query: worst (dashed: mean)", worst.value, false}, {"", mean.value, false}}
+	// Queries are cheaper before any update, so the runs that had none would bend those lines down.
+	whole := slices.DeleteFunc(slices.Clone(byN), func(r result) bool { return r.Update == 0 })
 	err := drawPanels(filepath.Join(dir, "bounds-n.png"), []panel{
-		{byN, n, updates}, {byN, n, []axis{{"Worst reads a query (dashed: without the rule)", worst.value, true}, {"", unguidedWorst.value, true}}},
-		{byN, n, []axis{{overSquare.head, overSquare.value, false}}}, {byN, n, []axis{{bytesBuilt.head, bytesBuilt.value, false}}},
+		{byN, n, updates}, {whole, n, []axis{{"Worst reads a query (dashed: without the rule)", worst.value, true}, {"", unguidedWorst.value, true}}},
+		{whole, n, []axis{{overSquare.head, overSquare.value, false}}}, {byN, n, []axis{{bytesBuilt.head, bytesBuilt.value, false}}},
 	})
 	if err != nil {
 		return err
