@@ -69,6 +69,33 @@ func TestStripsInAnyDirection(t *testing.T) {
 	}
 }
 
+func TestLongStripsThatCross(t *testing.T) {
+	const strips, lookups = 60_000, 30
+	for name, c := range map[string]struct {
+		degrees func(i int) float64
+		most    float64
+	}{
+		"three families":  {func(i int) float64 { return []float64{10, 50, -40}[i%3] }, 0.02},
+		"every direction": {func(i int) float64 { return float64(i) * 137.508 }, 0.12},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			path := builtOf(t, strips, false, func(i int) Feature {
+				lo, hi, degrees := float64(i)/strips, float64(i+1)/strips, c.degrees(i)
+				return Feature{ID: IntID(int64(i)), Geometry: orb.Ring{turned(0, lo, degrees), turned(1, lo, degrees), turned(1, hi, degrees), turned(0, hi, degrees)}}
+			})
+			rng, share := rand.New(rand.NewPCG(86, 86)), 0.0
+			for range lookups {
+				p := Point{rng.Float64() - 0.5, rng.Float64() - 0.5}
+				share += shareRead(path, func(ix *Index) { must(ix.Locate(p)); must(ix.Shoot(p, Up)); must(ix.Nearest(p, 1)) }) / lookups
+			}
+			if share > c.most {
+				t.Errorf("a lookup, a ray and a search for the nearest read %.3f of the file", share)
+			}
+		})
+	}
+}
+
 func TestTheSmallestOfManyOverlapsReadsTheCatalogueOnce(t *testing.T) {
 	rng := rand.New(rand.NewPCG(81, 81))
 	path := builtOf(t, 30_000, false, func(i int) Feature {

@@ -114,7 +114,7 @@ func TestUpdatesAgreeWithBruteForce(t *testing.T) {
 			}
 			for e := range cellblock.NumEvents {
 				isOfFeatures := e == cellblock.BandFlush || e == cellblock.BandSplit || e == cellblock.PutOff || e == cellblock.RecordsPutOff
-				if ix.db.Events[e].Load() == 0 && name == "disjoint" && !isOfFeatures {
+				if ix.db.Events[e].Load() == 0 && name == "disjoint" && !isOfFeatures && e != cellblock.Weave {
 					t.Errorf("no %v ran", e)
 				}
 			}

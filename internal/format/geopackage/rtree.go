@@ -6,6 +6,7 @@ import (
 
 	"github.com/paulmach/orb"
 
+	"github.com/plumb/plumb/internal/base/hilbert"
 	"github.com/plumb/plumb/internal/storage/extsort"
 	"github.com/plumb/plumb/internal/storage/pager"
 )
@@ -76,28 +77,9 @@ func (t *rtree) add(row int64, b orb.Bound) {
 }
 
 // curvePlace returns a point's distance along a Hilbert curve over the whole layer.
-func (t *rtree) curvePlace(p orb.Point) (place uint64) {
-	const side = 1 << 24
-	var grid [2]uint64
-	for axis := range grid {
-		if share := (p[axis] - t.whole.Min[axis]) / (t.whole.Max[axis] - t.whole.Min[axis]); share > 0 {
-			grid[axis] = uint64(min(share, 1) * (side - 1))
-		}
-	}
-	x, y := grid[0], grid[1]
-	for half := uint64(side / 2); half > 0; half /= 2 {
-		switch right, up := x&half != 0, y&half != 0; {
-		case !right && !up:
-			place, x, y = place*4, y, x
-		case !right:
-			place = place*4 + 1
-		case up:
-			place = place*4 + 2
-		default:
-			place, x, y = place*4+3, ^y, ^x
-		}
-	}
-	return place
+func (t *rtree) curvePlace(p orb.Point) uint64 {
+	share := func(axis int) float64 { return (p[axis] - t.whole.Min[axis]) / (t.whole.Max[axis] - t.whole.Min[axis]) }
+	return hilbert.Place(share(0), share(1))
 }
 
 // A packer writes nodes from the bottom up. It holds one unfinished node for each level.

@@ -51,6 +51,12 @@ func (b *Bound) Meets(o *Bound) bool {
 		!(b.HiAt(x0) < o.LoAt(x0) && b.HiAt(x1) < o.LoAt(x1))
 }
 
+// Crosses reports whether one bound passes right through the other, from under it to over it.
+func (b *Bound) Crosses(o *Bound) bool {
+	x0, x1 := max(b.X0, o.X0), min(b.X1, o.X1)
+	return x0 < x1 && (b.HiAt(x0) < o.LoAt(x0) && b.LoAt(x1) > o.HiAt(x1) || b.LoAt(x0) > o.HiAt(x0) && b.HiAt(x1) < o.LoAt(x1))
+}
+
 // Ys returns the lowest and the highest y.
 func (b *Bound) Ys() (lo, hi float64) { return min(b.Lo, b.LoAt(b.X1)), max(b.Hi, b.HiAt(b.X1)) }
 

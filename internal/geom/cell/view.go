@@ -133,6 +133,13 @@ func (c Cell) Level() float64 {
 	return float64(v.y(0)/2) + float64(v.y(last)/2)
 }
 
+// Chord returns the first and the last vertex of the floor.
+func (c Cell) Chord() (first, last Point) {
+	var v view
+	v.open(c)
+	return Point{v.x(0), v.y(0)}, Point{v.x(v.floorLen - 1), v.y(v.floorLen - 1)}
+}
+
 // FloorEdge returns the floor's edge just right of x, or just left of it.
 func (c Cell) FloorEdge(x float64, left bool) exact.Edge {
 	var v view

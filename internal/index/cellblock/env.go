@@ -47,6 +47,7 @@ const (
 	SideLeafSplit
 	SideNodeSplit
 	SideRebuild
+	Weave
 	UnitPieces
 	OldDeletes
 	MultislabRebuild
@@ -56,7 +57,7 @@ const (
 var eventNames = [NumEvents]string{
 	"interval flush", "leaf split", "band flush", "band split", "node split", "re-homing", "root split", "global rebuild",
 	"work put off", "records put off", "side flush", "side refill", "side leaf split", "side node split", "side rebuild",
-	"unit pieces", "deletes of old entries", "multislab rebuild",
+	"weave", "unit pieces", "deletes of old entries", "multislab rebuild",
 }
 
 func (e Event) String() string { return eventNames[e] }

@@ -61,7 +61,7 @@ func TestAHistoryAgreesWithTheModel(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			const keys = 5000
-			rng, shape, fresh := rand.New(rand.NewPCG(6, 6)), cellmodel.Small, spanning(7)
+			rng, shape, fresh := rand.New(rand.NewPCG(6, 6)), cellmodel.Small, spanning(70)
 			if shape.Disjoint = disjoint; disjoint {
 				fresh = spanning(1)
 			}
@@ -81,6 +81,9 @@ func TestAHistoryAgreesWithTheModel(t *testing.T) {
 				m.VerifyScan(t, env, func(p *cellblock.Probe, visit func(cell.Cell)) { tree.Scan(walls, p, visit) })
 			}
 			cellmodel.RequireEvents(t, env, cellblock.UnitPieces, cellblock.OldDeletes, cellblock.MultislabRebuild)
+			if isWoven := env.Events[cellblock.Weave].Load() > 0; isWoven == disjoint {
+				t.Errorf("woven: %v", isWoven)
+			}
 		})
 	}
 }

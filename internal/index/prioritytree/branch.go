@@ -23,6 +23,12 @@ const (
 type writer struct {
 	*cellblock.Env
 	Frame
+	sawCrossing *bool // see judge.go
+}
+
+func newWriter(env *cellblock.Env, f Frame, own *weave) writer {
+	f.weave = own
+	return writer{env, f, new(bool)}
 }
 
 // quota is the weight that a node holds back for one child in one lane.
@@ -112,6 +118,7 @@ func (w writer) writeLeaf(cells []cellblock.Entry) link {
 		return link{}
 	}
 	ref, bound := w.Write(cells, w.layout())
+	w.watch(cells[:len(cells)/2], cells[len(cells)/2:])
 	l := w.summarize(cells, bound, nil)
 	l.ref = ref
 	return l
@@ -183,7 +190,7 @@ func (w writer) route(limbs []limb, entries []cellblock.Entry) [][]cellblock.Ent
 	return piles
 }
 
-// sorted returns cells in their order along the wall, lane by lane.
+// sorted returns cells in their order, lane by lane.
 func (w writer) sorted(cells []cellblock.Entry) []cellblock.Entry {
 	order := make([]radix.Pair, len(cells))
 	for i, e := range cells {

@@ -16,7 +16,7 @@ type Builder struct {
 	levels [][]child // nodes that have no parent yet, lowest first
 }
 
-func NewBuilder(env *cellblock.Env, f Frame) *Builder { return &Builder{w: writer{env, f}} }
+func NewBuilder(env *cellblock.Env, f Frame) *Builder { return &Builder{w: newWriter(env, f, nil)} }
 
 // share is the weight for one child of a node over leaves: a leaf a little under a block,
 // and its held cells.
@@ -65,8 +65,16 @@ func (b *Builder) raise(level, n int) {
 
 // Finish returns the tree. The builder must not be used again.
 func (b *Builder) Finish() Tree {
+	t := Tree{link: b.root()}
+	if *b.w.sawCrossing && t.height > 0 {
+		return b.w.judge(t)
+	}
+	return t
+}
+
+func (b *Builder) root() link {
 	if len(b.levels) == 0 && b.weight <= b.w.Block*3/2 {
-		return Tree{link: b.w.writeLeaf(b.cells)}
+		return b.w.writeLeaf(b.cells)
 	}
 	for _, part := range evenParts(b.cells, 1+2*b.weight/(3*int64(b.w.FanOut)*b.share())) {
 		b.addNode(0, b.overLeaves(part))
@@ -74,5 +82,5 @@ func (b *Builder) Finish() Tree {
 	for level := 0; level < len(b.levels)-1; level++ {
 		b.raise(level, len(b.levels[level]))
 	}
-	return Tree{link: b.w.root(b.levels[len(b.levels)-1])}
+	return b.w.root(b.levels[len(b.levels)-1])
 }

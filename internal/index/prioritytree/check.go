@@ -26,7 +26,8 @@ type checker struct {
 // Check verifies every invariant of the tree, and that belongs holds for all its cells and
 // tombstones. It leaves the first fault in env.
 func (t *Tree) Check(env *cellblock.Env, f Frame, belongs func(cell.Cell) bool) {
-	c := checker{writer: writer{env, f}, belongs: belongs}
+	c := checker{writer: newWriter(env, f, t.weave), belongs: belongs}
+	c.Require(t.weave == nil || !c.Disjoint, t.ref, "disjoint cells are not in their order along the wall")
 	c.link(&t.link)
 }
 
@@ -130,7 +131,9 @@ func (c *checker) order(ref pager.Ref, cells []cellblock.Entry) {
 
 // CheckLaneOrder verifies what guides rely on in a tree of several lanes: in each lane, all
 // cells of a child come after all those of the children before it.
-func (t *Tree) CheckLaneOrder(env *cellblock.Env, f Frame) { writer{env, f}.extremes(&t.link, nil) }
+func (t *Tree) CheckLaneOrder(env *cellblock.Env, f Frame) {
+	newWriter(env, f, t.weave).extremes(&t.link, nil)
+}
 
 // extremes returns the least and the greatest cell of each lane, among held and all under l.
 func (w writer) extremes(l *link, held []cellblock.Entry) [][2]cell.Cell {

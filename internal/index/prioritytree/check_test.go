@@ -36,7 +36,7 @@ func TestCheckFindsEachKindOfFault(t *testing.T) {
 		for i := range 1000 {
 			builder.Add(spoke(float64(i), float64(1+i*37%101)).Cell)
 		}
-		w := writer{env, frame}
+		w := newWriter(env, frame, nil)
 		root := w.open(builder.Finish().link)
 		spoil(w, root)
 		tree := Tree{link: w.close(root)[0].link}

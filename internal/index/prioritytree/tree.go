@@ -8,10 +8,13 @@
 package prioritytree
 
 import (
+	"cmp"
 	"math"
 	"unsafe"
 
+	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/geom/cell"
+	"github.com/plumb/plumb/internal/geom/exact"
 	"github.com/plumb/plumb/internal/index/cellblock"
 	"github.com/plumb/plumb/internal/storage/pager"
 	"github.com/plumb/plumb/internal/storage/wire"
@@ -25,6 +28,8 @@ import (
 type Frame struct {
 	Walls []float64
 	Left  bool
+
+	weave *weave // the tree's own, in the place of the order along the wall; as a rule nil
 }
 
 func (f Frame) lanes() int { return len(f.Walls) - 1 }
@@ -46,13 +51,23 @@ func (f Frame) wall(lane int) float64 {
 	return f.Walls[lane]
 }
 
-// Rank is a cell's place along a lane's wall, but for ties.
+// Rank is a cell's place in a lane's order, but for ties.
 func (f Frame) Rank(c cell.Cell, lane int) uint64 {
+	if f.weave != nil {
+		return f.weave.place(c) >> (64 - exact.RankBits)
+	}
 	return c.FloorEdge(f.wall(lane), f.Left).Rank(f.wall(lane))
 }
 
 // Compare orders any two cells of a lane, even if they cross. It agrees with Rank.
-func (f Frame) Compare(a, b cell.Cell, lane int) int { return cell.Compare(a, b, f.wall(lane), f.Left) }
+func (f Frame) Compare(a, b cell.Cell, lane int) int {
+	if f.weave != nil {
+		if order := cmp.Compare(f.weave.place(a), f.weave.place(b)); order != 0 {
+			return order
+		}
+	}
+	return cell.Compare(a, b, f.wall(lane), f.Left)
+}
 
 // reach is the heap's priority for a range of x. Cells that span their lanes all tie.
 func (f Frame) reach(x0, x1 float64) float64 {
@@ -71,6 +86,10 @@ func (f Frame) reach(x0, x1 float64) float64 {
 type Tree struct {
 	link
 	deleted int64 // weight of the tombstones since it was built, less most of that of later inserts
+
+	// Only where cells may cross; see weave.go and judge.go.
+	weave    *weave
+	unjudged int64 // weight of the inserts since its order was last judged
 }
 
 // A link leads to a subtree, and holds the changes that wait to enter it.
@@ -117,18 +136,23 @@ type child struct {
 	first []cell.Cell
 }
 
-// hasStrain is set in the byte of a link's height if its strain follows.
-const hasStrain = 1 << 7
+// Flags in the byte of a link's height, for fields that follow only if they are not zero.
+const (
+	hasStrain   = 1 << 7
+	hasUnjudged = 1 << 6 // in a root
+	hasWeave    = 1 << 5 // in a root
+	heightMask  = hasWeave - 1
+)
 
-func (l *link) encode(w *wire.Writer) {
+func (l *link) encode(w *wire.Writer, flags byte) {
 	if l.ref.Encode(w); l.IsEmpty() {
 		return
 	}
 	if l.strain > 0 {
-		w.Byte(byte(l.height) | hasStrain)
+		w.Byte(byte(l.height) | flags | hasStrain)
 		w.Size(l.strain)
 	} else {
-		w.Byte(byte(l.height))
+		w.Byte(byte(l.height) | flags)
 	}
 	w.Size(l.weight)
 	l.bound.Encode(w)
@@ -139,30 +163,46 @@ func (l *link) encode(w *wire.Writer) {
 	}
 }
 
-func decodeLink(r *wire.Reader) (l link) {
+func decodeLink(r *wire.Reader) (l link, flags byte) {
 	if l.ref = pager.DecodeRef(r); l.IsEmpty() {
-		return l
+		return l, 0
 	}
-	height := r.Byte()
-	if height&hasStrain != 0 {
+	flags = r.Byte()
+	if flags&hasStrain != 0 {
 		l.strain = r.Size()
 	}
-	l.height, l.weight, l.bound, l.buffer = int(height&^hasStrain), r.Size(), cell.DecodeBound(r), cellblock.DecodeBuffer(r)
+	l.height, l.weight, l.bound, l.buffer = int(flags&heightMask), r.Size(), cell.DecodeBound(r), cellblock.DecodeBuffer(r)
 	for range r.Count() {
 		l.lanes = append(l.lanes, cell.DecodeBound(r))
 	}
-	return l
+	return l, flags
 }
 
 func (t *Tree) Encode(w *wire.Writer) {
-	if t.encode(w); !t.IsEmpty() {
-		w.Size(t.deleted)
+	t.encode(w, byte(hasUnjudged*base.Bit(t.unjudged > 0)|hasWeave*base.Bit(t.weave != nil)))
+	if t.IsEmpty() {
+		return
+	}
+	w.Size(t.deleted)
+	if t.unjudged > 0 {
+		w.Size(t.unjudged)
+	}
+	if t.weave != nil {
+		t.weave.encode(w)
 	}
 }
 
-func DecodeTree(r *wire.Reader) (t Tree) {
-	if t.link = decodeLink(r); !t.IsEmpty() {
-		t.deleted = r.Size()
+func DecodeTree(r *wire.Reader) Tree {
+	root, flags := decodeLink(r)
+	if root.IsEmpty() {
+		return Tree{}
+	}
+	t := Tree{link: root, deleted: r.Size()}
+	if flags&hasUnjudged != 0 {
+		t.unjudged = r.Size()
+	}
+	if flags&hasWeave != 0 {
+		t.weave = decodeWeave(r)
 	}
 	return t
 }
@@ -173,7 +213,7 @@ func (n *node) encode() []byte {
 	w.Count(len(n.children))
 	for i := range n.children {
 		c := &n.children[i]
-		c.link.encode(&w)
+		c.link.encode(&w, 0)
 		w.Count(c.held)
 		w.Count(len(c.first))
 		for _, first := range c.first {
@@ -190,7 +230,8 @@ func (n *node) Decode(data []byte) (int, bool) {
 	n.children = make([]child, r.Count())
 	for i := range n.children {
 		c := &n.children[i]
-		c.link, c.held = decodeLink(&r), int(r.Size())
+		c.link, _ = decodeLink(&r)
+		c.held = int(r.Size())
 		c.first = make([]cell.Cell, r.Count())
 		for lane := range c.first {
 			if first := cell.Cell(r.Bytes()); first.WellFormed() {

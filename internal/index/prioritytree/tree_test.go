@@ -52,6 +52,9 @@ func TestAHistoryAgreesWithTheModel(t *testing.T) {
 				m.Verify(t, subject, subject.PointsNear(rng, append(before, m.Cells()...), 100))
 			}
 			cellmodel.RequireEvents(t, env, cellblock.SideFlush, cellblock.SideRefill, cellblock.SideLeafSplit, cellblock.SideNodeSplit, cellblock.SideRebuild)
+			if isWoven := env.Events[cellblock.Weave].Load() > 0; isWoven == c.disjoint {
+				t.Errorf("woven: %v", isWoven)
+			}
 		})
 	}
 }

@@ -17,14 +17,24 @@ func (t Tree) Apply(env *cellblock.Env, f Frame, changes []cellblock.Entry) Tree
 	if len(changes) == 0 || env.Failed() {
 		return t
 	}
-	w := writer{env, f}
+	w := newWriter(env, f, t.weave)
 	live, dead := cellblock.Weigh(changes)
-	t = Tree{w.root(w.push(child{link: t.link}, changes)), max(t.deleted+dead-live*3/4, 0)}
+	t.link, t.deleted = w.root(w.push(child{link: t.link}, changes)), max(t.deleted+dead-live*3/4, 0)
+	if !env.Disjoint {
+		t.unjudged += live
+	}
 	switch {
+	case t.IsEmpty():
+		return Tree{}
 	case t.height == 0:
-		t.deleted = 0
-	case f.lanes() == 1 && 2*t.deleted >= t.weight:
-		return w.rebuild(t)
+		t.deleted, t.unjudged = 0, 0
+	case f.lanes() > 1:
+	case 2*t.deleted >= t.weight:
+		// Nodes are never merged, so this is due once half has been deleted, or all replaced twice over.
+		w.Count(cellblock.SideRebuild)
+		return w.rebuild(t, w.SortMemory/2)
+	case *w.sawCrossing && t.isDueForJudging():
+		return w.judge(t)
 	}
 	return t
 }
@@ -127,6 +137,7 @@ func (w writer) distribute(b *branch, changes []cellblock.Entry) {
 	piles := w.route(b.limbs, changes)
 	for i := len(piles) - 1; i >= 0; i-- { // from the end, as limbs may split
 		l, before := &b.limbs[i], len(b.limbs[i].cells)
+		w.watch(piles[i], l.cells)
 		var rest, down []cellblock.Entry
 		l.cells, rest = cellblock.Settle(l.cells, piles[i])
 		kept, under := len(l.cells), w.reachUnder(&l.link)
@@ -203,21 +214,24 @@ func (w writer) take(b *branch, want []int64) (taken []cellblock.Entry) {
 	return taken
 }
 
-// rebuild makes the tree anew from its live cells. Nodes are never merged, so that is due once half
-// of it has been deleted, or all of it has been replaced twice over.
-func (w writer) rebuild(t Tree) Tree {
-	w.Count(cellblock.SideRebuild)
-	sorter := extsort.New(w.Scratch, w.SortMemory/2, func(_ uint64, a, b []byte) int { return w.Compare(a, b, 0) })
+// rebuild makes the tree anew from its live cells, in the writer's order, which may be another.
+func (w writer) rebuild(t Tree, budget int64) Tree {
+	sorter := extsort.New(w.Scratch, budget, func(_ uint64, a, b []byte) int { return w.Compare(a, b, 0) })
 	defer sorter.Close()
-	w.Scan(func(p *cellblock.Probe) {
-		p.Visit = func(c cell.Cell) { sorter.Add(w.Rank(c, 0), c) }
-		t.Search(p, 0)
-	})
+	w.scan(&t, func(c cell.Cell) { sorter.Add(w.Rank(c, 0), c) })
 	t.Blocks(w.Env, w.Store.Free)
-	builder := NewBuilder(w.Env, w.Frame)
+	builder := Builder{w: w}
 	w.Fail(sorter.Each(func(_ uint64, c []byte) error {
 		builder.Add(c)
 		return w.Err
 	}))
-	return builder.Finish()
+	return Tree{link: builder.root(), weave: w.weave, unjudged: t.unjudged}
+}
+
+// scan visits each live cell of a tree.
+func (w writer) scan(t *Tree, visit func(cell.Cell)) {
+	w.Scan(func(p *cellblock.Probe) {
+		p.Visit = visit
+		t.Search(p, -1)
+	})
 }
