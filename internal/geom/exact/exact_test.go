@@ -55,6 +55,36 @@ func TestPredicatesAgreeWithRationals(t *testing.T) {
 	}
 }
 
+func TestEdgesAreInOrderRightBesideTheirCrossing(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 3))
+	for _, size := range []float64{1e-4, 1, 100} { // of edges that lie about (5, 52)
+		edge := func() Edge {
+			return Edge{Point{5 - size*rng.Float64(), 52 + size*rng.NormFloat64()}, Point{5 + size*rng.Float64(), 52 + size*rng.NormFloat64()}}
+		}
+		tried, settled := 0, 0
+		for tried < 1500 {
+			e, f := edge(), edge()
+			gap := func(x float64) *big.Rat { return new(big.Rat).Sub(oracle.YAt(e.A, e.B, x), oracle.YAt(f.A, f.B, x)) }
+			crossing, _ := new(big.Rat).Quo(gap(0), new(big.Rat).Sub(gap(0), gap(1))).Float64()
+			if crossing <= max(e.A[0], f.A[0]) || crossing >= min(e.B[0], f.B[0]) {
+				continue
+			}
+			for _, x := range []float64{math.Nextafter(crossing, -1e9), crossing, math.Nextafter(crossing, 1e9)} {
+				if got, want := CompareAt(e, f, x), gap(x).Sign(); got != want {
+					t.Fatalf("CompareAt(%v, %v, %v) = %d, want %d", e, f, x, got, want)
+				}
+				if _, sure := compareNearby(e, f, x); sure {
+					settled++
+				}
+				tried++
+			}
+		}
+		if size < 1 && settled < tried*99/100 {
+			t.Errorf("float64 settles only %d of %d", settled, tried)
+		}
+	}
+}
+
 func TestHeightsAreWithinWhatTheyPromise(t *testing.T) {
 	awkwardEdges(t, func(e, _ Edge, x float64) {
 		want := oracle.YAt(e.A, e.B, x)

@@ -116,6 +116,9 @@ func compareAtExact(e, f Edge, x float64) int {
 	if !e.tame() || !f.tame() || !tame(x) {
 		return rationalY(e, x).Cmp(rationalY(f, x))
 	}
+	if order, sure := compareNearby(e, f, x); sure {
+		return order
+	}
 	var ey, fy, sum expansion
 	ey.addWeightedY(e, x)
 	fy.addWeightedY(f, x)
@@ -128,6 +131,20 @@ func compareAtExact(e, f Edge, x float64) int {
 		sum.addProduct(term, e.A[0])
 	}
 	return sum.sign()
+}
+
+// compareNearby is a second filter for CompareAt, for tame values. It takes only differences, so its
+// error goes by the size of the edges, and not by how far they are from the origin. That settles most
+// x beside a crossing.
+//
+// With u = 2^-53, each term carries five roundings and their sum two more: under 8u of their sizes.
+func compareNearby(e, f Edge, x float64) (order int, sure bool) {
+	eWidth, fWidth := e.B[0]-e.A[0], f.B[0]-f.A[0]
+	start := float64((e.A[1] - f.A[1]) * eWidth * fWidth)
+	eRise := float64((x - e.A[0]) * (e.B[1] - e.A[1]) * fWidth)
+	fRise := float64((x - f.A[0]) * (f.B[1] - f.A[1]) * eWidth)
+	gap := start + eRise - fRise
+	return cmp.Compare(gap, 0), math.Abs(gap) > 0x1p-50*(math.Abs(start)+math.Abs(eRise)+math.Abs(fRise))
 }
 
 // refineY divides the exact numerator, then corrects the quotient by its exact remainder.
