@@ -1,10 +1,9 @@
 package cell
 
 import (
-	"bytes"
-	"cmp"
 	"encoding/binary"
-	"slices"
+
+	"github.com/plumb/plumb/internal/base/radix"
 )
 
 // A polygon that crosses itself very often would be cut into a cell for each crossing, which can be
@@ -40,41 +39,89 @@ func (s *Shape) Chains() [2][]Point {
 
 // Tally takes cells that contain a point, some perhaps more than once, and returns those that show
 // their feature to contain it: all that are no curtains, and one for each polygon whose curtains
-// say so. It works in place.
+// say so. It works in place, in linear time.
 func Tally(cells []Cell, p Point, scratch *Shape) []Cell {
-	slices.SortFunc(cells, func(a, b Cell) int { return cmp.Or(comparePolygons(a, b), bytes.Compare(a, b)) })
-	cells = slices.CompactFunc(cells, func(a, b Cell) bool { return bytes.Equal(a, b) })
-	kept := cells[:0]
-	for len(cells) > 0 {
-		n := 1
-		for cells[0].IsCurtain() && n < len(cells) && comparePolygons(cells[0], cells[n]) == 0 {
-			n++
+	var polygons tallies
+	kept, marks := cells[:0], make([]radix.Pair, 0, len(cells))
+	for _, c := range cells {
+		if !c.IsCurtain() {
+			kept = append(kept, c)
+			continue
 		}
-		if !cells[0].IsCurtain() || isInPolygon(cells[:n], p, scratch) {
-			kept = append(kept, cells[0])
+		tag := c.curtain()
+		key := uint64(polygons.numberOf(c, tag.Polygon))<<32 | uint64(tag.Serial)
+		marks = append(marks, radix.Pair{Key: key, At: uint64(c.bearingOn(p, scratch))})
+	}
+	radix.Sort(marks, nil)
+	for i, mark := range marks {
+		if i == 0 || mark.Key != marks[i-1].Key {
+			polygons.list[mark.Key>>32].counts[mark.At]++
 		}
-		cells = cells[n:]
+	}
+	for _, t := range polygons.list {
+		if t.counts[isOn] > 0 || t.counts[isOver]%2 == 1 {
+			kept = append(kept, t.curtain)
+		}
 	}
 	return kept
 }
 
-// comparePolygons puts the curtains of each polygon together, after all other cells.
-func comparePolygons(a, b Cell) int {
-	if !a.IsCurtain() || !b.IsCurtain() {
-		return cmp.Compare(a[3]&isCurtain, b[3]&isCurtain)
+// A bearing is how a curtain's chain stands to a point that the curtain covers.
+type bearing int
+
+const (
+	isOn bearing = iota
+	isOver
+	// Where two chains meet right over the point, only one that leaves to the right counts, as if the
+	// point were a hair to the right.
+	endsOver
+	numBearings
+)
+
+func (c Cell) bearingOn(p Point, s *Shape) bearing {
+	c.Decode(s)
+	switch {
+	case chainAbove(s.Ceiling, p) == 0:
+		return isOn
+	case p[0] < s.X1:
+		return isOver
 	}
-	return cmp.Or(a.Owner().Compare(b.Owner()), cmp.Compare(a.curtain().Polygon, b.curtain().Polygon))
+	return endsOver
 }
 
-// isInPolygon counts the chains over a point. Where two chains meet right over it, only the one
-// that leaves to the right counts, as if the point were a hair to the right.
-func isInPolygon(curtains []Cell, p Point, s *Shape) (inside bool) {
-	for _, c := range curtains {
-		c.Decode(s)
-		if chainAbove(s.Ceiling, p) == 0 {
-			return true
-		}
-		inside = inside != (p[0] < s.X1)
+// A tally counts the curtains of one polygon, by their bearing.
+type tally struct {
+	curtain Cell // any one
+	polygon uint32
+	counts  [numBearings]int
+}
+
+// tallies gives numbers to polygons, as their curtains come.
+type tallies struct {
+	list    []tally
+	numbers map[polygonName]int
+	last    int
+}
+
+type polygonName struct {
+	ownerText string
+	ownerInt  int64
+	polygon   uint32
+}
+
+func (t *tallies) numberOf(c Cell, polygon uint32) int {
+	owner := c.Owner()
+	if len(t.list) == 0 {
+		t.numbers = map[polygonName]int{}
+	} else if last := &t.list[t.last]; last.polygon == polygon && last.curtain.Owner().Compare(owner) == 0 {
+		return t.last
 	}
-	return inside
+	name := polygonName{string(owner.Text), owner.Int, polygon}
+	number, isKnown := t.numbers[name]
+	if !isKnown {
+		number = len(t.list)
+		t.numbers[name], t.list = number, append(t.list, tally{curtain: c, polygon: polygon})
+	}
+	t.last = number
+	return number
 }

@@ -22,7 +22,11 @@ const maxKept, manyFound = 64 << 10, 1 << 12
 
 // find adds a copy of a cell to Found, since its tile may be gone before the search ends.
 func (p *Probe) find(c cell.Cell) {
-	if p.foundWeight += Weight(c); p.Overflow != nil && p.foundWeight > p.Overflow.Memory/2 {
+	// One feature's curtains are tallied in memory in any case, so to spill those of the first gains nothing.
+	if !c.IsCurtain() || len(p.Found) == 0 || c.Owner().Compare(p.Found[0].Owner()) != 0 {
+		p.foundWeight += Weight(c)
+	}
+	if p.Overflow != nil && p.foundWeight > p.Overflow.Memory/2 {
 		p.overflow()
 		p.foundWeight = Weight(c)
 	}
