@@ -5,7 +5,6 @@ package base
 const (
 	MaxIDBytes         = 1024
 	MaxPropertiesBytes = 64 << 20
-	MaxVertices        = 1 << 26   // in all parts together
-	MaxNesting         = 64        // collections within collections
-	MaxCrossings       = 1_000_000 // places where one polygon crosses itself; each makes cells
+	MaxVertices        = 1 << 26 // in all parts together
+	MaxNesting         = 64      // collections within collections
 )

@@ -21,7 +21,7 @@ var ErrMalformed = errors.New("malformed geometry record")
 type Summary struct {
 	Vertices, Cells int64
 	Box             orb.Bound // meaningless if there is no vertex
-	Area            float64   // filled area, summed over the polygons; set by Cut only
+	Area            float64   // filled area, summed over the polygons, and an estimate if the sweep gave up; set by Cut only
 	Crosses         bool      // a polygon's edges cross between vertices; set by Cut only
 }
 
@@ -138,7 +138,7 @@ func (c *Cutter) trace(path []orb.Point, rings orb.Polygon) {
 	c.curtains.Polygon++
 }
 
-func (c *Cutter) cutPart(kind partKind, path []orb.Point, rings orb.Polygon) (err error) {
+func (c *Cutter) cutPart(kind partKind, path []orb.Point, rings orb.Polygon) error {
 	if kind == points {
 		return nil
 	}
@@ -148,23 +148,24 @@ func (c *Cutter) cutPart(kind partKind, path []orb.Point, rings orb.Polygon) (er
 		o.divide(o.whole(s, kind == polygon), c.keep)
 	}
 	if kind == polygon {
-		err = c.cutPolygon()
+		c.cutPolygon()
 	} else {
 		for _, s := range o.chains {
 			o.divide(o.whole(s, false), c.keep)
 		}
 	}
 	c.record.Byte(0)
-	return err
+	return nil
 }
 
 // cutPolygon keeps the gaps that the sweep finds, unless they are far more than a polygon has that
 // does not cross itself. It then keeps curtains, and the sweep goes on only to find the area.
-func (c *Cutter) cutPolygon() error {
+// If the sweep gives up, the area is estimated.
+func (c *Cutter) cutPolygon() {
 	o, gaps, area := &c.outline, 0, 0.0
 	most := len(o.vertices)*3/2 + 32
 	c.gaps = withRoom(c.gaps[:0], len(o.chains)*3/2) // as many as holes make
-	err := c.sweep.run(o, func(p piece) {
+	isWhole := c.sweep.run(o, func(p piece) {
 		gaps++
 		if gaps <= most {
 			c.gaps = append(c.gaps, p)
@@ -172,10 +173,7 @@ func (c *Cutter) cutPolygon() error {
 			area += o.area(p)
 		}
 	})
-	if err != nil {
-		return err
-	}
-	if gaps <= most {
+	if isWhole && gaps <= most {
 		for i, p := range c.gaps {
 			if i+8 < len(c.gaps) { // they come in the order of x, from all over a large outline
 				o.prefetch(c.gaps[i+8].floor.first)
@@ -183,10 +181,13 @@ func (c *Cutter) cutPolygon() error {
 			}
 			o.divide(p, c.keep)
 		}
-		return nil
+		return
 	}
 	for _, p := range c.gaps {
 		area += o.area(p)
+	}
+	if !isWhole {
+		area = o.estimateArea()
 	}
 	c.summary.Area, c.sweep.crosses = c.summary.Area+area, true
 	c.record.Byte(curtainsFollow)
@@ -194,7 +195,6 @@ func (c *Cutter) cutPolygon() error {
 	for _, s := range o.chains {
 		o.divide(o.whole(s, false), c.keep)
 	}
-	return nil
 }
 
 func (c *Cutter) keep(p piece, area float64) {

@@ -1,7 +1,6 @@
 package cut
 
 import (
-	"errors"
 	"math"
 	"math/rand/v2"
 	"reflect"
@@ -156,17 +155,46 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
-func TestTooManyCrossingsAreRefusedAndTheCutterGoesOn(t *testing.T) {
-	var lattice orb.Polygon
-	for i := range float64Range(600) { // each two bars cross four times
-		lattice = append(lattice, orb.Bound{Min: orb.Point{0, 2*i + 1}, Max: orb.Point{1201, 2*i + 2}}.ToRing(),
-			orb.Bound{Min: orb.Point{2*i + 1, 0}, Max: orb.Point{2*i + 2, 1201}}.ToRing())
+// chequerboard returns so many level bars, and as many upright ones. Each two cross four times.
+func chequerboard(bars float64) (lattice orb.Polygon) {
+	for i := range float64Range(bars) {
+		lattice = append(lattice, orb.Bound{Min: orb.Point{2 * i, 0}, Max: orb.Point{2*i + 1, 2 * bars}}.ToRing(),
+			orb.Bound{Min: orb.Point{0, 2 * i}, Max: orb.Point{2 * bars, 2*i + 1}}.ToRing())
 	}
-	c := new(Cutter)
-	if _, _, err := c.Cut(nil, lattice, cell.Owner{}, func(cell.Cell) {}); !errors.Is(err, ErrTangled) {
-		t.Fatalf("got %v", err)
+	return lattice
+}
+
+func TestAPolygonWithTooManyCrossingsToSweep(t *testing.T) {
+	rng, c := rand.New(rand.NewPCG(5, 5)), new(Cutter)
+	lattice := chequerboard(1500)
+	cells, _, summary := cutAll(t, c, lattice)
+	if c.sweep.work > 2*maxCrossings*crossingWork || int64(len(cells)) > summary.Vertices || math.Abs(summary.Area/(2*1500*1500)-1) > 0.01 {
+		t.Errorf("it follows %d crossings, and gives %d cells and the area %v", c.sweep.work/crossingWork, len(cells), summary.Area)
 	}
-	verify(t, rand.New(rand.NewPCG(5, 5)), c, orb.Polygon{{{0, 0}, {3, 1}, {3, 0}, {0, 2}}})
+	verify(t, rng, c, orb.MultiPolygon{lattice, {{{0, 0}, {3, 1}, {3, 0}, {0, 2}}}})
+}
+
+func TestAnEstimatedAreaIsClose(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 7))
+	var jitter, teeth orb.Ring
+	for i := range float64Range(500) {
+		jitter = append(jitter, orb.Point{4.9 + 5e-5*rng.NormFloat64(), 52 + 5e-5*rng.NormFloat64()})
+		teeth = append(teeth, orb.Point{2 * i, 0}, orb.Point{2 * i, 9}, orb.Point{2*i + 1, 9}, orb.Point{2*i + 1, 0})
+	}
+	for name, polygon := range map[string]orb.Polygon{
+		"jitter":       {jitter},
+		"one wild fix": {append(orb.Ring{{5.9, 52}}, jitter...)},
+		"even teeth":   {teeth},
+		"twice over":   {jitter, jitter},
+		"vast":         {{{-1e308, -1e308}, {1e308, 1e308}, {1e308, -1e308}, {-1e308, 1e308}}},
+	} {
+		c := new(Cutter)
+		_, _, summary := cutAll(t, c, polygon)
+		got, want := c.outline.estimateArea(), summary.Area
+		if isFinite := want <= math.MaxFloat64; isFinite && !(math.Abs(got-want) <= want/100) || math.IsNaN(got) {
+			t.Errorf("%s: %v, want %v", name, got, want)
+		}
+	}
 }
 
 func TestManyRingsThatOnlyTouchAreNotTangled(t *testing.T) {
@@ -192,13 +220,13 @@ func TestTheLimitStopsTheSweepCleanlyAnywhere(t *testing.T) {
 		}
 		var s sweep
 		emitted, last := 0, rng.IntN(30)
-		err := s.run(&o, func(piece) {
+		isWhole := s.run(&o, func(piece) {
 			if emitted++; emitted > last {
-				s.work = base.MaxCrossings*crossingWork + 1
+				s.work = s.mostWork + 1
 			}
 		})
-		if errors.Is(err, ErrTangled) != (emitted > last) {
-			t.Fatalf("got %v after %d of %d pieces", err, emitted, last)
+		if isWhole == (emitted > last) {
+			t.Fatalf("whole: %v, after %d of %d pieces", isWhole, emitted, last)
 		}
 	}
 }
@@ -243,13 +271,7 @@ func TestAScribbleIsCutIntoCurtains(t *testing.T) {
 
 func TestTheAreaOfAScribbleIsWhatItFills(t *testing.T) {
 	const bars = 40
-	var lattice orb.Polygon
-	for i := range bars {
-		at := float64(2 * i)
-		lattice = append(lattice, orb.Bound{Min: orb.Point{at, 0}, Max: orb.Point{at + 1, 2 * bars}}.ToRing(),
-			orb.Bound{Min: orb.Point{0, at}, Max: orb.Point{2 * bars, at + 1}}.ToRing())
-	}
-	cells, _, summary := cutAll(t, new(Cutter), lattice)
+	cells, _, summary := cutAll(t, new(Cutter), chequerboard(bars))
 	if !cells[0].IsCurtain() || summary.Area != 2*bars*bars {
 		t.Errorf("a chequerboard of %d black squares has %d cells and the area %v", 2*bars*bars, len(cells), summary.Area)
 	}

@@ -1,11 +1,9 @@
 package cut
 
 import (
-	"errors"
 	"math"
 	"unsafe"
 
-	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/base/heap"
 	"github.com/plumb/plumb/internal/base/prefetch"
 	"github.com/plumb/plumb/internal/base/radix"
@@ -16,8 +14,8 @@ import (
 // once more at the same x, as where many rings touch, makes no cell and counts 1.
 const crossingWork = 256
 
-// ErrTangled is the error for a polygon past base.MaxCrossings.
-var ErrTangled = errors.New("a polygon crosses itself more than 1,000,000 times, or has over 10,000 rings nested at one spot")
+// maxCrossings is how many a sweep follows before it gives up, or one for each vertex if that is more.
+const maxCrossings = 1_000_000
 
 // A chain is a span of the outline during the sweep.
 type chain struct {
@@ -53,13 +51,15 @@ type sweep struct {
 	alarms    heap.Heap[alarm]
 	dirty     []int32 // chains whose neighbour above has changed, or whose alarm rang
 	unsorted  []int32
-	work      int
+	work      int // it gives up past mostWork
+	mostWork  int
 	crosses   bool // some change of order was surely no mere touch
 }
 
-func (s *sweep) run(o *outline, emit func(piece)) error {
+// run emits the gaps, and reports whether it came to the end.
+func (s *sweep) run(o *outline, emit func(piece)) (isWhole bool) {
 	if s.start(o, emit); len(s.chains) == 2 && s.isOneGap() {
-		return nil
+		return true
 	}
 	s.findJunctions()
 	for rest := s.junctions; len(rest) > 0; {
@@ -78,10 +78,10 @@ func (s *sweep) run(o *outline, emit func(piece)) error {
 		rest = rest[here:]
 		if s.isTangled() {
 			s.status = status{}
-			return ErrTangled
+			return false
 		}
 	}
-	return nil
+	return true
 }
 
 // prefetch asks for the vertices of a junction that comes soon, and for the chains of one that comes later.
@@ -91,7 +91,7 @@ func (s *sweep) prefetch(soon, later radix.Pair) {
 }
 
 func (s *sweep) start(o *outline, emit func(piece)) {
-	s.outline, s.emit, s.work = o, emit, 0
+	s.outline, s.emit, s.work, s.mostWork = o, emit, 0, max(maxCrossings, len(o.vertices))*crossingWork
 	s.alarms.Clear()
 	s.dirty = s.dirty[:0]
 	s.chains = withRoom(s.chains[:0], len(o.chains))
@@ -181,7 +181,7 @@ func (s *sweep) advance(junctions []radix.Pair) {
 	s.dirty = s.dirty[:0]
 }
 
-func (s *sweep) isTangled() bool { return s.work > base.MaxCrossings*crossingWork }
+func (s *sweep) isTangled() bool { return s.work > s.mostWork }
 
 func (s *sweep) touch(c int32) {
 	if !s.chains[c].isDirty {
