@@ -151,8 +151,9 @@ func (ix *Index) Snapshot() (*Index, error) {
 }
 
 // Close ends the use of the index, and so of its snapshots. If it was changed, Close seals
-// the file, so that checksums cover the last commit too. Closing a snapshot ends only that,
-// and closing a view does nothing.
+// the file, so that checksums cover the last commit too. It waits for an Update, unless that is still
+// upgrading the file: the Update then fails with ErrClosed. Closing a snapshot ends only that, and
+// closing a view does nothing.
 func (ix *Index) Close() error {
 	if ix.isView {
 		return nil

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -63,7 +64,15 @@ INDEX may be the URL of a plumb serve --write, with its token in PLUMB_TOKEN.`,
 func (a *app) withWriter(path string, work func(*plumb.Index) error) error {
 	opts := a.options()
 	opts.Write = true
-	err := a.withIndex(path, opts, work)
+	var open *plumb.Index
+	opts.Upgrading = func(from, to int) {
+		a.noteUpgrade(from, to)
+		context.AfterFunc(a.ctx, func() { _ = open.Close() }) // only that ends an upgrade early
+	}
+	err := a.withIndex(path, opts, func(ix *plumb.Index) error {
+		open = ix
+		return work(ix)
+	})
 	if errors.Is(err, plumb.ErrLocked) {
 		return fmt.Errorf("%w; if a server is writing it, put and delete take that server's URL in place of the file", err)
 	}

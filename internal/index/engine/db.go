@@ -97,6 +97,10 @@ type DB struct {
 	current  atomic.Pointer[State] // the last durable state; nil once closed
 	head     atomic.Pointer[State] // the last logged state, which the next transaction starts from
 
+	// Close ends an upgrade through these, so as not to wait for it. They are nil if none can come.
+	upgradeContext context.Context
+	cancelUpgrade  context.CancelFunc
+
 	// For a reader of a file; see watcher.
 	shared    *filelock.File
 	watcher   *watcher // may be nil
@@ -142,6 +146,7 @@ func openWriter(file pager.File, source pager.Source, closer io.Closer, kind Kin
 		return nil, err
 	}
 	if db.isOutdated() {
+		db.upgradeContext, db.cancelUpgrade = context.WithCancel(context.Background())
 		return db, nil
 	}
 	if err := store.StartWriting(file, source.Size); err != nil {
@@ -276,8 +281,12 @@ func (db *DB) audit(forCopy bool) (*State, *pager.Audit, error) {
 	return s, audit, nil
 }
 
-// Close seals the file, if it was written, and closes it. It waits for a transaction in progress.
+// Close seals the file, if it was written, and closes it. It waits for a transaction in progress,
+// but gives up an upgrade.
 func (db *DB) Close() error {
+	if db.cancelUpgrade != nil {
+		db.cancelUpgrade()
+	}
 	if db.watcher != nil {
 		db.closing.Do(db.watcher.close)
 	}

@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"context"
+	"errors"
 	"fmt"
 
 	"github.com/plumb/plumb/internal/geom/cell"
@@ -20,7 +22,10 @@ func (db *DB) upgrade() error {
 	if db.Upgrading != nil {
 		db.Upgrading(from, pager.Version)
 	}
-	if err := db.rebuildCells(); err != nil {
+	switch err := db.rebuildCells(); {
+	case errors.Is(err, context.Canceled):
+		return fmt.Errorf("%w, and stays in format %d", ErrClosed, from)
+	case err != nil:
 		return fmt.Errorf("the index stays in format %d: upgrading it to format %d, which takes room for up to %d MiB more, failed: %w",
 			from, pager.Version, db.fileSize>>20+1, err)
 	}
@@ -35,9 +40,14 @@ func (db *DB) rebuildCells() error {
 	}
 	t := db.newTxn()
 	t.touchTrees()
+	t.env.Context = db.upgradeContext
+	t.env.Scratch.Pace = func(int) error { return db.upgradeContext.Err() } // the sort writes no block, which would notice
 	builder := interval.NewBuilder(t.env)
 	defer builder.Close()
-	t.state.ScanCells(t.env, builder.Add)
+	t.state.ScanCells(t.env, func(c cell.Cell) {
+		builder.Add(c)
+		t.env.Fail(builder.Err())
+	})
 	t.state.Tree.Blocks(t.env, db.Store.Free)
 	t.state.Tree, t.state.recentCells = builder.Finish(), recentCells{}
 	_, err := t.checkpoint(0)
