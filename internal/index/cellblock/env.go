@@ -213,11 +213,17 @@ func Save[T any, P pager.Pointer[T]](e *Env, data []byte) pager.Ref {
 	return ref
 }
 
-// Scan gives search a probe of the whole plane, whose Visit it must set.
+// Scan gives search a probe of the whole plane, whose Visit it must set. The probe reports each tile
+// to Scratch.Pace, and stops at the environment's first failure.
 func (e *Env) Scan(search func(*Probe)) {
 	var p Probe
 	p.Explore(e.Store, cell.Everything, nil)
 	p.Fail(e.Err)
+	p.beforeTile = func(bytes int) {
+		e.pace(bytes)
+		e.Fail(e.Context.Err())
+		p.Fail(e.Err)
+	}
 	search(&p)
 	e.Fail(p.Err)
 }

@@ -35,6 +35,8 @@ type Probe struct {
 	Load     Load
 	mostLoad int64
 	weighs   bool
+	// beforeTile, if set, is told the size of each tile that a search of a window comes to.
+	beforeTile func(bytes int)
 
 	// Guided says that the cells are disjoint, so that one may rule out those beyond it.
 	Guided bool

@@ -165,6 +165,14 @@ func (r *Run) tileRef(i int) pager.Ref {
 	return pager.Ref{Off: r.body.Off + int64(from), Len: uint32(to - from), Sum: uint32(r.uint32(r.tiles + tileEntrySize*i + 8))}
 }
 
+// tileBytes returns the size of tile i, which in format 1 is one cell.
+func (r *Run) tileBytes(i int) int {
+	if r.flat {
+		return len(r.flatCell(i))
+	}
+	return int(r.tileRef(i).Len)
+}
+
 // tileIn returns the bytes of tile i, given those of the body.
 func (r *Run) tileIn(body []byte, i int) []byte {
 	from, _ := r.tileStart(i)

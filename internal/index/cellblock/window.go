@@ -21,6 +21,9 @@ func (p *Probe) explore(r *Run, depth, group int) {
 		case p.weighs:
 			p.weighTile(r, i, bound.boxOfWindow(&window))
 		default:
+			if p.beforeTile != nil {
+				p.beforeTile(r.tileBytes(i))
+			}
 			p.exploreTile(r, i, nil)
 		}
 	}
@@ -40,12 +43,12 @@ func (p *Probe) Weigh(store *pager.Store, box cell.Bound, most int64) {
 }
 
 func (p *Probe) weighTile(r *Run, i int, within box) {
-	if r.flat {
-		p.Load.Tiles, p.Load.Cells = p.Load.Tiles+int64(len(r.flatCell(i))), p.Load.Cells+int64(len(r.flatCell(i)))
-	} else {
-		size, width, height := int64(r.tileRef(i).Len), int64(within.right-within.left)+1, int64(within.top-within.bottom)+1
-		p.Load.Tiles, p.Load.Cells = p.Load.Tiles+size, p.Load.Cells+size*width*height/(squares*squares)
+	size := int64(r.tileBytes(i))
+	p.Load.Tiles += size
+	if !r.flat {
+		size = size * (int64(within.right-within.left) + 1) * (int64(within.top-within.bottom) + 1) / (squares * squares)
 	}
+	p.Load.Cells += size
 	if p.Load.Tiles > p.mostLoad {
 		p.Fail(ErrHeavy)
 	}

@@ -53,7 +53,6 @@ func (s *State) CheckDisjoint(env *cellblock.Env) {
 			})
 			env.Fail(s.Search(&probe))
 		})
-		env.Fail(env.Context.Err())
 	})
 	if env.Failed() {
 		return

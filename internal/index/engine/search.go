@@ -75,7 +75,7 @@ func (s *State) ScanCells(env *cellblock.Env, visit func(cell.Cell)) {
 // scanStored is ScanCells for the bytes in the file.
 func (s *State) scanStored(env *cellblock.Env, visit func(cell.Cell)) {
 	env.Scan(func(p *cellblock.Probe) {
-		p.Visit = func(c cell.Cell) { visit(c); p.Fail(env.Err) }
+		p.Visit = visit
 		for _, r := range slices.Backward(s.recentCells.searchable()) {
 			p.Search(r)
 		}

@@ -44,10 +44,7 @@ func (db *DB) rebuildCells() error {
 	t.env.Scratch.Pace = func(int) error { return db.upgradeContext.Err() } // the sort writes no block, which would notice
 	builder := interval.NewBuilder(t.env)
 	defer builder.Close()
-	t.state.ScanCells(t.env, func(c cell.Cell) {
-		builder.Add(c)
-		t.env.Fail(builder.Err())
-	})
+	t.state.ScanCells(t.env, builder.Add)
 	t.state.Tree.Blocks(t.env, db.Store.Free)
 	t.state.Tree, t.state.recentCells = builder.Finish(), recentCells{}
 	_, err := t.checkpoint(0)
