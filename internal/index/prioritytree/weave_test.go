@@ -121,3 +121,17 @@ func TestAWovenTreeAgreesWithTheModelAtAnyScale(t *testing.T) {
 		t.Errorf("it was woven %d times", weaves)
 	}
 }
+
+// A delete must find its way to a cell that an earlier release stored, so the order is part of the format.
+func TestAWeavesOrderStaysAsItWasStored(t *testing.T) {
+	v := weave{xs: [2]float64{100, 700}, bottoms: [2]float64{-2, -3}, side: 8}
+	for want, c := range map[uint64]cell.Cell{
+		0x2f3b4d51367f99c7: strand(1, 0.1, 0.7),
+		0xf5d0c0dd0c0dd0c0: strand(2, 5.3, -4.1),
+		0x7c0a0a0a0a0a0a0a: cell.Append(nil, &cell.Shape{X0: 5, X1: 5, Floor: []cell.Point{{5, 1.1}, {5, 2}}}, cell.Unscaled, cell.Owner{}),
+	} {
+		if got := v.place(c); got != want {
+			t.Errorf("the cell of %v is at %#x, want %#x", c.Owner(), got, want)
+		}
+	}
+}
