@@ -161,3 +161,24 @@ func TestCostsKeepToTheBounds(t *testing.T) {
 		t.Errorf("with few cells the costs are %+v, and with ten times as many %+v", few, many)
 	}
 }
+
+// Each list that the build merges is then in perfect order, and only their merger is not.
+func TestFamiliesThatCrossAndStartInDifferentLanesAreKeptApart(t *testing.T) {
+	const cells, lookups = 30_000, 50
+	rng, env := rand.New(rand.NewPCG(7, 7)), cellmodel.NewEnv(t, cellmodel.Small, 1<<20)
+	tree := build(env, cellmodel.New(rng, cells, func(rng *rand.Rand, key int64) cell.Cell {
+		return cellmodel.InRow(rng, key, walls[key%2], walls[4], []float64{100, -100}[key%2])
+	}).Cells())
+	cellmodel.Account(t, env, tree.Blocks)
+	var p cellblock.Probe
+	traffic := cellmodel.Measure(env.Store, func() {
+		for range lookups {
+			env.Store.DropCache()
+			p.Locate(env.Store, 400*rng.Float64(), 4*cells*rng.Float64())
+			underTest(env, &tree).Run(t, &p)
+		}
+	})
+	if share := float64(traffic.BytesRead) / lookups / float64(tree.Weight()); share > 0.04 {
+		t.Errorf("a lookup reads %.3f of the tree", share)
+	}
+}

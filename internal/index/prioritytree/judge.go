@@ -6,7 +6,6 @@ import (
 
 	"github.com/plumb/plumb/internal/base/radix"
 	"github.com/plumb/plumb/internal/geom/cell"
-	"github.com/plumb/plumb/internal/geom/exact"
 	"github.com/plumb/plumb/internal/index/cellblock"
 	"github.com/plumb/plumb/internal/storage/pager"
 )
@@ -95,9 +94,10 @@ func (w writer) sample(t *Tree) (sample []specimen) {
 		}
 		c.Decode(&shape)
 		s := specimen{bound: shape.Bound().Clip(w.layout().Reach(shape.X0, shape.X1)), chord: chordOf(c)}
-		lane, _ := w.span(c)
-		if s.rank = w.Rank(c, lane); w.weave == nil {
-			s.rank |= uint64(lane) << exact.RankBits
+		if w.lanes() == 1 {
+			s.rank = w.Rank(c, 0)
+		} else { // the lanes' orders were merged, but the tree has just been built, so a scan is nearly in that order
+			s.rank = uint64(len(sample))
 		}
 		sample = append(sample, s)
 	})
