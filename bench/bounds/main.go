@@ -2,8 +2,8 @@
 // The counts depend on the seed, and not on the machine.
 //
 //	go run -C bench ./bounds                 # all that docs/bounds.json lacks; delete it to start afresh
-//	go run -C bench ./bounds -n 100000000    # and 10^8 segments, which takes an hour and 40 GB
-//	go run -C bench ./bounds -only long      # one input again
+//	go run -C bench ./bounds -n 100000000    # and 10^8 segments, which takes hours and 50 GB
+//	go run -C bench ./bounds -only long      # one input again; -from leaves out its smaller sizes
 //	go run -C bench ./bounds -headline       # ten million short segments, and no file is written
 package main
 
@@ -23,7 +23,9 @@ var (
 	headline = flag.Bool("headline", false, "measure only short segments, with the largest N, B = 1024 and ε = 1/2")
 	docs     = flag.String("docs", "../docs", "where the results, tables and plots go")
 	largest  = flag.Int64("n", 10_000_000, "the largest number of segments")
-	updated  = flag.Int64("cap", 10_000_000, "above this N, only short segments are updated, and only with mixed updates")
+	smallest = flag.Int64("from", 0, "the least number of segments")
+	updated  = flag.Int64("cap", 10_000_000, "above this N, there are mixed updates, but no inserts or deletes alone")
+	static   = flag.Bool("static", false, "leave out the mixed updates too")
 	only     = flag.String("only", "", "measure this input alone, even where it has results")
 	seed     = flag.Int64("seed", 1, "picks the segments, the updates and the queries")
 )
@@ -82,7 +84,7 @@ func run(dir string) error {
 	}
 	for _, t := range trials() {
 		isSame := func(r result) bool { return r.Trial == t }
-		if *only != t.Input && (*only != "" || slices.ContainsFunc(results, isSame)) {
+		if t.N < *smallest || *only != t.Input && (*only != "" || slices.ContainsFunc(results, isSame)) {
 			continue
 		}
 		r, err := t.measure(dir)

@@ -188,7 +188,7 @@ func (t Trial) measure(dir string) (r result, err error) {
 	s.reopen(true, false)
 	r.Unbuffered = s.cost(unbufferedUpdates, s.updateOne)
 	s.reopen(false, false)
-	if t.N <= *updated || t.Input == inputs[0].name {
+	if !*static {
 		s.measureUpdates(&r)
 	}
 	s.do(s.ix.Close())
