@@ -11,7 +11,7 @@ require (
 	github.com/aws/smithy-go v1.28.6
 	github.com/johannesboyne/gofakes3 v1.2.0
 	github.com/paulmach/orb v0.14.0
-	github.com/plumb/plumb v0.0.0-20261225034645-f8361ecf10ac
+	github.com/plumb/plumb v0.0.0-20261225063001-f96f536684f3
 	gocloud.dev v0.49.0
 	google.golang.org/api v0.308.0
 )
