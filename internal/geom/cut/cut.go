@@ -183,10 +183,11 @@ func (c *Cutter) cutPolygon() {
 		}
 		return
 	}
-	for _, p := range c.gaps {
-		area += o.area(p)
-	}
-	if !isWhole {
+	if isWhole {
+		for _, p := range c.gaps {
+			area += o.area(p)
+		}
+	} else {
 		area = o.estimateArea()
 	}
 	c.summary.Area, c.sweep.crosses = c.summary.Area+area, true

@@ -41,7 +41,7 @@ func (db *DB) rebuildCells() error {
 	t := db.newTxn()
 	t.touchTrees()
 	t.env.Context = db.upgradeContext
-	t.env.Scratch.Pace = func(int) error { return db.upgradeContext.Err() } // the sort writes no block, which would notice
+	t.env.Scratch.Pace = func(int) error { return db.upgradeContext.Err() } // a sorter does not watch the context
 	builder := interval.NewBuilder(t.env)
 	defer builder.Close()
 	t.state.ScanCells(t.env, builder.Add)

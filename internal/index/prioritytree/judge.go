@@ -1,9 +1,9 @@
 package prioritytree
 
 import (
-	"math/bits"
 	"slices"
 
+	"github.com/plumb/plumb/internal/base"
 	"github.com/plumb/plumb/internal/base/radix"
 	"github.com/plumb/plumb/internal/geom/cell"
 	"github.com/plumb/plumb/internal/index/cellblock"
@@ -37,12 +37,12 @@ func (w writer) watch(cells, neighbours []cellblock.Entry) {
 	}
 }
 
-// someBounds appends those of a few inserts, which are picked with no period.
+// someBounds appends those of a few inserts.
 func someBounds(bounds []cell.Bound, entries []cellblock.Entry) []cell.Bound {
 	var shape cell.Shape
-	for i := range uint64(min(tries, len(entries))) {
-		if at, _ := bits.Mul64(i*0x9E3779B97F4A7C15, uint64(len(entries))); !entries[at].Dead {
-			entries[at].Cell.Decode(&shape)
+	for i := range min(tries, len(entries)) {
+		if e := entries[base.Spread(i, len(entries))]; !e.Dead {
+			e.Cell.Decode(&shape)
 			bounds = append(bounds, shape.Bound())
 		}
 	}
@@ -107,14 +107,14 @@ func (w writer) sample(t *Tree) (sample []specimen) {
 // fitWeave puts the two x at the ends of a typical cell, and the square around nearly all lines.
 // Long cells count for more, since they make most of a bound's area.
 func fitWeave(sample []specimen) *weave {
-	var total float64
+	var meanWidth float64
 	for i := range sample {
-		total += (sample[i].bound.X1 - sample[i].bound.X0) / float64(len(sample))
+		meanWidth += (sample[i].bound.X1 - sample[i].bound.X0) / float64(len(sample))
 	}
 	v := new(weave)
 	for i := range sample {
 		b := &sample[i].bound
-		share := (b.X1 - b.X0) / total / float64(len(sample))
+		share := (b.X1 - b.X0) / meanWidth / float64(len(sample))
 		v.xs[0], v.xs[1] = v.xs[0]+share*b.X0, v.xs[1]+share*b.X1
 	}
 	var middles [2]float64

@@ -2,7 +2,6 @@ package strip
 
 import (
 	"cmp"
-	"math/bits"
 	"slices"
 
 	"github.com/paulmach/orb"
@@ -31,8 +30,8 @@ func chooseCuts(points []orb.Point, rows []uint32, box orb.Bound, grain Grain, c
 		return make([]cut, 1)
 	}
 	var sample []orb.Point
-	for i := range uint64(count * oversample) {
-		at, _ := bits.Mul64(i*0x9E3779B97F4A7C15, uint64(len(rows))) // evenly spread, with no period
+	for i := range count * oversample {
+		at := base.Spread(i, len(rows))
 		if p := points[rows[at]]; p[0] >= box.Min[0] && p[0] <= box.Max[0] && p[1] >= box.Min[1] && p[1] <= box.Max[1] {
 			sample = append(sample, p)
 		}
